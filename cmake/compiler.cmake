@@ -1,0 +1,28 @@
+# The language level, warnings and sanitizers that every target shares.
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+if(BITQUILT_OPENMP)
+  find_package(OpenMP COMPONENTS C)
+endif()
+
+if(BITQUILT_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer -g)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
+# For product code; tests are built without the strict warnings.
+function(bitquilt_strict target)
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes
+                         -Wmissing-prototypes -Wvla $<$<BOOL:${BITQUILT_WERROR}>:-Werror>)
+endfunction()
+
+function(bitquilt_use_openmp target)
+  if(OpenMP_C_FOUND)
+    target_link_libraries(${target} PRIVATE OpenMP::OpenMP_C)
+  else()
+    target_compile_options(${target} PRIVATE -Wno-unknown-pragmas)
+  endif()
+endfunction()
