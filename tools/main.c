@@ -1,0 +1,80 @@
+/* The bitquilt command: picks the subcommand and runs it. */
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "bitquilt.h"
+#include "tools/commands.h"
+
+static const command *const COMMANDS[] = {
+    NULL,
+};
+
+static void print_overview(FILE *stream)
+{
+    fputs("Usage: bitquilt COMMAND [OPTIONS] ...\n\n"
+          "Compresses bi-level images without loss, and learns the dictionaries that it uses.\n\n"
+          "Commands:\n",
+          stream);
+    for (const command *const *entry = COMMANDS; *entry != NULL; entry++) {
+        fprintf(stream, "  %-8s %s\n", (*entry)->name, (*entry)->summary);
+    }
+    fputs("\nOptions:\n"
+          "  -h, --help     print this help; 'bitquilt COMMAND --help' prints a command's\n"
+          "  -V, --version  print the version\n\n"
+          "Examples:\n"
+          "  bitquilt encode page.png                 writes page.bq\n"
+          "  bitquilt decode page.bq -o copy.tif\n"
+          "  bitquilt train scans/ -o scans.bqd\n\n"
+          "Exit status: 0 done, 1 failed, 2 wrong usage.\n",
+          stream);
+}
+
+static bool is_either(const char *argument, const char *letter, const char *name)
+{
+    return strcmp(argument, letter) == 0 || strcmp(argument, name) == 0;
+}
+
+static exit_status run_command(const char *name, int argc, char **argv)
+{
+    for (const command *const *entry = COMMANDS; *entry != NULL; entry++) {
+        if (strcmp(name, (*entry)->name) == 0) {
+            return (*entry)->run(*entry, argc, argv);
+        }
+    }
+    report_error("unknown command '%s'; try 'bitquilt --help'", name);
+    return EXIT_USAGE;
+}
+
+static exit_status dispatch(int argc, char **argv)
+{
+    for (; argc > 0 && (is_either(argv[0], "-q", "--quiet") || is_either(argv[0], "-v", "--verbose"));
+         argc--, argv++) {
+        set_verbosity(is_either(argv[0], "-q", "--quiet") ? VERBOSITY_QUIET : VERBOSITY_VERBOSE);
+    }
+    if (argc <= 0) {
+        print_overview(stderr);
+        return EXIT_USAGE;
+    }
+    if (is_either(argv[0], "-V", "--version")) {
+        printf("bitquilt %s\n", BQ_VERSION_STRING);
+        return EXIT_DONE;
+    }
+    if (!is_either(argv[0], "-h", "--help") && strcmp(argv[0], "help") != 0) {
+        return run_command(argv[0], argc - 1, argv + 1);
+    }
+    if (argc == 1) {
+        print_overview(stdout);
+        return EXIT_DONE;
+    }
+    char help[] = "--help";
+    return run_command(argv[1], 1, (char *[]){help, NULL});
+}
+
+int main(int argc, char **argv)
+{
+    /* A closed pipe or a file size limit is then a failed write, which is reported and cleaned up after. */
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+    return (int)finish_standard_output(dispatch(argc - 1, argv + 1));
+}
