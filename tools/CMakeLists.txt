@@ -1,14 +1,32 @@
 # The bitquilt command. What the tests and the benchmark use too is in the library bitquilt_tools.
 find_package(Threads REQUIRED)
+find_package(PNG REQUIRED)
+find_package(JPEG REQUIRED)
+find_package(TIFF REQUIRED)
 
 add_library(bitquilt_tools STATIC
   cli/arguments.c cli/json.c cli/messages.c cli/numbers.c cli/progress.c
-  files/descriptors.c files/failure.c files/input.c files/output.c files/paths.c files/temporary.c files/walk.c)
+  files/descriptors.c files/failure.c files/input.c files/output.c files/paths.c files/temporary.c files/walk.c
+  image/binarize.c image/colours.c image/reader.c image/two_tone.c
+  image/formats/exif.c image/formats/jpeg_source.c image/formats/png_source.c image/formats/pnm_source.c
+  image/formats/tiff_library.c image/formats/tiff_rows.c image/formats/tiff_source.c)
 target_include_directories(bitquilt_tools PUBLIC ${PROJECT_SOURCE_DIR})
 target_compile_definitions(bitquilt_tools PUBLIC _GNU_SOURCE _FILE_OFFSET_BITS=64)
-target_link_libraries(bitquilt_tools PUBLIC bitquilt_learn_static Threads::Threads)
+target_link_libraries(bitquilt_tools PUBLIC bitquilt_learn_static Threads::Threads
+                      PRIVATE PNG::PNG JPEG::JPEG ${CMAKE_DL_LIBS})
 bitquilt_strict(bitquilt_tools)
 bitquilt_use_openmp(bitquilt_tools)
+
+# libtiff is loaded at run time (see tiff_library.h), by the name that carries its ABI version.
+list(GET TIFF_LIBRARIES -1 tiff_link)
+file(REAL_PATH ${tiff_link} tiff_file)
+cmake_path(GET tiff_file PARENT_PATH tiff_folder)
+cmake_path(GET tiff_file FILENAME tiff_name)
+string(REGEX REPLACE "(\\.so\\.[0-9]+).*" "\\1" tiff_name ${tiff_name})
+set(BITQUILT_TIFF_FILE ${tiff_file} PARENT_SCOPE)
+target_include_directories(bitquilt_tools SYSTEM PRIVATE ${TIFF_INCLUDE_DIRS})
+target_compile_definitions(bitquilt_tools PRIVATE TIFF_LIBRARY_NAME="${tiff_name}"
+                           TIFF_LIBRARY_FOLDER="${tiff_folder}")
 
 add_executable(bitquilt main.c)
 set_target_properties(bitquilt PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -210,7 +210,8 @@ bool input_make_seekable(input_file *input, failure *why)
     if (scratch < 0) {
         return FAIL_ERRNO(why, "cannot create a scratch file");
     }
-    if (!write_all(scratch, input->window, input->window_size) || !copy_rest(input->descriptor, scratch)) {
+    if (lseek(scratch, (off_t)input->window_position, SEEK_SET) < 0 ||
+        !write_all(scratch, input->window, input->window_size) || !copy_rest(input->descriptor, scratch)) {
         describe_errno(why, "cannot copy to a scratch file");
         close(scratch);
         return false;

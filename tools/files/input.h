@@ -33,7 +33,7 @@ size_t input_peek(input_file *input, size_t wanted, const uint8_t **data);
 
 bool input_is_seekable(const input_file *input);
 
-/* Copies a pipe, of which nothing has been taken yet, to a scratch file. */
+/* Copies what is left of a pipe to a scratch file. */
 bool input_make_seekable(input_file *input, failure *why);
 
 /* The position may pass the end. A pipe can move only within the bytes that input_peek() showed. */

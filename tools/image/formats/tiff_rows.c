@@ -1,0 +1,239 @@
+/* Turns a TIFF page's strips or tiles, interleaved or in planes, into rows of samples. Colour spaces other
+ * than grey, RGB and palettes are left to libtiff's conversion to RGBA. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "tools/image/colours.h"
+#include "tools/image/formats/tiff_source.h"
+
+/* Writers keep a fixed tile size, however small the image. Larger tiles than this must not dwarf it. */
+enum { LARGEST_USUAL_TILE = 4096 };
+
+/* The fewest bytes that `rows` rows of `row_size` bytes can be compressed to. */
+static uint64_t least_coded_size(uint16_t compression, uint64_t rows, uint64_t row_size)
+{
+    switch (compression) {
+    case COMPRESSION_NONE:
+        return rows * row_size / 4; /* subsampled colour is stored in less than it unpacks to */
+    case COMPRESSION_PACKBITS:
+        return rows * row_size / 256;
+    case COMPRESSION_CCITTRLE:
+    case COMPRESSION_CCITTRLEW:
+    case COMPRESSION_CCITTFAX3:
+    case COMPRESSION_CCITTFAX4:
+        return rows / 8;
+    case COMPRESSION_LZW:
+    case COMPRESSION_DEFLATE:
+    case COMPRESSION_ADOBE_DEFLATE:
+    case COMPRESSION_JPEG:
+        return rows * row_size / (4 * DEFLATE_MAX_RATIO);
+    default:
+        return rows * row_size >> 20;
+    }
+}
+
+/* libtiff fills in what it cannot decode of fax and JPEG data, and only warns. */
+static bool check_decoded(const image_reader *reader, bool succeeded, failure *why)
+{
+    const tiff_log *log = current_tiff_log();
+    if (!succeeded || log->error[0] != '\0' || log->warning[0] != '\0') {
+        describe_tiff_failure(reader, why);
+        return false;
+    }
+    return true;
+}
+
+static bool prepare_tiles(image_reader *reader, failure *why)
+{
+    tiff_state *state = reader->state;
+    tiff_page *page = &state->page;
+    state->library->GetField(state->tiff, TIFFTAG_TILEWIDTH, &page->tile_width);
+    state->library->GetField(state->tiff, TIFFTAG_TILELENGTH, &page->band_height);
+    if (page->tile_width == 0 || page->band_height == 0 ||
+        page->tile_width > 2 * (uint64_t)reader->page.width + LARGEST_USUAL_TILE ||
+        page->band_height > 2 * (uint64_t)reader->page.height + LARGEST_USUAL_TILE ||
+        (page->tile_width < reader->page.width && page->tile_width * page->bits % 8 != 0)) {
+        return FAIL(why, "invalid TIFF: tiles of %ux%u pixels", page->tile_width, page->band_height);
+    }
+    const uint64_t tiles_across = ((uint64_t)reader->page.width + page->tile_width - 1) / page->tile_width;
+    page->band_stride = (size_t)(tiles_across * state->library->TileRowSize64(state->tiff));
+    if (!check_promise(reader, least_coded_size(page->compression, page->band_height, page->band_stride),
+                       why)) {
+        return false;
+    }
+    page->tile = calloc(1, (size_t)state->library->TileSize64(state->tiff));
+    return page->tile != NULL || FAIL_MEMORY(why);
+}
+
+bool tiff_prepare_rows(image_reader *reader, failure *why)
+{
+    tiff_state *state = reader->state;
+    tiff_page *page = &state->page;
+    const uint32_t height = reader->page.height;
+    const uint64_t row_size = state->library->ScanlineSize64(state->tiff);
+    const uint64_t needed =
+        ((uint64_t)reader->page.width * page->bits * (page->samples / page->planes) + 7) / 8;
+    if (row_size == 0 || (!reader->page.converted && row_size != needed)) {
+        return FAIL(why, "this layout of TIFF samples is not supported");
+    }
+    page->band_stride = (size_t)row_size;
+    page->band_height = 1;
+    if (!check_promise(reader, least_coded_size(page->compression, height, row_size), why) ||
+        (state->library->IsTiled(state->tiff) && !prepare_tiles(reader, why))) {
+        return false;
+    }
+    if (reader->page.converted) {
+        page->planes = 1;
+        page->band_height = height;
+        page->band_stride = reader->page.row_size;
+    } else if (page->tile == NULL && (page->planes > 1 || page->compression == COMPRESSION_JBIG)) {
+        /* Neither can be read a row at a time. */
+        state->library->GetFieldDefaulted(state->tiff, TIFFTAG_ROWSPERSTRIP, &page->band_height);
+        page->band_height = page->band_height != 0 && page->band_height < height ? page->band_height : height;
+    }
+    page->band = calloc((size_t)page->band_height * page->planes, page->band_stride);
+    return page->band != NULL || FAIL_MEMORY(why);
+}
+
+void tiff_release_rows(tiff_page *page)
+{
+    free(page->band);
+    free(page->tile);
+    page->band = NULL;
+    page->tile = NULL;
+}
+
+static uint8_t *band_row(const tiff_page *page, size_t plane, size_t y)
+{
+    return page->band + (plane * page->band_height + y) * page->band_stride;
+}
+
+static bool load_tiles(const image_reader *reader, uint16_t plane)
+{
+    const tiff_state *state = reader->state;
+    const tiff_page *page = &state->page;
+    const size_t row_size = (size_t)state->library->TileRowSize64(state->tiff);
+    for (uint64_t x = 0, offset = 0; x < reader->page.width; x += page->tile_width, offset += row_size) {
+        if (state->library->ReadTile(state->tiff, page->tile, (uint32_t)x, page->next_row, 0, plane) < 0) {
+            return false;
+        }
+        for (size_t y = 0; y < page->band_height; y++) {
+            memcpy(band_row(page, plane, y) + offset, page->tile + y * row_size, row_size);
+        }
+    }
+    return true;
+}
+
+static bool load_plane(const image_reader *reader, uint16_t plane)
+{
+    const tiff_state *state = reader->state;
+    const tiff_page *page = &state->page;
+    const uint32_t height = reader->page.height;
+    if (reader->page.converted) {
+        /* Asking for the file's own orientation leaves the rows in their stored order. */
+        const uint32_t orientation = reader->page.metadata.orientation;
+        return state->library->ReadRGBAImageOriented(
+                   state->tiff, reader->page.width, height, (void *)page->band,
+                   orientation != 0 ? (int)orientation : ORIENTATION_TOPLEFT, 1) != 0;
+    }
+    if (page->tile != NULL) {
+        return load_tiles(reader, plane);
+    }
+    if (page->planes == 1 && page->band_height == 1) {
+        return state->library->ReadScanline(state->tiff, page->band, page->next_row, 0) > 0;
+    }
+    const uint32_t strips = (height - 1) / page->band_height + 1;
+    return state->library->ReadEncodedStrip(state->tiff, plane * strips + page->next_row / page->band_height,
+                                            band_row(page, plane, 0),
+                                            (tmsize_t)(page->band_height * page->band_stride)) > 0;
+}
+
+static uint32_t stored_sample(const tiff_page *page, size_t y, size_t x, size_t sample)
+{
+    const uint8_t *row = band_row(page, page->planes > 1 ? sample : 0, y);
+    const size_t index = page->planes > 1 ? x : x * page->samples + sample;
+    if (page->bits == 8) {
+        return row[index];
+    }
+    if (page->bits == 16) {
+        uint16_t value;
+        memcpy(&value, row + 2 * index, sizeof value);
+        return value;
+    }
+    uint32_t value = 0;
+    for (size_t bit = 0; bit < page->bits; bit++) {
+        value = value << 1 | packed_pixel(row, index * page->bits + bit);
+    }
+    return value;
+}
+
+static void fetch_pixel(const image_reader *reader, size_t y, size_t x, uint32_t pixel[MAX_CHANNELS])
+{
+    const tiff_page *page = &((tiff_state *)reader->state)->page;
+    const uint32_t maximum = reader->page.metadata.colour_maximum;
+    if (reader->page.converted) {
+        uint32_t rgba;
+        memcpy(&rgba, band_row(page, 0, y) + x * sizeof rgba, sizeof rgba);
+        for (size_t channel = 0; channel < MAX_CHANNELS; channel++) {
+            pixel[channel] = rgba >> 8 * channel & UINT8_MAX;
+        }
+        return;
+    }
+    for (size_t sample = 0; sample < page->samples; sample++) {
+        pixel[sample] = stored_sample(page, y, x, sample);
+    }
+    if (page->photometric == PHOTOMETRIC_MINISWHITE) {
+        pixel[0] = maximum - pixel[0];
+    } else if (page->photometric == PHOTOMETRIC_PALETTE) {
+        const uint32_t index = pixel[0];
+        pixel[3] = pixel[1] * maximum / ((1U << page->bits) - 1);
+        for (size_t channel = 0; channel < 3; channel++) {
+            pixel[channel] = (uint32_t)page->palette[channel][index] >> page->palette_shift;
+        }
+    }
+}
+
+static void convert_row(const image_reader *reader, size_t y, uint8_t *row)
+{
+    const tiff_page *page = &((tiff_state *)reader->state)->page;
+    const size_t channels = reader->page.metadata.colour_channels;
+    const uint32_t maximum = reader->page.metadata.colour_maximum;
+    for (size_t x = 0; x < reader->page.width; x++) {
+        uint32_t pixel[MAX_CHANNELS] = {0};
+        fetch_pixel(reader, y, x, pixel);
+        const uint32_t alpha = page->premultiplied ? pixel[channels - 1] : 0;
+        for (size_t channel = 0; channel < channels; channel++) {
+            uint32_t sample = pixel[channel];
+            if (alpha != 0 && channel < channels - 1) {
+                sample = sample < alpha ? (sample * maximum + alpha / 2) / alpha : maximum;
+            }
+            if (reader->page.layout == SAMPLES_16) {
+                memcpy(row + 2 * (x * channels + channel), &(uint16_t){(uint16_t)sample}, sizeof(uint16_t));
+            } else {
+                row[x * channels + channel] = (uint8_t)sample;
+            }
+        }
+    }
+}
+
+bool tiff_read_row(image_reader *reader, uint8_t *row, failure *why)
+{
+    tiff_page *page = &((tiff_state *)reader->state)->page;
+    const size_t y = page->next_row % page->band_height;
+    for (uint16_t plane = 0; y == 0 && plane < page->planes; plane++) {
+        clear_tiff_log();
+        if (!check_decoded(reader, load_plane(reader, plane), why)) {
+            return false;
+        }
+    }
+    const bool as_stored =
+        page->planes == 1 && (page->bits == 8 || page->bits == 16) && !page->premultiplied &&
+        (page->photometric == PHOTOMETRIC_MINISBLACK || page->photometric == PHOTOMETRIC_RGB);
+    if (as_stored || reader->page.layout == SAMPLES_PACKED) {
+        memcpy(row, band_row(page, 0, y), reader->page.row_size);
+    } else {
+        convert_row(reader, y, row);
+    }
+    page->next_row++;
+    return true;
+}

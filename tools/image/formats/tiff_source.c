@@ -1,0 +1,308 @@
+/* Reads TIFF files through libtiff: opens one, and works out from each page's tags what its samples mean. */
+#include "tools/image/formats/tiff_source.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "tools/image/colours.h"
+
+static bool recognise(const uint8_t *start, size_t size)
+{
+    return size >= 4 && (memcmp(start, "II*\0", 4) == 0 || memcmp(start, "MM\0*", 4) == 0 ||
+                         memcmp(start, "II+\0", 4) == 0 || memcmp(start, "MM\0+", 4) == 0);
+}
+
+static tmsize_t read_bytes(thandle_t handle, void *data, tmsize_t size)
+{
+    const image_reader *reader = handle;
+    const size_t count = input_read(reader->input, data, (size_t)size);
+    ((tiff_state *)reader->state)->read_past_end |= count < (size_t)size;
+    return (tmsize_t)count;
+}
+
+static tmsize_t refuse_write(thandle_t handle, void *data, tmsize_t size)
+{
+    (void)handle;
+    (void)data;
+    (void)size;
+    return -1;
+}
+
+static toff_t size_of_file(thandle_t handle)
+{
+    return input_size(((image_reader *)handle)->input);
+}
+
+static toff_t seek(thandle_t handle, toff_t offset, int whence)
+{
+    input_file *input = ((image_reader *)handle)->input;
+    offset += whence == SEEK_CUR ? input_position(input) : whence == SEEK_END ? input_size(input) : 0;
+    return input_seek(input, offset) ? offset : (toff_t)-1;
+}
+
+static int leave_open(thandle_t handle)
+{
+    (void)handle;
+    return 0;
+}
+
+void describe_tiff_failure(const image_reader *reader, failure *why)
+{
+    const tiff_log *log = current_tiff_log();
+    if (((tiff_state *)reader->state)->read_past_end) {
+        input_describe_shortfall(reader->input, why);
+    } else {
+        describe_failure(why, "damaged or unsupported TIFF: %s",
+                         log->error[0] != '\0'     ? log->error
+                         : log->warning[0] != '\0' ? log->warning
+                                                   : "its data cannot be decoded");
+    }
+}
+
+/* libtiff hands a rational out as a float. The first convergent of its continued fraction that gives the same
+ * float is the simplest ratio that the file can have meant. */
+static bq_ratio simplest_ratio(float value)
+{
+    uint64_t numerators[2] = {0, 1};
+    uint64_t denominators[2] = {1, 0};
+    for (double rest = value; rest > 0 && rest < UINT32_MAX;) {
+        const uint64_t whole = (uint64_t)rest;
+        const uint64_t numerator = whole * numerators[1] + numerators[0];
+        const uint64_t denominator = whole * denominators[1] + denominators[0];
+        if (numerator > UINT32_MAX || denominator > UINT32_MAX) {
+            break;
+        }
+        numerators[0] = numerators[1];
+        numerators[1] = numerator;
+        denominators[0] = denominators[1];
+        denominators[1] = denominator;
+        if ((float)((double)numerator / (double)denominator) == value || rest == (double)whole) {
+            break;
+        }
+        rest = 1 / (rest - (double)whole);
+    }
+    return numerators[1] != 0 && denominators[1] != 0
+               ? (bq_ratio){(uint32_t)numerators[1], (uint32_t)denominators[1]}
+               : (bq_ratio){0, 0};
+}
+
+static uint16_t short_tag(const tiff_state *state, uint32_t tag)
+{
+    uint16_t value = 0;
+    state->library->GetFieldDefaulted(state->tiff, tag, &value);
+    return value;
+}
+
+static const char *kind_of_tag(uint32_t tag)
+{
+    switch (tag) {
+    case TIFFTAG_ICCPROFILE:
+        return "ICC profile";
+    case TIFFTAG_XMLPACKET:
+        return "XMP";
+    case TIFFTAG_EXIFIFD:
+        return "Exif";
+    case TIFFTAG_DATETIME:
+        return "time";
+    case TIFFTAG_ARTIST:
+    case TIFFTAG_COPYRIGHT:
+    case TIFFTAG_DOCUMENTNAME:
+    case TIFFTAG_IMAGEDESCRIPTION:
+    case TIFFTAG_PAGENAME:
+    case TIFFTAG_SOFTWARE:
+        return "text";
+    default:
+        return "other TIFF tags";
+    }
+}
+
+static void take_metadata(image_reader *reader)
+{
+    const tiff_state *state = reader->state;
+    const tiff_library *library = state->library;
+    bq_metadata *metadata = &reader->page.metadata;
+    const uint16_t orientation = short_tag(state, TIFFTAG_ORIENTATION);
+    metadata->orientation = orientation <= ORIENTATION_LEFTBOT ? orientation : 0;
+
+    float x = 0;
+    float y = 0;
+    library->GetField(state->tiff, TIFFTAG_XRESOLUTION, &x);
+    library->GetField(state->tiff, TIFFTAG_YRESOLUTION, &y);
+    const bq_ratio x_ratio = simplest_ratio(x > 0 ? x : y);
+    const bq_ratio y_ratio = simplest_ratio(y > 0 ? y : x);
+    if (x_ratio.numerator != 0 && y_ratio.numerator != 0) {
+        const uint16_t unit = short_tag(state, TIFFTAG_RESOLUTIONUNIT);
+        metadata->x_resolution = x_ratio;
+        metadata->y_resolution = y_ratio;
+        metadata->resolution_unit = unit == RESUNIT_INCH         ? BQ_UNIT_INCH
+                                    : unit == RESUNIT_CENTIMETER ? BQ_UNIT_CENTIMETRE
+                                                                 : BQ_UNIT_UNKNOWN;
+    }
+    if (library->GetField(state->tiff, TIFFTAG_XPOSITION, &x) &&
+        library->GetField(state->tiff, TIFFTAG_YPOSITION, &y) && (x > 0 || y > 0)) {
+        note_dropped(reader, "position");
+    }
+    for (int i = 0; i < library->GetTagListCount(state->tiff); i++) {
+        note_dropped(reader, kind_of_tag(library->GetTagListEntry(state->tiff, i)));
+    }
+}
+
+/* Entries have 16 bits, but most writers mean 8, and some old ones store those unscaled. */
+static bool describe_palette(image_reader *reader, failure *why)
+{
+    tiff_state *state = reader->state;
+    tiff_page *page = &state->page;
+    uint16_t **palette = page->palette;
+    if (!state->library->GetField(state->tiff, TIFFTAG_COLORMAP, &palette[0], &palette[1], &palette[2])) {
+        return FAIL(why, "invalid TIFF: the palette is missing");
+    }
+    bool unscaled = true;
+    bool repeated = true;
+    bool shifted = true;
+    for (size_t channel = 0; channel < 3; channel++) {
+        for (size_t i = 0; i < (size_t)1 << page->bits; i++) {
+            unscaled &= palette[channel][i] <= UINT8_MAX;
+            repeated &= palette[channel][i] % 257 == 0;
+            shifted &= palette[channel][i] % 256 == 0;
+        }
+    }
+    page->palette_shift = repeated || shifted ? 8 : 0;
+    const bool packed = page->bits == 1 && page->samples == 1;
+    set_page_samples(reader, 2U + page->samples, unscaled || repeated || shifted ? UINT8_MAX : UINT16_MAX,
+                     packed);
+    for (size_t i = 0; packed && i < 2; i++) {
+        for (size_t channel = 0; channel < 3; channel++) {
+            reader->page.metadata.colours[i][channel] =
+                (uint16_t)(palette[channel][i] >> page->palette_shift);
+        }
+    }
+    return true;
+}
+
+static bool describe_samples(image_reader *reader, failure *why)
+{
+    tiff_state *state = reader->state;
+    tiff_page *page = &state->page;
+    if (page->photometric == PHOTOMETRIC_YCBCR && page->compression == COMPRESSION_JPEG &&
+        page->planes == 1) {
+        state->library->SetField(state->tiff, TIFFTAG_JPEGCOLORMODE, JPEGCOLORMODE_RGB);
+        page->photometric = PHOTOMETRIC_RGB;
+    }
+    if (page->photometric > PHOTOMETRIC_PALETTE) {
+        reader->page.converted = true;
+        page->premultiplied = true;
+        set_page_samples(reader, 4, UINT8_MAX, false);
+        return true;
+    }
+    const uint32_t colour_samples = page->photometric == PHOTOMETRIC_RGB ? 3 : 1;
+    if (page->samples != colour_samples && page->samples != colour_samples + 1) {
+        return FAIL(why, "a TIFF of %u samples a pixel is not supported", page->samples);
+    }
+    uint16_t extra_count = 0;
+    const uint16_t *extras = NULL;
+    state->library->GetField(state->tiff, TIFFTAG_EXTRASAMPLES, &extra_count, &extras);
+    page->premultiplied =
+        page->samples > colour_samples && extra_count > 0 && extras[0] == EXTRASAMPLE_ASSOCALPHA;
+    if (page->photometric == PHOTOMETRIC_PALETTE) {
+        return describe_palette(reader, why);
+    }
+    const bool packed = page->bits == 1 && page->samples == 1;
+    set_page_samples(reader, page->samples, (1U << page->bits) - 1, packed);
+    if (packed && page->photometric == PHOTOMETRIC_MINISWHITE) {
+        reader->page.metadata.colours[0][0] = 1;
+        reader->page.metadata.colours[1][0] = 0;
+    }
+    return true;
+}
+
+static bool check_support(const tiff_state *state, failure *why)
+{
+    const tiff_page *page = &state->page;
+    const uint16_t format = short_tag(state, TIFFTAG_SAMPLEFORMAT);
+    if (format != SAMPLEFORMAT_UINT && format != SAMPLEFORMAT_VOID) {
+        return FAIL(why, "%s samples are not supported",
+                    format == SAMPLEFORMAT_IEEEFP ? "floating-point"
+                    : format == SAMPLEFORMAT_INT  ? "signed"
+                                                  : "complex");
+    }
+    if (page->bits == 0 || page->bits > 16) {
+        return FAIL(why, "%u-bit samples are not supported", page->bits);
+    }
+    if (!state->library->IsCODECConfigured(page->compression)) {
+        return FAIL(why, "TIFF compression %u is not supported by this libtiff", page->compression);
+    }
+    uint16_t sub_images = 0;
+    const uint64_t *offsets = NULL;
+    uint32_t depth = 1;
+    state->library->GetField(state->tiff, TIFFTAG_SUBIFD, &sub_images, &offsets);
+    state->library->GetField(state->tiff, TIFFTAG_IMAGEDEPTH, &depth);
+    return (sub_images == 0 && depth <= 1) || FAIL(why, "a TIFF with %s is not supported: they would be lost",
+                                                   sub_images != 0 ? "sub-images (SubIFDs)" : "depth slices");
+}
+
+static bool begin_page(image_reader *reader, failure *why)
+{
+    tiff_state *state = reader->state;
+    tiff_page *page = &state->page;
+    tiff_release_rows(page);
+    *page = (tiff_page){.bits = short_tag(state, TIFFTAG_BITSPERSAMPLE),
+                        .samples = short_tag(state, TIFFTAG_SAMPLESPERPIXEL),
+                        .compression = short_tag(state, TIFFTAG_COMPRESSION)};
+    page->planes = short_tag(state, TIFFTAG_PLANARCONFIG) == PLANARCONFIG_SEPARATE ? page->samples : 1;
+    if (!state->library->GetField(state->tiff, TIFFTAG_PHOTOMETRIC, &page->photometric)) {
+        page->photometric = page->samples >= 3 ? PHOTOMETRIC_RGB
+                            : page->bits == 1  ? PHOTOMETRIC_MINISWHITE
+                                               : PHOTOMETRIC_MINISBLACK;
+    }
+    if (page->photometric == PHOTOMETRIC_MASK) {
+        page->photometric = PHOTOMETRIC_MINISBLACK;
+    }
+    uint32_t width = 0;
+    uint32_t height = 0;
+    state->library->GetField(state->tiff, TIFFTAG_IMAGEWIDTH, &width);
+    state->library->GetField(state->tiff, TIFFTAG_IMAGELENGTH, &height);
+    take_metadata(reader);
+    return set_page_size(reader, width, height, why) && check_support(state, why) &&
+           describe_samples(reader, why) && tiff_prepare_rows(reader, why);
+}
+
+static page_result next_page(image_reader *reader, failure *why)
+{
+    tiff_state *state = reader->state;
+    bool found = false;
+    clear_tiff_log();
+    if (state->tiff == NULL) {
+        state->library = load_tiff_library(why);
+        if (state->library == NULL || !input_make_seekable(reader->input, why)) {
+            return PAGE_FAILED;
+        }
+        state->tiff = state->library->ClientOpen("TIFF", "rm", reader, read_bytes, refuse_write, seek,
+                                                 leave_open, size_of_file, NULL, NULL);
+        found = state->tiff != NULL;
+    } else if (state->library->LastDirectory(state->tiff)) {
+        return PAGE_NONE_LEFT;
+    } else {
+        found = state->library->ReadDirectory(state->tiff) != 0;
+    }
+    /* libtiff takes a link to the next page that is cut off, or that loops, for the end of the file. */
+    if (!found || state->read_past_end || strstr(current_tiff_log()->warning, "looping") != NULL) {
+        describe_tiff_failure(reader, why);
+        return PAGE_FAILED;
+    }
+    return begin_page(reader, why) ? PAGE_READY : PAGE_FAILED;
+}
+
+static void close_tiff(image_reader *reader)
+{
+    tiff_state *state = reader->state;
+    tiff_release_rows(&state->page);
+    if (state->tiff != NULL) {
+        state->library->Cleanup(state->tiff);
+    }
+}
+
+const source_format TIFF_SOURCE = {.recognise = recognise,
+                                   .state_size = sizeof(tiff_state),
+                                   .next_page = next_page,
+                                   .read_row = tiff_read_row,
+                                   .close = close_tiff};

@@ -1,0 +1,218 @@
+/* Picks the reader of a file's format, and holds every format to the same limits. */
+#include "tools/image/reader.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "tools/files/paths.h"
+#include "tools/image/formats/source.h"
+
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+
+enum { SIGNATURE_SIZE = 16 };
+
+static const source_format *const FORMATS[] = {&PNG_SOURCE, &PNM_SOURCE, &TIFF_SOURCE, &JPEG_SOURCE};
+
+/* Pictures that cannot be read here, so that the refusal can name them. */
+static const struct {
+    const char *name;
+    size_t offset;
+    const char *signature;
+} FOREIGN_FORMATS[] = {
+    {"GIF", 0, "GIF8"},      {"WebP", 8, "WEBPVP8"},     {"PDF", 0, "%PDF-"},
+    {"DjVu", 0, "AT&TFORM"}, {"JPEG 2000", 4, "jP  \r"}, {"JPEG XL", 4, "JXL \r"},
+    {"JBIG2", 0, "\227JB2"}, {"HEIF", 4, "ftyphei"},     {"AVIF", 4, "ftypavif"},
+};
+
+static const char *const IMAGE_EXTENSIONS[] = {".png", ".apng", ".pbm", ".pgm",  ".ppm", ".pnm", ".pam",
+                                               ".tif", ".tiff", ".jpg", ".jpeg", ".gif", ".bmp", ".webp",
+                                               ".jp2", ".jxl",  ".jbg", ".jb2",  ".pcx", ".tga", ".xbm"};
+
+static const source_format *find_format(input_file *input)
+{
+    const uint8_t *start = NULL;
+    const size_t size = input_peek(input, SIGNATURE_SIZE, &start);
+    for (size_t i = 0; i < COUNT_OF(FORMATS); i++) {
+        if (FORMATS[i]->recognise(start, size)) {
+            return FORMATS[i];
+        }
+    }
+    return NULL;
+}
+
+static const char *find_foreign_format(input_file *input)
+{
+    const uint8_t *start = NULL;
+    const size_t size = input_peek(input, SIGNATURE_SIZE, &start);
+    for (size_t i = 0; i < COUNT_OF(FOREIGN_FORMATS); i++) {
+        const size_t offset = FOREIGN_FORMATS[i].offset;
+        const size_t length = strlen(FOREIGN_FORMATS[i].signature);
+        if (size >= offset + length && memcmp(start + offset, FOREIGN_FORMATS[i].signature, length) == 0) {
+            return FOREIGN_FORMATS[i].name;
+        }
+    }
+    return NULL;
+}
+
+bool image_is_recognised(input_file *input)
+{
+    return find_format(input) != NULL;
+}
+
+bool image_is_stray(input_file *input, const char *path)
+{
+    if (image_is_recognised(input) || input_failed(input)) {
+        return false;
+    }
+    /* macOS leaves ._page.png beside page.png. */
+    if (base_name(path)[0] == '.') {
+        return true;
+    }
+    for (size_t i = 0; i < COUNT_OF(IMAGE_EXTENSIONS); i++) {
+        if (strcasecmp(extension_of(path), IMAGE_EXTENSIONS[i]) == 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void describe_unknown_format(input_file *input, failure *why)
+{
+    const uint8_t *start = NULL;
+    const char *foreign = find_foreign_format(input);
+    if (input_failed(input)) {
+        input_describe_shortfall(input, why);
+    } else if (input_peek(input, 1, &start) == 0) {
+        describe_failure(why, "the file is empty");
+    } else if (foreign != NULL) {
+        describe_failure(why, "%s files are not supported; convert it to PNG, PNM or TIFF", foreign);
+    } else {
+        describe_failure(why, "not a PNG, PNM, TIFF or JPEG image");
+    }
+}
+
+image_reader *image_open(input_file *input, const image_limits *limits, failure *why)
+{
+    const source_format *format = find_format(input);
+    if (format == NULL) {
+        describe_unknown_format(input, why);
+        return NULL;
+    }
+    image_reader *reader = malloc(sizeof *reader);
+    void *state = calloc(1, format->state_size);
+    if (reader == NULL || state == NULL) {
+        describe_errno(why, NULL);
+        free(reader);
+        free(state);
+        return NULL;
+    }
+    *reader = (image_reader){.format = format, .state = state, .input = input, .limits = *limits};
+    return reader;
+}
+
+void image_close(image_reader *reader)
+{
+    if (reader == NULL) {
+        return;
+    }
+    if (reader->format->close != NULL) {
+        reader->format->close(reader);
+    }
+    free(reader->state);
+    free(reader);
+}
+
+page_result image_next_page(image_reader *reader, const image_page **page, failure *why)
+{
+    *page = &reader->page;
+    reader->page = (image_page){.metadata = BQ_METADATA_INIT};
+    const page_result result = reader->format->next_page(reader, why);
+    if (result == PAGE_READY && ++reader->pages_begun > reader->limits.pages) {
+        describe_failure(why, "more pages than the limit of %" PRIu64 " (--max-pages)", reader->limits.pages);
+        return PAGE_FAILED;
+    }
+    /* Upright is what no orientation means too, and none takes no room. */
+    if (reader->page.metadata.orientation == 1) {
+        reader->page.metadata.orientation = 0;
+    }
+    return result;
+}
+
+bool image_read_rows(image_reader *reader, uint8_t *rows, uint32_t count, failure *why)
+{
+    if (reader->format->read_rows != NULL) {
+        return reader->format->read_rows(reader, rows, count, why);
+    }
+    for (uint32_t y = 0; y < count; y++) {
+        if (!reader->format->read_row(reader, rows + y * reader->page.row_size, why)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+const char *image_dropped_metadata(const image_reader *reader)
+{
+    return reader->dropped;
+}
+
+static bool check_limit(const char *what, uint64_t value, uint64_t limit, const char *flag, failure *why)
+{
+    return value <= limit ||
+           FAIL(why, "the %s, %" PRIu64 ", is past the limit of %" PRIu64 " (%s)", what, value, limit, flag);
+}
+
+bool set_page_size(image_reader *reader, uint64_t width, uint64_t height, failure *why)
+{
+    if (width == 0 || height == 0) {
+        return FAIL(why, "the image has no pixels: it is %" PRIu64 "x%" PRIu64, width, height);
+    }
+    if (!check_limit("width", width, reader->limits.width, "--max-width", why) ||
+        !check_limit("height", height, reader->limits.height, "--max-height", why) ||
+        !check_limit("number of pixels", width * height, reader->limits.pixels, "--max-pixels", why)) {
+        return false;
+    }
+    /* Sizes in bytes are then safe to work out, at up to 8 a pixel and with 32-bit addresses too. */
+    if (width * height > UINT64_MAX / 64 || width > SIZE_MAX / 64) {
+        return FAIL(why, "the image is too large for this machine");
+    }
+    reader->page.width = (uint32_t)width;
+    reader->page.height = (uint32_t)height;
+    return true;
+}
+
+void set_page_samples(image_reader *reader, uint32_t channels, uint32_t maximum, bool packed)
+{
+    image_page *page = &reader->page;
+    page->metadata.colour_channels = channels;
+    page->metadata.colour_maximum = maximum;
+    if (packed) {
+        page->layout = SAMPLES_PACKED;
+        page->row_size = ((size_t)page->width + 7) / 8;
+        page->metadata.colours[1][0] = (uint16_t)maximum;
+    } else {
+        page->layout = maximum > UINT8_MAX ? SAMPLES_16 : SAMPLES_8;
+        page->row_size = (size_t)page->width * channels * (maximum > UINT8_MAX ? 2 : 1);
+    }
+}
+
+bool check_promise(const image_reader *reader, uint64_t least_size, failure *why)
+{
+    return !input_is_seekable(reader->input) || least_size <= input_size(reader->input) ||
+           FAIL(why,
+                "the file is truncated or damaged: its %" PRIu64 " bytes cannot hold the %" PRIu32 "x%" PRIu32
+                " pixels that its header promises",
+                input_size(reader->input), reader->page.width, reader->page.height);
+}
+
+void note_dropped(image_reader *reader, const char *kind)
+{
+    if (strstr(reader->dropped, kind) == NULL) {
+        const size_t length = strlen(reader->dropped);
+        snprintf(reader->dropped + length, sizeof reader->dropped - length, "%s%s", length > 0 ? ", " : "",
+                 kind);
+    }
+}
