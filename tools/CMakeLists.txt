@@ -6,8 +6,10 @@ find_package(TIFF REQUIRED)
 
 add_library(bitquilt_tools STATIC
   cli/arguments.c cli/json.c cli/messages.c cli/numbers.c cli/progress.c
-  files/descriptors.c files/failure.c files/input.c files/output.c files/paths.c files/temporary.c files/walk.c
-  image/binarize.c image/colours.c image/reader.c image/two_tone.c
+  files/descriptors.c files/failure.c files/identity.c files/input.c files/output.c files/paths.c
+  files/temporary.c files/walk.c
+  image/bilevel.c image/binarize.c image/colours.c image/reader.c image/two_tone.c image/writer.c
+  image/formats/png_sink.c image/formats/pnm_sink.c image/formats/tiff_sink.c
   image/formats/exif.c image/formats/jpeg_source.c image/formats/png_source.c image/formats/pnm_source.c
   image/formats/tiff_library.c image/formats/tiff_rows.c image/formats/tiff_source.c)
 target_include_directories(bitquilt_tools PUBLIC ${PROJECT_SOURCE_DIR})
@@ -33,6 +35,14 @@ set_target_properties(bitquilt PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BIN
 target_link_libraries(bitquilt PRIVATE bitquilt_tools)
 bitquilt_strict(bitquilt)
 bitquilt_use_openmp(bitquilt)
+if(TARGET bitquilt_static)
+  target_sources(bitquilt PRIVATE
+    coding/bands.c coding/batch.c coding/bq_reader.c coding/compare.c coding/decode.c coding/encode.c
+    coding/plan.c coding/settings.c coding/verify.c
+    info/info.c info/json.c info/map.c info/survey.c info/text.c)
+  target_compile_definitions(bitquilt PRIVATE HAVE_CODEC)
+  target_link_libraries(bitquilt PRIVATE bitquilt_static PNG::PNG)
+endif()
 
 foreach(folder learn study)
   if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)

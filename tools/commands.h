@@ -4,4 +4,9 @@
 
 #include "tools/cli/arguments.h"
 
+extern const command ENCODE_COMMAND;
+extern const command DECODE_COMMAND;
+extern const command INFO_COMMAND;
+extern const command VERIFY_COMMAND;
+
 #endif

@@ -7,6 +7,12 @@
 #include "tools/commands.h"
 
 static const command *const COMMANDS[] = {
+#ifdef HAVE_CODEC
+    &ENCODE_COMMAND,
+    &DECODE_COMMAND,
+    &INFO_COMMAND,
+    &VERIFY_COMMAND,
+#endif
     NULL,
 };
 

@@ -62,21 +62,21 @@ bool image_is_recognised(input_file *input)
     return find_format(input) != NULL;
 }
 
-bool image_is_stray(input_file *input, const char *path)
+bool has_image_extension(const char *path)
 {
-    if (image_is_recognised(input) || input_failed(input)) {
-        return false;
-    }
-    /* macOS leaves ._page.png beside page.png. */
-    if (base_name(path)[0] == '.') {
-        return true;
-    }
     for (size_t i = 0; i < COUNT_OF(IMAGE_EXTENSIONS); i++) {
         if (strcasecmp(extension_of(path), IMAGE_EXTENSIONS[i]) == 0) {
-            return false;
+            return true;
         }
     }
-    return true;
+    return false;
+}
+
+bool image_is_stray(input_file *input, const char *path)
+{
+    /* macOS leaves ._page.png beside page.png, so a hidden file's extension says nothing. */
+    return !image_is_recognised(input) && !input_failed(input) &&
+           (base_name(path)[0] == '.' || !has_image_extension(path));
 }
 
 static void describe_unknown_format(input_file *input, failure *why)

@@ -1,0 +1,58 @@
+/* What the writer of one file format provides, and what writer.c offers it in return. */
+#ifndef BITQUILT_TOOLS_SINK_H
+#define BITQUILT_TOOLS_SINK_H
+
+#include "tools/image/colours.h"
+#include "tools/image/writer.h"
+
+struct image_format {
+    const char *name;
+    bool seeks;
+    bool holds_pages;
+    bool holds_geometry; /* resolution and orientation */
+    byte_order order;
+    size_t state_size;
+    /* Restates the colours as the format will store them, or gives false if it cannot. Rows then arrive
+     * packed if the colours are plain, and else as whole pixels. */
+    bool (*fit_colours)(bq_metadata *metadata);
+    bool (*begin_page)(image_writer *writer, failure *why);
+    bool (*write_row)(image_writer *writer, const uint8_t *row, failure *why);
+    /* The rest are optional; the first is a faster way for many packed rows. */
+    bool (*write_packed_rows)(image_writer *writer, const uint8_t *rows, uint32_t count, failure *why);
+    bool (*end_page)(image_writer *writer, failure *why);
+    void (*close)(image_writer *writer);
+};
+
+struct image_writer {
+    const image_format *format;
+    void *state; /* the format's own; starts zeroed */
+    output_file *output;
+    uint64_t pages_begun;
+    bool dropped_resolution;
+    bool dropped_orientation;
+
+    /* The page in progress. */
+    uint32_t width;
+    uint32_t height;
+    uint32_t next_row;
+    bq_metadata metadata;
+    pixel_pair pixels;
+    size_t row_size;
+    uint8_t *row; /* scratch of that size */
+};
+
+extern const image_format PNG_SINK;
+extern const image_format TIFF_SINK;
+extern const image_format PBM_SINK;
+extern const image_format PGM_SINK;
+extern const image_format PPM_SINK;
+extern const image_format PAM_SINK;
+extern const image_format PNM_SINK;
+
+/* A fit_colours() for formats whose samples have 8 or 16 bits. */
+bool fit_whole_bytes(bq_metadata *metadata);
+
+/* Of the page in progress: 1 for plain colours, else as many as the maximum takes. */
+uint32_t bits_per_sample(const image_writer *writer);
+
+#endif
