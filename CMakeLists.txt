@@ -9,6 +9,7 @@ option(BITQUILT_BENCHMARK "Build the benchmark (needs libjbig)" OFF)
 option(BITQUILT_OPENMP "Use OpenMP where the compiler has it" ON)
 option(BITQUILT_WERROR "Treat the source's warnings as errors" OFF)
 option(BITQUILT_SANITIZE "Build everything with ASan and UBSan" OFF)
+option(BITQUILT_FUZZ "Build the fuzzers, with ASan and UBSan (needs clang and BITQUILT_TESTS)" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)

@@ -1,0 +1,11 @@
+/* What a fuzz target defines, for libFuzzer and for replay.c. */
+#ifndef BITQUILT_TESTS_FUZZ_TARGET_H
+#define BITQUILT_TESTS_FUZZ_TARGET_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+/* Returns 0, and aborts if a property fails. */
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+#endif
