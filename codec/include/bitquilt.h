@@ -223,7 +223,8 @@ typedef struct bq_source {
     void *user;
     /* Reads up to `size` bytes and returns how many: 0 at the end of the file, -1 on failure. */
     int64_t (*read)(void *user, uint8_t *data, size_t size);
-    /* Moves `size` bytes ahead, which may pass the end, or returns false. NULL makes the decoder read them. */
+    /* Moves `size` bytes ahead, which may pass the end, or returns false. NULL makes the decoder read them.
+     */
     bool (*skip)(void *user, uint64_t size);
     uint64_t size; /* of the whole file, or 0 if unknown */
 } bq_source;
@@ -289,7 +290,8 @@ BQ_API bq_status bq_decoder_next_page(bq_decoder *decoder, const bq_page **page)
 
 /* Before a page's first rows: narrows it to a rectangle inside it. Only the tiles that it touches are
  * decoded. A rectangle that is empty or sticks out is BQ_ERROR_ARGUMENT and changes nothing. */
-BQ_API bq_status bq_decoder_crop(bq_decoder *decoder, uint32_t x, uint32_t y, uint32_t width, uint32_t height);
+BQ_API bq_status bq_decoder_crop(bq_decoder *decoder, uint32_t x, uint32_t y, uint32_t width,
+                                 uint32_t height);
 
 /* Fills `rows` with the next rows->height rows of the page, or of its crop, whose width it must have. On
  * failure the content of rows->pixels is unspecified. */

@@ -1,0 +1,102 @@
+/* Compiler hints, small arithmetic and byte-order helpers that every part of the codec uses. */
+#ifndef BQ_BASE_H
+#define BQ_BASE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+/* For bodies that are specialised by a constant argument, or that must keep a coder's state in registers. */
+#define BQ_INLINE static inline __attribute__((always_inline))
+#define BQ_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+#define BQ_COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+
+#if __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
+#define BQ_BIG_ENDIAN(bits, value) __builtin_bswap##bits(value)
+#define BQ_LITTLE_ENDIAN(bits, value) (value)
+#else
+#define BQ_BIG_ENDIAN(bits, value) (value)
+#define BQ_LITTLE_ENDIAN(bits, value) __builtin_bswap##bits(value)
+#endif
+
+static inline uint32_t bq_min(uint32_t a, uint32_t b)
+{
+    return a < b ? a : b;
+}
+
+static inline uint32_t bq_max(uint32_t a, uint32_t b)
+{
+    return a > b ? a : b;
+}
+
+static inline uint64_t bq_min64(uint64_t a, uint64_t b)
+{
+    return a < b ? a : b;
+}
+
+static inline uint32_t bq_divide_up(uint32_t value, uint32_t divisor)
+{
+    return value / divisor + (value % divisor != 0);
+}
+
+/* The position of the highest set bit; `value` is not 0. */
+static inline uint32_t bq_top_bit(uint64_t value)
+{
+    return 63U - (uint32_t)__builtin_clzll(value);
+}
+
+static inline uint32_t bq_count_ones(uint64_t value)
+{
+    return (uint32_t)__builtin_popcountll(value);
+}
+
+/* A mask of `count` low bits, up to 63. */
+static inline uint64_t bq_low_bits(uint32_t count)
+{
+    return (UINT64_C(1) << count) - 1;
+}
+
+static inline uint16_t bq_load16(const uint8_t *bytes)
+{
+    uint16_t value;
+    memcpy(&value, bytes, sizeof value);
+    return value;
+}
+
+static inline uint64_t bq_load64(const uint8_t *bytes)
+{
+    uint64_t value;
+    memcpy(&value, bytes, sizeof value);
+    return value;
+}
+
+static inline void bq_store64(uint8_t *bytes, uint64_t value)
+{
+    memcpy(bytes, &value, sizeof value);
+}
+
+static inline uint32_t bq_load_be32(const uint8_t *bytes)
+{
+    uint32_t value;
+    memcpy(&value, bytes, sizeof value);
+    return BQ_BIG_ENDIAN(32, value);
+}
+
+static inline uint64_t bq_load_be64(const uint8_t *bytes)
+{
+    return BQ_BIG_ENDIAN(64, bq_load64(bytes));
+}
+
+static inline void bq_store_be32(uint8_t *bytes, uint32_t value)
+{
+    value = BQ_BIG_ENDIAN(32, value);
+    memcpy(bytes, &value, sizeof value);
+}
+
+static inline void bq_store_be64(uint8_t *bytes, uint64_t value)
+{
+    bq_store64(bytes, BQ_BIG_ENDIAN(64, value));
+}
+
+#endif

@@ -1,0 +1,117 @@
+#include "codec/common/bytes.h"
+
+#include <stdlib.h>
+
+void bq_buffer_free(bq_buffer *buffer)
+{
+    free(buffer->data);
+    *buffer = (bq_buffer){0};
+}
+
+void bq_buffer_clear(bq_buffer *buffer)
+{
+    buffer->size = 0;
+    buffer->failed = false;
+}
+
+void *bq_buffer_scratch(bq_buffer *buffer, size_t size)
+{
+    if (size > buffer->capacity) {
+        bq_buffer_free(buffer); /* so that growing copies nothing */
+    }
+    bq_buffer_clear(buffer);
+    return bq_buffer_extend(buffer, size);
+}
+
+void *bq_buffer_extend(bq_buffer *buffer, size_t size)
+{
+    if (buffer->failed || size > SIZE_MAX / 2 - buffer->size) {
+        buffer->failed = true;
+        return NULL;
+    }
+    const size_t needed = buffer->size + size;
+    if (needed > buffer->capacity || buffer->data == NULL) {
+        const size_t roomy = buffer->capacity + buffer->capacity / 2 + 64;
+        const size_t capacity = needed > roomy ? needed : roomy;
+        uint8_t *const data = realloc(buffer->data, capacity);
+        if (data == NULL) {
+            buffer->failed = true;
+            return NULL;
+        }
+        buffer->data = data;
+        buffer->capacity = capacity;
+    }
+    buffer->size = needed;
+    return buffer->data + needed - size;
+}
+
+void bq_put_bytes(bq_buffer *buffer, const void *data, size_t size)
+{
+    uint8_t *const place = bq_buffer_extend(buffer, size);
+    if (place != NULL && size > 0) {
+        memcpy(place, data, size);
+    }
+}
+
+void bq_put_number(bq_buffer *buffer, uint64_t value, uint32_t size)
+{
+    uint8_t bytes[8];
+    bq_store_be64(bytes, value);
+    bq_put_bytes(buffer, bytes + sizeof bytes - size, size);
+}
+
+void bq_put_varint(bq_buffer *buffer, uint32_t value)
+{
+    for (; value >= 0x80; value >>= 7) {
+        bq_put_number(buffer, value | 0x80, 1);
+    }
+    bq_put_number(buffer, value, 1);
+}
+
+const uint8_t *bq_get_bytes(bq_parser *parser, size_t size)
+{
+    if (parser->failed || size > parser->left) {
+        parser->failed = true;
+        parser->left = 0;
+        return NULL;
+    }
+    const uint8_t *const bytes = parser->next;
+    parser->next += size;
+    parser->left -= size;
+    return bytes;
+}
+
+uint64_t bq_get_number(bq_parser *parser, uint32_t size)
+{
+    const uint8_t *const bytes = bq_get_bytes(parser, size);
+    uint64_t value = 0;
+    for (uint32_t i = 0; bytes != NULL && i < size; i++) {
+        value = value << 8 | bytes[i];
+    }
+    return value;
+}
+
+uint32_t bq_get_varint(bq_parser *parser)
+{
+    uint64_t value = 0;
+    for (uint32_t i = 0; i < BQ_MAX_VARINT_BYTES; i++) {
+        const uint64_t byte = bq_get_number(parser, 1);
+        value |= (byte & 0x7F) << (7 * i);
+        if (byte < 0x80) {
+            /* One spelling for each number: no trailing zero byte. */
+            if (value > UINT32_MAX || (byte == 0 && i > 0)) {
+                break;
+            }
+            return (uint32_t)value;
+        }
+    }
+    parser->failed = true;
+    return 0;
+}
+
+bq_parser bq_get_section(bq_parser *parser)
+{
+    const uint32_t size = bq_get_varint(parser);
+    const uint8_t *const bytes = bq_get_bytes(parser, size);
+    return (bq_parser){bytes, bytes != NULL ? size : 0, bytes == NULL};
+}

@@ -1,0 +1,95 @@
+/* Samples pixels near edges, and asks each dictionary's signature what they would cost. */
+#include "codec/dictionary/choose.h"
+
+#include "codec/dictionary/dictionary.h"
+
+enum {
+    /* On the training sets, a larger sample makes the files under 0.1% smaller. */
+    SAMPLED_ROWS = 64,
+    BYTES_PER_ROW = 3,
+    MAX_SAMPLES = SAMPLED_ROWS * BYTES_PER_ROW * 8
+};
+
+typedef struct sample {
+    uint32_t count;
+    uint16_t events[MAX_SAMPLES]; /* context << 1 | pixel */
+} sample;
+
+/* 24 pixels, with the byte at `middle` in their middle. */
+static uint32_t window_at(const uint8_t *middle)
+{
+    return (uint32_t)middle[-1] << 16 | (uint32_t)middle[0] << 8 | middle[1];
+}
+
+static void add_byte(sample *to, const uint8_t *byte, size_t stride)
+{
+    const uint32_t own = window_at(byte);
+    const uint32_t above = window_at(byte - stride);
+    const uint32_t higher = window_at(byte - 2 * stride);
+    for (uint32_t bit = 8; bit < 16; bit++) {
+        to->events[to->count++] = (uint16_t)bq_signature_event(own, above, higher, bit);
+    }
+}
+
+/* The first byte from `x` on, before `end`, that is not flat or differs from the one above. */
+static uint32_t find_edge(const uint8_t *row, size_t stride, uint32_t x, uint32_t end)
+{
+    for (; x + 8 <= end; x += 8) {
+        const uint64_t word = bq_load64(row + x);
+        if (word + 1 > 1 || word != bq_load64(row - stride + x)) {
+            break;
+        }
+    }
+    while (x < end && (row[x] == 0 || row[x] == 0xFF) && row[x] == (row - stride)[x]) {
+        x++;
+    }
+    return x;
+}
+
+static void take_sample(const bq_image *rows, sample *taken)
+{
+    const uint32_t height = bq_min(rows->height, BQ_CHOICE_ROWS);
+    const uint32_t whole_bytes = rows->width / 8;
+    taken->count = 0;
+    if (whole_bytes < 2 + BYTES_PER_ROW) {
+        return;
+    }
+    const uint32_t part = (whole_bytes - 2) / BYTES_PER_ROW;
+    const uint32_t step = bq_divide_up(height, SAMPLED_ROWS);
+    for (uint32_t y = 2; y < height; y += step) {
+        const uint8_t *const row = rows->pixels + y * rows->stride;
+        for (uint32_t first = 1; first < 1 + BYTES_PER_ROW * part; first += part) {
+            /* Starting at scattered places keeps the margins of a page from filling the sample. */
+            const uint32_t start = first + (uint32_t)((uint64_t)(y * UINT32_C(0x9E3779B1)) * part >> 32);
+            uint32_t x = find_edge(row, rows->stride, start, first + part);
+            if (x == first + part && (x = find_edge(row, rows->stride, first, start)) == start) {
+                continue;
+            }
+            add_byte(taken, row + x, rows->stride);
+        }
+    }
+}
+
+const bq_dictionary *bq_choose_dictionary(const bq_image *rows)
+{
+    sample taken;
+    take_sample(rows, &taken);
+    const bq_dictionary *best = bq_dictionary_shipped(0);
+    uint32_t least = UINT32_MAX;
+    const bq_dictionary *dictionary = NULL;
+    for (uint32_t index = 0; (dictionary = bq_dictionary_shipped(index)) != NULL; index++) {
+        if (dictionary->arrays[BQ_ARRAY_SIGNATURE].size == 0) {
+            continue;
+        }
+        const uint8_t *const costs = dictionary->arrays[BQ_ARRAY_SIGNATURE].data;
+        uint32_t cost = 0;
+        for (uint32_t i = 0; i < taken.count; i++) {
+            cost += costs[taken.events[i]];
+        }
+        if (cost < least) {
+            least = cost;
+            best = dictionary;
+        }
+    }
+    return best;
+}

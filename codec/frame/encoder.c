@@ -1,0 +1,375 @@
+/* The encoder context: gathers rows into batches of tiles, has them coded, and frames the result. */
+#include "codec/dictionary/choose.h"
+#include "codec/frame/batch.h"
+#include "codec/frame/header.h"
+#include "codec/frame/options.h"
+
+#include <stdlib.h>
+
+/* The end of the first release's bq_metadata: no caller's struct is shorter. */
+#define FIRST_METADATA_SIZE (offsetof(bq_metadata, colours) + sizeof(uint16_t[2][4]))
+
+typedef enum encoder_state {
+    NO_FILE,
+    BETWEEN_PAGES,
+    INSIDE_PAGE,
+    /* A page of one tile is coded but not written: its framing depends on whether it is the last. */
+    HOLDING_PAGE
+} encoder_state;
+
+struct bq_encoder {
+    bq_options options;
+    bq_method method;
+    uint32_t tile_side;
+    const bq_dictionary *dictionary;
+
+    encoder_state state;
+    bq_write_function write;
+    void *user;
+    uint32_t pages_begun;
+
+    bq_header header;
+    bq_tile_settings settings;
+    uint32_t page_checksum;
+    uint32_t batch_rows;
+    uint32_t rows_coded;
+    uint32_t rows_waiting;
+    uint64_t tiles_coded;
+
+    bq_buffer waiting; /* packed rows that do not yet fill a batch */
+    bq_buffer framed;  /* bytes on their way to `write` */
+    bq_buffer file;    /* the result of bq_encoder_encode() */
+    bq_batch batch;
+    bq_failure failure;
+};
+
+typedef struct batch_input {
+    const bq_encoder *encoder;
+    const bq_image *rows;
+} batch_input;
+
+bq_encoder *bq_encoder_create(void)
+{
+    bq_encoder *const encoder = calloc(1, sizeof *encoder);
+    if (encoder != NULL) {
+        encoder->options = bq_default_options();
+        encoder->method = BQ_METHOD_LEVEL_2;
+    }
+    return encoder;
+}
+
+void bq_encoder_destroy(bq_encoder *encoder)
+{
+    if (encoder != NULL) {
+        bq_buffer_free(&encoder->waiting);
+        bq_buffer_free(&encoder->framed);
+        bq_buffer_free(&encoder->file);
+        bq_batch_free(&encoder->batch);
+        free(encoder);
+    }
+}
+
+bq_status bq_encoder_set(bq_encoder *encoder, bq_option option, uint64_t value)
+{
+    if (option == BQ_OPTION_METHOD) {
+        if (value >= BQ_METHOD_LIMIT || bq_method_name((bq_method)value) == NULL) {
+            return bq_refuse_value(option, value, &encoder->failure);
+        }
+        encoder->method = (bq_method)value;
+        return BQ_OK;
+    }
+    if (option == BQ_OPTION_TILE_SIZE) {
+        if (value != 0 &&
+            (value < BQ_MIN_TILE_SIDE || value > BQ_MAX_TILE_SIDE || bq_count_ones(value) != 1)) {
+            return bq_refuse_value(option, value, &encoder->failure);
+        }
+        encoder->tile_side = (uint32_t)value;
+        return BQ_OK;
+    }
+    return bq_set_option(&encoder->options, option, value, &encoder->failure);
+}
+
+void bq_encoder_set_dictionary(bq_encoder *encoder, const bq_dictionary *dictionary)
+{
+    encoder->dictionary = dictionary;
+}
+
+const char *bq_encoder_error(const bq_encoder *encoder)
+{
+    return encoder->failure.text;
+}
+
+static bq_status abandon_on_failure(bq_encoder *encoder, bq_status status)
+{
+    if (status != BQ_OK) {
+        encoder->state = NO_FILE;
+    }
+    return status;
+}
+
+static bq_status flush(bq_encoder *encoder)
+{
+    if (encoder->framed.failed) {
+        return bq_fail_plainly(&encoder->failure, BQ_ERROR_MEMORY);
+    }
+    if (!encoder->write(encoder->user, encoder->framed.data, encoder->framed.size)) {
+        return bq_fail(&encoder->failure, BQ_ERROR_IO, "writing failed");
+    }
+    bq_buffer_clear(&encoder->framed);
+    return BQ_OK;
+}
+
+/* Writes the batch's first `count` tiles, after the page's header if they begin the page. */
+static bq_status write_tiles(bq_encoder *encoder, size_t count)
+{
+    const bq_kernels *const kernels = encoder->settings.kernels;
+    const bq_job *const jobs = bq_batch_jobs(&encoder->batch, count);
+    bq_buffer *const out = &encoder->framed;
+    if (jobs[0].tile_index == 0) {
+        const size_t start = out->size;
+        bq_write_header(&encoder->header, out);
+        if (out->failed) {
+            return flush(encoder);
+        }
+        encoder->page_checksum =
+            bq_page_checksum(kernels, encoder->pages_begun - 1, out->data + start, out->size - start);
+    }
+    bq_status status = BQ_OK;
+    for (size_t i = 0; i < count && status == BQ_OK; i++) {
+        const bq_buffer *const coded = &jobs[i].coded;
+        if (!encoder->header.runs_to_end) {
+            bq_put_varint(out, (uint32_t)coded->size);
+        }
+        bq_put_bytes(out, coded->data, coded->size);
+        bq_put_number(
+            out,
+            bq_tile_checksum(kernels, encoder->page_checksum, jobs[i].tile_index, coded->data, coded->size),
+            BQ_CHECKSUM_BYTES);
+        status = flush(encoder);
+    }
+    return status;
+}
+
+static bq_status encode_job(const void *shared, bq_job *job, bq_workspace *workspace)
+{
+    const batch_input *const input = shared;
+    const bq_encoder *const encoder = input->encoder;
+    const bq_rectangle place = bq_tile_place(&encoder->header.page, job->tile_index);
+    const bq_image pixels =
+        bq_image_part(input->rows, place.x, place.y - encoder->rows_coded, place.width, place.height);
+    return bq_encode_tile(&encoder->settings, workspace, &pixels, &job->coded);
+}
+
+/* `rows` is packed, and is a full batch or the rest of the page. */
+static bq_status encode_batch(bq_encoder *encoder, const bq_image *rows)
+{
+    bq_page *const page = &encoder->header.page;
+    if (page->has_dictionary && encoder->rows_coded == 0) {
+        if (encoder->settings.dictionary == NULL) {
+            encoder->settings.dictionary = bq_choose_dictionary(rows);
+        }
+        if (encoder->settings.dictionary == NULL) {
+            return bq_fail(&encoder->failure, BQ_ERROR_DICTIONARY, "this build ships no dictionary");
+        }
+        page->dictionary_id = bq_dictionary_describe(encoder->settings.dictionary)->id;
+    }
+    const size_t count = (size_t)bq_tile_columns(page) * bq_divide_up(rows->height, page->tile_height);
+    bq_job *const jobs = bq_batch_jobs(&encoder->batch, count);
+    if (jobs == NULL) {
+        return bq_fail_plainly(&encoder->failure, BQ_ERROR_MEMORY);
+    }
+    for (size_t i = 0; i < count; i++) {
+        jobs[i].tile_index = encoder->tiles_coded++;
+    }
+    const batch_input input = {encoder, rows};
+    const bq_status status =
+        bq_batch_run(&encoder->batch, count, encoder->options.threads, encode_job, &input);
+    if (status != BQ_OK) {
+        return bq_fail_plainly(&encoder->failure, status);
+    }
+    encoder->rows_coded += rows->height;
+    if (bq_tile_count(page) == 1) {
+        encoder->state = HOLDING_PAGE;
+        return BQ_OK;
+    }
+    if (encoder->rows_coded == page->height) {
+        encoder->state = BETWEEN_PAGES;
+    }
+    return write_tiles(encoder, count);
+}
+
+/* Takes rows from the top of `rows`, up to the end of the current batch, and sets *taken to how many. */
+static bq_status take_rows(bq_encoder *encoder, const bq_image *rows, uint32_t *taken)
+{
+    const uint32_t batch_rows =
+        bq_min(encoder->batch_rows, encoder->header.page.height - encoder->rows_coded);
+    *taken = bq_min(rows->height, batch_rows - encoder->rows_waiting);
+    if (rows->layout == BQ_LAYOUT_BITS && *taken == batch_rows) {
+        const bq_image in_place = bq_image_part(rows, 0, 0, rows->width, batch_rows);
+        return encode_batch(encoder, &in_place);
+    }
+    const size_t stride = bq_row_bytes(rows->width);
+    if (encoder->rows_waiting == 0 && (stride > SIZE_MAX / batch_rows ||
+                                       bq_buffer_scratch(&encoder->waiting, stride * batch_rows) == NULL)) {
+        return bq_fail_plainly(&encoder->failure, BQ_ERROR_MEMORY);
+    }
+    for (uint32_t y = 0; y < *taken; y++) {
+        const uint8_t *const from = rows->pixels + y * rows->stride;
+        uint8_t *const to = encoder->waiting.data + encoder->rows_waiting++ * stride;
+        if (rows->layout == BQ_LAYOUT_BITS) {
+            memcpy(to, from, stride);
+        } else {
+            encoder->settings.kernels->pack_row(from, rows->width, to);
+        }
+    }
+    if (encoder->rows_waiting < batch_rows) {
+        return BQ_OK;
+    }
+    encoder->rows_waiting = 0;
+    const bq_image gathered = {rows->width, batch_rows, BQ_LAYOUT_BITS, stride, encoder->waiting.data};
+    return encode_batch(encoder, &gathered);
+}
+
+bq_status bq_encoder_write_rows(bq_encoder *encoder, const bq_image *rows)
+{
+    if (encoder->state != INSIDE_PAGE) {
+        return abandon_on_failure(encoder, bq_fail(&encoder->failure, BQ_ERROR_ARGUMENT, "no page is open"));
+    }
+    const bq_page *const page = &encoder->header.page;
+    bq_status status = bq_check_rows(
+        rows, page->width, page->height - encoder->rows_coded - encoder->rows_waiting, &encoder->failure);
+    for (uint32_t y = 0, taken = 0; status == BQ_OK && y < rows->height; y += taken) {
+        const bq_image rest = bq_image_part(rows, 0, y, rows->width, rows->height);
+        status = take_rows(encoder, &rest, &taken);
+    }
+    return abandon_on_failure(encoder, status);
+}
+
+bq_status bq_encoder_begin(bq_encoder *encoder, bq_write_function write, void *user)
+{
+    if (write == NULL) {
+        return abandon_on_failure(encoder,
+                                  bq_fail(&encoder->failure, BQ_ERROR_ARGUMENT, "no write function"));
+    }
+    encoder->state = BETWEEN_PAGES;
+    encoder->write = write;
+    encoder->user = user;
+    encoder->pages_begun = 0;
+    bq_buffer_clear(&encoder->framed);
+    bq_put_number(&encoder->framed, BQ_MAGIC << 8 | BQ_FORMAT_VERSION, BQ_SIGNATURE_BYTES);
+    return BQ_OK;
+}
+
+static bq_status close_page(bq_encoder *encoder, bool is_last)
+{
+    if (encoder->state == NO_FILE || encoder->state == INSIDE_PAGE) {
+        return bq_fail(&encoder->failure, BQ_ERROR_ARGUMENT, "%s",
+                       encoder->state == NO_FILE ? "no file is open" : "the page still lacks rows");
+    }
+    if (encoder->state == BETWEEN_PAGES) {
+        return BQ_OK;
+    }
+    encoder->header.runs_to_end = is_last;
+    return write_tiles(encoder, 1);
+}
+
+static bq_status copy_metadata(const bq_metadata *from, bq_metadata *to, bq_failure *failure)
+{
+    *to = (bq_metadata)BQ_METADATA_INIT;
+    if (from == NULL) {
+        return BQ_OK;
+    }
+    if (from->struct_size < FIRST_METADATA_SIZE) {
+        return bq_fail(failure, BQ_ERROR_ARGUMENT, "the metadata's struct_size is not set");
+    }
+    for (size_t i = sizeof *to; i < from->struct_size; i++) {
+        if (((const uint8_t *)from)[i] != 0) {
+            return bq_fail(failure, BQ_ERROR_UNSUPPORTED, "the metadata uses a field of a later release");
+        }
+    }
+    memcpy(to, from, bq_min(from->struct_size, sizeof *to));
+    return bq_metadata_is_valid(to) ? BQ_OK
+                                    : bq_fail(failure, BQ_ERROR_ARGUMENT, "the metadata is out of range");
+}
+
+static bq_status open_page(bq_encoder *encoder, uint32_t width, uint32_t height, bq_layout layout,
+                           const bq_metadata *metadata)
+{
+    if (height == 0 || bq_layout_row_size(layout, width) == 0) {
+        return bq_fail(&encoder->failure, BQ_ERROR_ARGUMENT, "the page is empty or has an unknown layout");
+    }
+    const bq_status status =
+        bq_check_limits(&encoder->options, width, height, encoder->pages_begun, &encoder->failure);
+    if (status != BQ_OK) {
+        return status;
+    }
+    bq_page *const page = &encoder->header.page;
+    encoder->header = (bq_header){.page = {.width = width, .height = height}};
+    bq_header_set_method(&encoder->header, encoder->method);
+    if (encoder->tile_side != 0) {
+        page->tile_width = page->tile_height = encoder->tile_side;
+    }
+    encoder->settings = (bq_tile_settings){.method = encoder->method,
+                                           .kernels = encoder->options.kernels,
+                                           .dictionary = page->has_dictionary ? encoder->dictionary : NULL};
+    encoder->batch_rows = bq_max(bq_batch_rows(page, width, encoder->options.threads), BQ_CHOICE_ROWS);
+    encoder->rows_coded = 0;
+    encoder->rows_waiting = 0;
+    encoder->tiles_coded = 0;
+    encoder->pages_begun++;
+    encoder->state = INSIDE_PAGE;
+    return copy_metadata(metadata, &encoder->header.metadata, &encoder->failure);
+}
+
+bq_status bq_encoder_begin_page(bq_encoder *encoder, uint32_t width, uint32_t height, bq_layout layout,
+                                const bq_metadata *metadata)
+{
+    const bq_status status = close_page(encoder, false);
+    return abandon_on_failure(encoder,
+                              status != BQ_OK ? status : open_page(encoder, width, height, layout, metadata));
+}
+
+bq_status bq_encoder_finish(bq_encoder *encoder)
+{
+    bq_status status = close_page(encoder, true);
+    encoder->state = NO_FILE;
+    if (status == BQ_OK && encoder->pages_begun == 0) {
+        status = bq_fail(&encoder->failure, BQ_ERROR_ARGUMENT, "a file needs at least one page");
+    }
+    if (status != BQ_OK || encoder->header.runs_to_end) {
+        return status;
+    }
+    bq_put_number(&encoder->framed, BQ_END_MARKER, 1);
+    return flush(encoder);
+}
+
+static bool append_to_buffer(void *user, const uint8_t *data, size_t size)
+{
+    bq_buffer *const buffer = user;
+    bq_put_bytes(buffer, data, size);
+    return !buffer->failed;
+}
+
+bq_status bq_encoder_encode(bq_encoder *encoder, const bq_image *image, const bq_metadata *metadata,
+                            const uint8_t **data, size_t *size)
+{
+    *data = NULL;
+    *size = 0;
+    if (image == NULL) {
+        return abandon_on_failure(encoder, bq_fail(&encoder->failure, BQ_ERROR_ARGUMENT, "no image"));
+    }
+    bq_buffer_clear(&encoder->file);
+    bq_encoder_begin(encoder, append_to_buffer, &encoder->file);
+    bq_status status = bq_encoder_begin_page(encoder, image->width, image->height, image->layout, metadata);
+    if (status == BQ_OK) {
+        status = bq_encoder_write_rows(encoder, image);
+    }
+    if (status == BQ_OK) {
+        status = bq_encoder_finish(encoder);
+    }
+    if (status == BQ_OK) {
+        *data = encoder->file.data;
+        *size = encoder->file.size;
+    }
+    return encoder->file.failed ? bq_fail_plainly(&encoder->failure, BQ_ERROR_MEMORY) : status;
+}

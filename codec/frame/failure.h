@@ -1,0 +1,16 @@
+/* The line of text that goes with a context's last failure. */
+#ifndef BQ_FAILURE_H
+#define BQ_FAILURE_H
+
+#include "bitquilt.h"
+
+typedef struct bq_failure {
+    char text[160];
+} bq_failure;
+
+/* Both return `status`. The second uses the status's own phrase. */
+__attribute__((format(printf, 3, 4))) bq_status bq_fail(bq_failure *failure, bq_status status,
+                                                        const char *format, ...);
+bq_status bq_fail_plainly(bq_failure *failure, bq_status status);
+
+#endif

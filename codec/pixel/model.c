@@ -1,0 +1,27 @@
+/* The probabilities with which the pixel coder starts a tile. */
+#include "codec/dictionary/dictionary.h"
+#include "codec/pixel/pixel_coder.h"
+
+bool bq_start_pixel_model(const bq_tile *tile, const bq_template *template, bq_pixel_model *model)
+{
+    const size_t count =
+        BQ_DECISION_CONTEXTS + ((size_t)1 << (bq_shape_pixels(&template->shape) + template->picked_count));
+    bq_probability *const restrict probabilities =
+        bq_buffer_scratch(&tile->workspace->model, count * sizeof *probabilities);
+    if (probabilities == NULL) {
+        return false;
+    }
+    bq_probability by_prior[BQ_PRIOR_COUNT];
+    bq_list_prior_probabilities(by_prior);
+    const uint8_t *const priors = tile->settings->dictionary->arrays[BQ_ARRAY_PRIORS].data;
+    const size_t primed = template->picked_count == 0 ? count : BQ_DECISION_CONTEXTS;
+#pragma GCC unroll 8
+    for (size_t i = 0; i < primed; i++) {
+        probabilities[i] = by_prior[priors[i]];
+    }
+    for (size_t i = primed; i < count; i++) {
+        probabilities[i] = BQ_UNTRAINED_PROBABILITY;
+    }
+    *model = (bq_pixel_model){*template, probabilities};
+    return true;
+}

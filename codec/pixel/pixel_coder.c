@@ -1,0 +1,287 @@
+/* The pixel coder's one traversal, which a constant `mode` turns into the encoder, the decoder or the
+ * learner's counter. Most pixels are boring, and it skips them at two scales: for each strip it first codes
+ * which 16x16 blocks are flat, and within the others a single decision covers eight pixels with flat
+ * surroundings. What is left is coded pixel by pixel, in raster order so that the context reaches above and
+ * to the right. */
+#include "codec/pixel/pixel_coder.h"
+
+#include "codec/pixel/gather.h"
+#include "codec/pixel/range_coder.h"
+
+typedef enum coding_mode { ENCODING, DECODING, COUNTING } coding_mode;
+
+/* Small enough to live in registers. */
+typedef struct coder {
+    bq_range_encoder encoder;
+    bq_range_decoder decoder;
+    bq_probability *probabilities;
+    uint64_t *counts;
+} coder;
+
+/* Blocks from `first` to before `end` that are not skipped. */
+typedef struct span {
+    uint32_t first;
+    uint32_t end;
+} span;
+
+typedef struct layout {
+    bq_gatherer gatherer;
+    bq_canvas canvas;
+    uint32_t left_mask;
+    uint32_t picked_place;
+    uint32_t blocks;
+    uint32_t span_count;
+    span spans[BQ_MAX_STRIP_BLOCKS / 2 + 1];
+    uint8_t skipped[BQ_MAX_STRIP_BLOCKS + 1];
+    uint8_t pending[BQ_MAX_STRIP_BLOCKS]; /* all ones while a block that was said not to be flat still is */
+} layout;
+
+/* Of a window that starts one byte to the left, the pixels under the byte's templates. */
+#define QUIET_ABOVE UINT32_C(0x07FFF000)
+#define QUIET_HIGHER UINT32_C(0x03FFE000)
+#define QUIET_LEFT UINT32_C(0x0F)
+
+/* `bit` is ignored when decoding. Returns the bit. */
+BQ_INLINE uint32_t code_bit(coder *self, coding_mode mode, size_t context, uint32_t bit)
+{
+    if (mode == COUNTING) {
+        self->counts[context << 1 | bit]++;
+        return bit;
+    }
+    const bq_probability state = self->probabilities[context];
+    uint64_t ones = 0 - (uint64_t)bit;
+    if (mode == ENCODING) {
+        bq_range_encode(&self->encoder, state >> 8, ones);
+    } else {
+        ones = bq_range_decode(&self->decoder, state >> 8);
+    }
+    self->probabilities[context] = bq_adapt(state, ones);
+    return mode == ENCODING ? bit : (uint32_t)ones & 1;
+}
+
+/* Codes pixels `first` to before `end` of a byte. `history` is the row's pixels so far, the latest lowest. */
+BQ_INLINE uint32_t code_pixels(coder *self, coding_mode mode, const uint32_t contexts[8], uint32_t left_mask,
+                               uint32_t history, uint32_t byte, uint32_t first, uint32_t end)
+{
+#pragma GCC unroll 8
+    for (uint32_t i = first; i < end; i++) {
+        const size_t context = BQ_DECISION_CONTEXTS + (size_t)(contexts[i] | (history & left_mask));
+        history = 2 * history + code_bit(self, mode, context, byte >> (7 - i) & 1);
+    }
+    return history;
+}
+
+/* Codes where the first pixel lies that is set in `differing`. */
+BQ_INLINE uint32_t code_place(coder *self, coding_mode mode, uint32_t surroundings, uint32_t differing)
+{
+    const uint32_t place = mode == DECODING ? 0 : 7 - bq_top_bit(differing);
+    uint32_t node = 1;
+    for (uint32_t digit = 3; digit-- > 0;) {
+        node = 2 * node + code_bit(self, mode,
+                                   BQ_PLACE_CONTEXTS_AT + node * BQ_PLACE_NODE + surroundings % BQ_PLACE_NODE,
+                                   place >> digit & 1);
+    }
+    return node - 8;
+}
+
+/* Codes a byte of `count` pixels and returns the history after all eight. */
+BQ_INLINE uint32_t code_byte(coder *self, coding_mode mode, const layout *plan, const uint8_t *byte,
+                             uint32_t count, uint32_t history, uint32_t urgency)
+{
+    const size_t stride = plan->canvas.stride;
+    const uint32_t above = bq_load_be32(byte - stride - 1);
+    const uint32_t higher = bq_load_be32(byte - 2 * stride - 1);
+    const uint32_t flat = 0 - (history & 1);
+    const uint32_t known = mode == DECODING ? 0 : *byte;
+    _Alignas(32) uint32_t contexts[8];
+    uint32_t first = 0;
+    if ((((above ^ flat) & QUIET_ABOVE) | ((higher ^ flat) & QUIET_HIGHER) |
+         ((history ^ flat) & QUIET_LEFT)) == 0) {
+        const uint32_t surroundings = (history & 1) |
+                                      (((above ^ flat) & 0x0FF0) != 0 ? BQ_QUIET_INK_RIGHT : 0U) |
+                                      (((history ^ flat) & 0x0FF0) != 0 ? BQ_QUIET_INK_LEFT : 0U) |
+                                      ((byte - 4 * stride)[0] != (uint8_t)flat ? BQ_QUIET_INK_ABOVE : 0U);
+        const uint32_t differing = (known ^ flat) & 0xFF;
+        if (code_bit(self, mode, BQ_QUIET_CONTEXTS_AT + urgency + surroundings, differing != 0) == 0) {
+            return history << 8 | (flat & 0xFF);
+        }
+        first = code_place(self, mode, surroundings, differing) + 1;
+        history = ((history ^ flat) << first | 1) ^ flat;
+    }
+    bq_gather_contexts(&plan->gatherer, byte, above, higher, plan->picked_place, contexts);
+    if (first == 0 && count == 8) {
+        return code_pixels(self, mode, contexts, plan->left_mask, history, known, 0, 8);
+    }
+    return code_pixels(self, mode, contexts, plan->left_mask, history, known, first, count)
+           << (8 - bq_max(first, count));
+}
+
+BQ_INLINE void code_row(coder *self, coding_mode mode, layout *plan, uint32_t y)
+{
+    static const uint8_t urgencies[BQ_BLOCK] = {1, 1, 1, 1, 1, 1, 2, 2, 2, 3, 3, 4, 4, 5, 6, 7};
+    const uint32_t urgency = urgencies[y % BQ_BLOCK] * (uint32_t)BQ_QUIET_URGENCY;
+    uint8_t *const row = bq_canvas_row(&plan->canvas, y);
+    const uint32_t width = plan->canvas.width;
+    for (uint32_t i = 0; i < plan->span_count; i++) {
+        size_t x = 2 * (size_t)plan->spans[i].first;
+        const size_t end = bq_min(2 * plan->spans[i].end, bq_row_bytes(width));
+        uint32_t history = (uint32_t)(row - 2)[x] << 8 | (row - 1)[x];
+        for (; x < end; x++) {
+            uint8_t *const pending = &plan->pending[x / 2];
+            history = code_byte(self, mode, plan, row + x, bq_min(width - 8 * (uint32_t)x, 8), history,
+                                urgency & *pending);
+            if (mode == DECODING) {
+                row[x] = (uint8_t)history;
+            }
+            *pending = (uint8_t)history == (row - plan->canvas.stride)[x] ? *pending : 0;
+        }
+    }
+    if (mode == DECODING) {
+        bq_canvas_finish_row(&plan->canvas, y);
+    }
+}
+
+/* For each byte of a strip's rows, the pixels in which any of them differs from the row above the strip. */
+static inline void find_changes(const layout *plan, const uint8_t *row_above, uint8_t *restrict changes)
+{
+    for (size_t x = 0; x < 2 * (size_t)plan->blocks; x += BQ_KEY_GROUP) {
+        uint64_t changed[BQ_KEY_GROUP / 8] = {0};
+        for (size_t y = 1; y <= BQ_BLOCK; y++) {
+            for (size_t i = 0; i < BQ_COUNT_OF(changed); i++) {
+                changed[i] |= bq_load64(row_above + y * plan->canvas.stride + x + 8 * i) ^
+                              bq_load64(row_above + x + 8 * i);
+            }
+        }
+        memcpy(changes + x, changed, sizeof changed);
+    }
+}
+
+/* Codes which blocks of the strip at `y` are skipped, and lists the others. */
+BQ_INLINE void code_blocks(coder *self, coding_mode mode, layout *plan, uint32_t y)
+{
+    uint8_t *const row_above = bq_canvas_row(&plan->canvas, y) - plan->canvas.stride;
+    uint8_t changes[2 * BQ_MAX_STRIP_BLOCKS];
+    if (mode != DECODING) {
+        find_changes(plan, row_above, changes);
+    }
+    plan->span_count = 0;
+    uint32_t left_skipped = 1;
+    for (uint32_t block = 0; block < plan->blocks; block++) {
+        const uint8_t *const edge = row_above + 2 * (size_t)block;
+        const uint16_t pixels = bq_load16(edge);
+        const bool is_asked = (uint16_t)(pixels + 1) <= 1;
+        uint32_t skipped = 0;
+        if (is_asked) {
+            const uint32_t context = BQ_BLOCK_CONTEXTS_AT + (pixels & 1U) +
+                                     left_skipped * BQ_BLOCK_LEFT_SKIPPED +
+                                     plan->skipped[block] * (uint32_t)BQ_BLOCK_ABOVE_SKIPPED +
+                                     plan->skipped[block + 1] * (uint32_t)BQ_BLOCK_ABOVE_RIGHT_SKIPPED +
+                                     (bq_load16(edge - 2) == pixels ? BQ_BLOCK_LEFT_EDGE_FLAT : 0U) +
+                                     (bq_load16(edge + 2) == pixels ? BQ_BLOCK_RIGHT_EDGE_FLAT : 0U);
+            skipped = 1 ^ code_bit(self, mode, context,
+                                   mode != DECODING && bq_load16(changes + 2 * (size_t)block) != 0);
+        }
+        if (skipped == 0) {
+            if (left_skipped == 1) {
+                plan->spans[plan->span_count++].first = block;
+            }
+            plan->spans[plan->span_count - 1].end = block + 1;
+        }
+        plan->pending[block] = is_asked ? 0xFF : 0;
+        plan->skipped[block] = (uint8_t)skipped;
+        left_skipped = skipped;
+    }
+}
+
+/* A skipped block repeats the row above the strip, so the decoder starts all rows from that one. */
+static inline void fill_strip(const layout *plan, uint32_t y)
+{
+    const uint8_t *const row_above = bq_canvas_row(&plan->canvas, y) - plan->canvas.stride;
+    for (uint32_t i = 0; i < BQ_BLOCK; i++) {
+        memcpy(bq_canvas_row(&plan->canvas, y + i), row_above, 2 * (size_t)plan->blocks);
+    }
+}
+
+/* Gives the bits of the block decisions to the first flat region, and the pixels' to the first other one. */
+static void report_strip(const bq_tile *tile, const layout *plan, uint32_t y, uint64_t block_bits,
+                         uint64_t pixel_bits)
+{
+    uint64_t bits[2] = {pixel_bits, block_bits};
+    if (memchr(plan->skipped, 1, plan->blocks) == NULL) {
+        bits[0] += block_bits;
+    }
+    for (uint32_t first = 0, end = 0; first < plan->blocks; first = end) {
+        const uint8_t skipped = plan->skipped[first];
+        while (end < plan->blocks && plan->skipped[end] == skipped) {
+            end++;
+        }
+        bits[skipped] =
+            bq_tile_report(tile, (bq_rectangle){first * BQ_BLOCK, y, (end - first) * BQ_BLOCK, BQ_BLOCK},
+                           skipped ? BQ_CODING_PATCH_16 : BQ_CODING_ARITHMETIC, bits[skipped]);
+    }
+}
+
+static inline void start_layout(layout *plan, const bq_canvas *canvas, const bq_template *template)
+{
+    bq_plan_gathering(&plan->gatherer, template, canvas->stride);
+    plan->canvas = *canvas;
+    plan->left_mask = (uint32_t)bq_low_bits(template->shape.left);
+    plan->picked_place = bq_shape_pixels(&template->shape);
+    plan->blocks = bq_divide_up(canvas->width, BQ_BLOCK);
+    memset(plan->skipped, 1, sizeof plan->skipped);
+}
+
+BQ_INLINE void code_rows(coder *self, coding_mode mode, layout *plan, uint32_t y, uint32_t height)
+{
+    const uint32_t end = bq_min(y + BQ_BLOCK, height);
+    for (; y < end; y++) {
+        code_row(self, mode, plan, y);
+    }
+}
+
+size_t BQ_KERNEL(encode_pixels)(const bq_tile *tile, const bq_pixel_model *model, uint8_t *out, size_t limit)
+{
+    layout plan;
+    start_layout(&plan, &tile->canvas, &model->template);
+    bq_range_output output = {.limit = limit};
+    output.data = out;
+    coder self = {.encoder = bq_range_start_encoder(&output), .probabilities = model->probabilities};
+    for (uint32_t y = 0; y < plan.canvas.height && output.size <= limit; y += BQ_BLOCK) {
+        code_blocks(&self, ENCODING, &plan, y);
+        code_rows(&self, ENCODING, &plan, y, plan.canvas.height);
+    }
+    const bq_range_encoder finished = self.encoder;
+    return bq_range_finish(&finished);
+}
+
+void BQ_KERNEL(decode_pixels)(const bq_tile *tile, const bq_pixel_model *model, const uint8_t *data,
+                              size_t size)
+{
+    layout plan;
+    start_layout(&plan, &tile->canvas, &model->template);
+    bq_range_input input = {data, size, 0};
+    coder self = {.decoder = bq_range_start_decoder(&input), .probabilities = model->probabilities};
+    for (uint32_t y = 0; y < tile->rows_needed; y += BQ_BLOCK) {
+        const uint64_t at_start = bq_range_bits_read(&self.decoder);
+        code_blocks(&self, DECODING, &plan, y);
+        const uint64_t after_blocks = bq_range_bits_read(&self.decoder);
+        fill_strip(&plan, y);
+        code_rows(&self, DECODING, &plan, y, plan.canvas.height);
+        if (tile->settings->observer.observe != NULL) {
+            report_strip(tile, &plan, y, after_blocks - at_start,
+                         bq_range_bits_read(&self.decoder) - after_blocks);
+        }
+    }
+}
+
+void BQ_KERNEL(count_pixels)(const bq_canvas *canvas, uint64_t *counts)
+{
+    layout plan;
+    start_layout(&plan, canvas, &(bq_template){.shape = bq_largest_shape});
+    coder self = {0};
+    self.counts = counts;
+    for (uint32_t y = 0; y < canvas->height; y += BQ_BLOCK) {
+        code_blocks(&self, COUNTING, &plan, y);
+        code_rows(&self, COUNTING, &plan, y, canvas->height);
+    }
+}

@@ -1,0 +1,124 @@
+/* A binary arithmetic coder with a 64-bit range. It has no branch on the coded bit, and renormalises only
+ * once in 32 bits of output. A 1 takes the lower part of the range. */
+#ifndef BQ_RANGE_CODER_H
+#define BQ_RANGE_CODER_H
+
+#include "codec/pixel/probability.h"
+
+/* The seldom used half of an encoder, kept apart so that the rest can stay in registers. */
+typedef struct bq_range_output {
+    uint8_t *data;
+    size_t size;
+    size_t limit;
+    uint64_t settled_low; /* `low` after the last renormalisation: a smaller one has overflowed since */
+} bq_range_output;
+
+typedef struct bq_range_encoder {
+    uint64_t low;
+    uint64_t range;
+    bq_range_output *output;
+} bq_range_encoder;
+
+typedef struct bq_range_input {
+    const uint8_t *data;
+    size_t size;
+    size_t position; /* may pass the size: the stream goes on with zeros */
+} bq_range_input;
+
+typedef struct bq_range_decoder {
+    uint64_t offset; /* of the coded number within the range */
+    uint64_t range;
+    bq_range_input *input;
+} bq_range_decoder;
+
+/* Writes the top 32 bits of `low`, or stops once the output has passed its limit by up to four bytes. */
+BQ_INLINE void bq_range_emit(bq_range_output *output, uint64_t low)
+{
+    if (output->size <= output->limit) {
+        for (size_t i = output->size; low < output->settled_low && i > 0 && ++output->data[i - 1] == 0; i--) {
+        }
+        bq_store_be32(output->data + output->size, (uint32_t)(low >> 32));
+        output->size += 4;
+    }
+    output->settled_low = low << 32;
+}
+
+BQ_INLINE uint32_t bq_range_fetch(bq_range_input *input)
+{
+    uint32_t word = 0;
+    if (input->position < input->size) {
+        word = bq_load_be32(input->data + input->position); /* within the tile's read slack */
+        if (input->size - input->position < 4) {
+            word &= ~(UINT32_MAX >> 8 * (input->size - input->position));
+        }
+    }
+    input->position += 4;
+    return word;
+}
+
+static inline bq_range_encoder bq_range_start_encoder(bq_range_output *output)
+{
+    return (bq_range_encoder){0, UINT64_MAX, output};
+}
+
+static inline bq_range_decoder bq_range_start_decoder(bq_range_input *input)
+{
+    const uint64_t first = bq_range_fetch(input);
+    return (bq_range_decoder){first << 32 | bq_range_fetch(input), UINT64_MAX, input};
+}
+
+/* `chance` is that of a 1, above 0 and below 2^BQ_PROBABILITY_BITS. `ones` is all ones for a 1, else 0. */
+BQ_INLINE void bq_range_encode(bq_range_encoder *coder, uint32_t chance, uint64_t ones)
+{
+    const uint64_t split = (coder->range >> BQ_PROBABILITY_BITS) * chance;
+    coder->low += split & ~ones;
+    coder->range = (coder->range & ~ones) + ((split ^ ~ones) - ~ones);
+    if (BQ_UNLIKELY(coder->range >> 32 == 0)) {
+        bq_range_emit(coder->output, coder->low);
+        coder->low <<= 32;
+        coder->range <<= 32;
+    }
+}
+
+/* Returns all ones for a 1, else 0. */
+BQ_INLINE uint64_t bq_range_decode(bq_range_decoder *coder, uint32_t chance)
+{
+    const uint64_t split = (coder->range >> BQ_PROBABILITY_BITS) * chance;
+    const uint64_t ones = 0 - (uint64_t)(coder->offset < split);
+    const uint64_t upper = coder->range - split;
+    coder->offset -= split & ~ones;
+    coder->range = upper ^ ((upper ^ split) & ones);
+    if (BQ_UNLIKELY(coder->range >> 32 == 0)) {
+        coder->offset = coder->offset << 32 | bq_range_fetch(coder->input);
+        coder->range <<= 32;
+    }
+    return ones;
+}
+
+/* Ends on the roundest number in the range and drops the trailing zeros. Returns the size of the output,
+ * which is above its limit if it did not fit. */
+static inline size_t bq_range_finish(const bq_range_encoder *coder)
+{
+    bq_range_output *const output = coder->output;
+    uint32_t zeros = 63;
+    while (((0 - coder->low) & bq_low_bits(zeros)) >= coder->range) {
+        zeros--;
+    }
+    if (output->size > output->limit) {
+        return output->size;
+    }
+    /* The range is at least 2^32 wide, so the number's low half is zero. */
+    bq_range_emit(output, coder->low + ((0 - coder->low) & bq_low_bits(zeros)));
+    while (output->size > 0 && output->data[output->size - 1] == 0) {
+        output->size--;
+    }
+    return output->size;
+}
+
+/* About how many bits the decisions so far took. */
+static inline uint64_t bq_range_bits_read(const bq_range_decoder *coder)
+{
+    return 8 * (uint64_t)coder->input->position - 1 - bq_top_bit(coder->range);
+}
+
+#endif

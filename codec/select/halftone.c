@@ -1,0 +1,219 @@
+#include "codec/select/halftone.h"
+
+#include "codec/common/cost.h"
+
+#include <stdlib.h>
+
+#ifndef TUNE
+#define TUNE(name, value) (value)
+#endif
+
+enum {
+    WORD_PIXELS = 32,
+    SEARCH_REACH = 16, /* the largest period of the usual screens and dither matrices */
+    QUICK_PROBES = 256,
+    BUSY_CHANGES = 4, /* colour changes in a word; a word of print at 300 dpi has fewer */
+    SAMPLE_WORDS = 1024,
+    SHORTLIST = 24,
+    CANDIDATES = (SEARCH_REACH + 1) * (2 * SEARCH_REACH + 1)
+};
+
+/* Places of words of 32 pixels in which the colour changes often. */
+typedef struct sample {
+    const bq_tile *tile;
+    uint32_t count;
+    uint32_t edged; /* of all the words that were probed, those that are not flat */
+    const uint8_t *words[SAMPLE_WORDS];
+} sample;
+
+typedef struct candidate {
+    bq_offset offset;
+    uint32_t mismatches;
+} candidate;
+
+/* The sample's pixels, grouped by their context so far. */
+typedef struct grouping {
+    uint32_t group_count;
+    uint32_t groups[SAMPLE_WORDS * WORD_PIXELS];
+    uint32_t counts[SAMPLE_WORDS * WORD_PIXELS * 4]; /* by group, candidate pixel and coded pixel */
+} grouping;
+
+static inline uint32_t word_at(const sample *from, uint32_t index, bq_offset offset)
+{
+    const int32_t skew = offset.right & 7;
+    const uint8_t *const bytes =
+        from->words[index] + (offset.right - skew) / 8 - offset.up * (ptrdiff_t)from->tile->canvas.stride;
+    return (uint32_t)(bq_load_be64(bytes) << skew >> 32);
+}
+
+/* Probes along a low-discrepancy sequence, which cannot fall into step with the period. */
+static void take_sample(const bq_tile *tile, uint32_t probes, sample *taken)
+{
+    const bq_canvas *const canvas = &tile->canvas;
+    taken->tile = tile;
+    taken->count = taken->edged = 0;
+    if (canvas->width < WORD_PIXELS) {
+        return;
+    }
+    const uint64_t places = canvas->width / 8 - 3;
+    for (uint32_t i = 0; i < probes && taken->count < SAMPLE_WORDS; i++) {
+        const uint32_t y = (uint32_t)((uint64_t)(i * UINT32_C(0xC13FA9A9)) * canvas->height >> 32);
+        const uint8_t *const place = bq_canvas_row(canvas, y) + ((i * UINT32_C(0x91E10DA5)) * places >> 32);
+        const uint32_t word = bq_load_be32(place);
+        if (word + 1 > 1) {
+            taken->words[taken->count] = place;
+            taken->count += bq_count_ones((word ^ word >> 1) << 1) >= BUSY_CHANGES;
+            taken->edged++;
+        }
+    }
+}
+
+static uint32_t count_mismatches(const sample *from, bq_offset offset)
+{
+    uint32_t differing[SAMPLE_WORDS];
+    for (uint32_t i = 0; i < from->count; i++) {
+        differing[i] = bq_load_be32(from->words[i]) ^ word_at(from, i, offset);
+    }
+    return from->tile->settings->kernels->count_black((const uint8_t *)differing,
+                                                      from->count * sizeof *differing);
+}
+
+bool bq_looks_dithered(const bq_tile *tile)
+{
+    sample taken;
+    take_sample(tile, QUICK_PROBES, &taken);
+    if (taken.count < TUNE(MINBUSY, 24)) {
+        return false;
+    }
+    const uint32_t nearest = count_mismatches(&taken, (bq_offset){0, 1});
+    uint32_t least = UINT32_MAX;
+    for (int32_t up = 2; up <= SEARCH_REACH; up++) {
+        least = bq_min(least, count_mismatches(&taken, (bq_offset){0, up}));
+    }
+    return least * 16 < nearest * TUNE(GATE, 16);
+}
+
+static bool shape_holds(const bq_shape *shape, bq_offset offset)
+{
+    if (offset.up == 0) {
+        return offset.right < 0 && -offset.right <= (int32_t)shape->left;
+    }
+    return offset.up <= BQ_SHAPE_ROWS && -offset.right <= (int32_t)shape->rows[offset.up - 1].before &&
+           offset.right <= (int32_t)shape->rows[offset.up - 1].after;
+}
+
+static int compare_candidates(const void *first, const void *second)
+{
+    const candidate *const a = first;
+    const candidate *const b = second;
+    if (a->mismatches != b->mismatches) {
+        return a->mismatches < b->mismatches ? -1 : 1;
+    }
+    return a->offset.up != b->offset.up ? a->offset.up - b->offset.up : a->offset.right - b->offset.right;
+}
+
+/* The near pixels, and the far ones that agree most often with the pixel to be coded. */
+static uint32_t make_shortlist(const sample *from, candidate listed[CANDIDATES])
+{
+    uint32_t count = 0;
+    uint32_t near = 0;
+    for (int32_t up = 0; up <= SEARCH_REACH; up++) {
+        for (int32_t right = -SEARCH_REACH; right <= SEARCH_REACH; right++) {
+            const bq_offset offset = {right, up};
+            if (bq_offset_is_valid(offset) && !shape_holds(&bq_core_shape, offset)) {
+                const bool is_near = right * right + up * up <= TUNE(NEAR, 10);
+                listed[count++] = (candidate){offset, is_near ? 0 : count_mismatches(from, offset)};
+                near += is_near;
+            }
+        }
+    }
+    qsort(listed, count, sizeof *listed, compare_candidates);
+    return near + SHORTLIST;
+}
+
+/* What the sample would cost with the pixel at `offset` added to the context. Leaves the counts. */
+static uint64_t cost_with(grouping *pixels, const sample *from, bq_offset offset)
+{
+    memset(pixels->counts, 0, 4 * sizeof *pixels->counts * pixels->group_count);
+    for (uint32_t i = 0; i < from->count; i++) {
+        const uint32_t coded = bq_load_be32(from->words[i]);
+        const uint32_t added = word_at(from, i, offset);
+        for (uint32_t bit = 0; bit < WORD_PIXELS; bit++) {
+            pixels->counts[4 * pixels->groups[i * WORD_PIXELS + bit] + 2 * (added >> bit & 1) +
+                           (coded >> bit & 1)]++;
+        }
+    }
+    uint64_t cost = 0;
+    for (size_t i = 0; i < 2 * (size_t)pixels->group_count; i++) {
+        cost += bq_learning_cost(pixels->counts[2 * i], pixels->counts[2 * i + 1]);
+    }
+    return cost;
+}
+
+/* Adds the pixel at `offset` to the context, and returns the sample's cost. */
+static uint64_t regroup(grouping *pixels, const sample *from, bq_offset offset)
+{
+    const uint64_t cost = cost_with(pixels, from, offset);
+    const size_t halves = 2 * (size_t)pixels->group_count;
+    pixels->group_count = 0;
+    for (size_t i = 0; i < halves; i++) {
+        const bool is_used = pixels->counts[2 * i] + pixels->counts[2 * i + 1] > 0;
+        pixels->counts[2 * i] = pixels->group_count;
+        pixels->group_count += is_used;
+    }
+    for (uint32_t i = 0; i < from->count; i++) {
+        const uint32_t added = word_at(from, i, offset);
+        for (uint32_t bit = 0; bit < WORD_PIXELS; bit++) {
+            uint32_t *const group = &pixels->groups[i * WORD_PIXELS + bit];
+            *group = pixels->counts[4 * *group + 2 * (added >> bit & 1)];
+        }
+    }
+    return cost;
+}
+
+static uint64_t group_by_shape(grouping *pixels, const sample *from, const bq_shape *shape)
+{
+    memset(pixels->groups, 0, sizeof pixels->groups);
+    pixels->group_count = 1;
+    uint64_t cost = 0;
+    for (int32_t up = 0; up <= BQ_SHAPE_ROWS; up++) {
+        for (int32_t right = -SEARCH_REACH; right <= SEARCH_REACH; right++) {
+            if (shape_holds(shape, (bq_offset){right, up})) {
+                cost = regroup(pixels, from, (bq_offset){right, up});
+            }
+        }
+    }
+    return cost;
+}
+
+bool bq_pick_template(const bq_tile *tile, bq_template *template)
+{
+    grouping *const pixels = bq_buffer_scratch(&tile->workspace->sample, sizeof *pixels);
+    if (pixels == NULL) {
+        return false;
+    }
+    sample taken;
+    take_sample(tile, bq_min(16 * SAMPLE_WORDS, tile->canvas.width * tile->canvas.height / (4 * WORD_PIXELS)),
+                &taken);
+    candidate listed[CANDIDATES];
+    uint32_t count = make_shortlist(&taken, listed);
+    const uint64_t cost_to_beat = group_by_shape(pixels, &taken, &template->shape);
+    bq_template picked = {.shape = bq_core_shape};
+    uint64_t cost = group_by_shape(pixels, &taken, &picked.shape);
+    while (picked.picked_count < TUNE(PICKS, 4)) {
+        uint32_t best = 0;
+        uint64_t least = UINT64_MAX;
+        for (uint32_t i = 0; i < count; i++) {
+            const uint64_t with = cost_with(pixels, &taken, listed[i].offset);
+            best = with < least ? i : best;
+            least = bq_min64(least, with);
+        }
+        picked.picked[picked.picked_count++] = listed[best].offset;
+        cost = regroup(pixels, &taken, listed[best].offset);
+        listed[best] = listed[--count];
+    }
+    if (cost * 100 < cost_to_beat * TUNE(BEAT, 90)) {
+        *template = picked;
+    }
+    return true;
+}

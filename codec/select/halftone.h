@@ -1,0 +1,16 @@
+/* Finds the period of a halftone, as template pixels for the pixel coder. */
+#ifndef BQ_HALFTONE_H
+#define BQ_HALFTONE_H
+
+#include "codec/pixel/template.h"
+#include "codec/tile/tile.h"
+
+/* A test of a few microseconds: whether some more distant pixel predicts a pixel better than its neighbours.
+ */
+bool bq_looks_dithered(const bq_tile *tile);
+
+/* Picks pixels greedily on a sample of the tile. Leaves `template` as it is unless they beat the nearest
+ * pixels clearly. False if memory runs out. */
+bool bq_pick_template(const bq_tile *tile, bq_template *template);
+
+#endif
