@@ -1,0 +1,230 @@
+/* Reads the counts once, keeping totals and the most frequent patches. */
+#include "codec/walk/contexts.h"
+#include "learn/build/plan.h"
+#include "learn/count/dense.h"
+
+#include <stdlib.h>
+
+enum {
+    RARE_COUNTS = 8,           /* counts up to here are discounted by their own rule */
+    MOST_CANDIDATES = 1 << 20, /* of a book; it bounds the builder's memory */
+    MOST_PER_CONTEXT = 1 << 13 /* leaves most of a 15-bit code space to the frequent patches */
+};
+
+typedef struct gatherer {
+    bql_plan *plan;
+    bq_book book;
+    size_t room;
+    uint64_t min_count;
+    uint64_t patches_seen[RARE_COUNTS + 2]; /* by how often they were seen */
+} gatherer;
+
+int bql_compare_keys(const void *first, const void *second)
+{
+    const bql_candidate *const a = first;
+    const bql_candidate *const b = second;
+    if (a->context != b->context) {
+        return a->context < b->context ? -1 : 1;
+    }
+    for (size_t i = 0; i < BQ_MAX_PATCH_WORDS; i++) {
+        if (a->patch[i] != b->patch[i]) {
+            return a->patch[i] < b->patch[i] ? -1 : 1;
+        }
+    }
+    return 0;
+}
+
+static int compare_frequencies(const void *first, const void *second)
+{
+    const bql_candidate *const a = first;
+    const bql_candidate *const b = second;
+    if (a->weight != b->weight) {
+        return a->weight > b->weight ? -1 : 1;
+    }
+    return bql_compare_keys(a, b);
+}
+
+uint32_t bql_quad_table(bq_book book, uint32_t context, uint32_t patch, uint32_t quarter)
+{
+    return book == BQ_BOOK_PAPER_4 ? BQ_PAPER_QUAD_TABLE
+                                   : bq_quad_table(quarter, context, patch >> (16 - 4 * quarter));
+}
+
+/* Cuts the candidates down to the most frequent that there is room for. */
+static void prune(gatherer *self)
+{
+    bql_book_plan *const book = &self->plan->books[self->book];
+    bql_candidate *const candidates = bql_candidates_of(book);
+    const size_t count = bql_candidate_count(book);
+    if (count == 0) {
+        return;
+    }
+    qsort(candidates, count, sizeof *candidates, compare_frequencies);
+    const uint32_t most_per_context = bq_books[self->book].contexts > 1 ? MOST_PER_CONTEXT : MOST_CANDIDATES;
+    uint32_t per_context[BQ_MAX_CONTEXTS] = {0};
+    size_t kept = 0;
+    for (size_t i = 0; i < count && kept < self->room; i++) {
+        candidates[kept] = candidates[i];
+        kept += per_context[candidates[i].context]++ < most_per_context;
+    }
+    if (kept == self->room) {
+        self->min_count = candidates[kept - 1].weight / BQL_ONE_WEIGHT + 1;
+    }
+    book->candidates.size = kept * sizeof *candidates;
+}
+
+static void add_patch(gatherer *self, uint32_t context, const uint64_t *patch, uint64_t count)
+{
+    bql_book_plan *const book = &self->plan->books[self->book];
+    const uint32_t side = bq_books[self->book].side;
+    const uint64_t weight = count * BQL_ONE_WEIGHT;
+    const bq_special kind = bq_flat_kind(patch, side);
+    if (kind != BQ_SPLIT) {
+        book->tables[context].flat[kind] += weight;
+    } else {
+        book->tables[context].others += weight;
+        self->patches_seen[count < BQ_COUNT_OF(self->patches_seen) ? count : 0]++;
+    }
+    for (uint32_t quarter = 0; side == 4 && quarter < 4 && (kind == BQ_SPLIT || book->splits_all);
+         quarter++) {
+        const uint32_t table = bql_quad_table(self->book, context, (uint32_t)patch[0], quarter);
+        self->plan->small[table].all[bq_quarter_key(patch, side, quarter)] += weight;
+    }
+    if (kind == BQ_SPLIT && count >= self->min_count && !book->splits_all) {
+        bql_candidate added = {.weight = weight, .context = context};
+        memcpy(added.patch, patch, bq_patch_words(side) * sizeof *patch);
+        bq_put_bytes(&book->candidates, &added, sizeof added);
+        if (bql_candidate_count(book) >= 2 * self->room) {
+            prune(self);
+        }
+    }
+}
+
+static void visit_record(void *user, const uint64_t *key, uint64_t count)
+{
+    gatherer *const self = user;
+    const bq_book_layout layout = bq_books[self->book];
+    const bool is_packed = self->book == BQ_BOOK_WALK_4;
+    const uint64_t context = layout.contexts == 1 ? 0
+                             : is_packed          ? key[0] & 0xFFFF
+                                                  : key[bq_patch_words(layout.side)];
+    if (context < layout.contexts) {
+        add_patch(self, (uint32_t)context, is_packed ? &(uint64_t){key[0] >> 16 & 0xFFFF} : key, count);
+    }
+}
+
+/* A patch that was seen rarely comes again less often than it was seen. Good and Turing's estimate says by
+ * how much, from the number of patches that were seen once more. */
+static uint64_t discounted(const gatherer *self, uint64_t weight)
+{
+    const uint64_t rare = bq_min64(weight / BQL_ONE_WEIGHT, RARE_COUNTS);
+    const uint64_t expected =
+        (rare + 1) * BQL_ONE_WEIGHT * self->patches_seen[rare + 1] / (self->patches_seen[rare] + 1);
+    const uint64_t discount = rare * BQL_ONE_WEIGHT - bq_min64(expected, rare * BQL_ONE_WEIGHT);
+    /* In a small corpus the estimate is noise; the real discounts stay under two. */
+    return weight - bq_min64(bq_min64(discount, 2 * BQL_ONE_WEIGHT), weight - 1);
+}
+
+static void finish_book(gatherer *self)
+{
+    prune(self);
+    bql_book_plan *const book = &self->plan->books[self->book];
+    bql_candidate *const candidates = bql_candidates_of(book);
+    const size_t count = bql_candidate_count(book);
+    if (count > 0) {
+        qsort(candidates, count, sizeof *candidates, bql_compare_keys);
+    }
+    for (size_t i = 0; i < count; i++) {
+        bql_table_plan *const table = &book->tables[candidates[i].context];
+        table->first = table->end == 0 ? i : table->first;
+        table->end = i + 1;
+        candidates[i].weight = discounted(self, candidates[i].weight);
+    }
+}
+
+static void add_dense_patches(gatherer *self, const uint64_t *dense)
+{
+    for (uint64_t patch = 0; self->book == BQ_BOOK_PAPER_4 && patch <= 0xFFFF; patch++) {
+        add_patch(self, 0, &patch, dense[BQL_DENSE_PLAIN_4 + patch]);
+    }
+    for (uint32_t i = 0; self->book < BQ_BOOK_PAPER_4 && i < 2 * bq_books[self->book].contexts; i++) {
+        const uint64_t flat = i % 2 == 0 ? 0 : bq_black_word(bq_books[self->book].side);
+        add_patch(self, i / 2, (const uint64_t[]){flat, flat, flat, flat},
+                  dense[bql_dense_flat(self->book, i / 2, i % 2)]);
+    }
+}
+
+/* The plain counts include the quarters of flat patches, which the paper's coder does not reach if those have
+ * a code. */
+static void remove_unreached_flats(bql_plan *plan, uint32_t colour)
+{
+    for (bq_book book = BQ_BOOK_PAPER_4; book < BQ_BOOK_PAPER_16; book++) {
+        const bql_book_plan *const parents = &plan->books[book + 1];
+        uint64_t *const flat = &plan->books[book].tables[0].flat[colour];
+        *flat -= parents->splits_all ? 0 : bq_min64(*flat, 4 * parents->tables[0].flat[colour]);
+    }
+}
+
+/* The walk's counts leave them out, though it does reach them where a size is always split. */
+static void add_reached_flats(bql_plan *plan, uint32_t colour, uint64_t blocks_in_runs)
+{
+    const uint32_t flat_context = colour * (BQ_BORDER_CONTEXTS - 1);
+    uint64_t uncounted = blocks_in_runs;
+    bq_book book = BQ_BOOK_WALK_16;
+    for (; book > BQ_BOOK_WALK_4 && plan->books[book].splits_all; book--) {
+        for (uint32_t context = 0; context < bq_books[book].contexts; context++) {
+            uncounted += plan->books[book].tables[context].flat[colour];
+        }
+        uncounted *= 4;
+    }
+    for (uint32_t quarter = 0; quarter < 4 && plan->books[book].splits_all; quarter++) {
+        plan->small[bql_quad_table(book, flat_context, colour * 0xFFFF, quarter)].all[colour * 15] +=
+            uncounted;
+    }
+    plan->books[book].tables[flat_context].flat[colour] += book != BQ_BOOK_WALK_16 ? uncounted : 0;
+}
+
+/* Returns the weight of all the blocks in runs. */
+static uint64_t add_runs(bql_plan *plan, uint32_t colour, const uint64_t *dense)
+{
+    uint64_t blocks = 0;
+    for (uint32_t limit = 1; limit <= BQ_LONGEST_RUN; limit++) {
+        const uint32_t table = bq_run_table(limit, colour);
+        for (uint32_t length = 0; length <= limit; length++) {
+            const uint64_t weight = dense[bql_dense_run(table, length)] * BQL_ONE_WEIGHT;
+            plan->small[table].all[length] = plan->books[BQ_BOOK_WALK_16].splits_all ? 0 : weight;
+            blocks += length * weight;
+        }
+    }
+    return blocks;
+}
+
+bq_status bql_gather_candidates(bql_plan *plan, const bql_count_source *source, const uint64_t *dense,
+                                const bql_build_settings *settings)
+{
+    static const bql_table tables[BQ_BOOK_COUNT] = {BQL_TABLE_WALK_4, BQL_TABLE_WALK_8,  BQL_TABLE_WALK_16,
+                                                    BQL_TABLE_DENSE,  BQL_TABLE_PLAIN_8, BQL_TABLE_PLAIN_16};
+    for (bq_book book = 0; book < BQ_BOOK_COUNT; book++) {
+        const uint32_t side = bq_books[book].side;
+        /* More than could fit, since the most frequent are not quite those that save the most. */
+        const size_t room =
+            (size_t)bq_min64(settings->max_size / bq_patch_bytes(side) + 4096, MOST_CANDIDATES);
+        gatherer self = {
+            plan, book, room, side > 4 && settings->min_count > 0 ? settings->min_count : 1, {0}};
+        plan->books[book].splits_all = side > settings->largest_patch;
+        if (tables[book] != BQL_TABLE_DENSE &&
+            !source->scan(source->user, tables[book], visit_record, &self)) {
+            return BQ_ERROR_IO;
+        }
+        add_dense_patches(&self, dense);
+        if (plan->books[book].candidates.failed) {
+            return BQ_ERROR_MEMORY;
+        }
+        finish_book(&self);
+    }
+    for (uint32_t colour = 0; colour < 2; colour++) {
+        remove_unreached_flats(plan, colour);
+        add_reached_flats(plan, colour, add_runs(plan, colour, dense));
+    }
+    return BQ_OK;
+}

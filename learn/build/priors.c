@@ -1,0 +1,143 @@
+#include "learn/build/priors.h"
+
+#include "codec/common/cost.h"
+#include "codec/pixel/decisions.h"
+#include "codec/pixel/probability.h"
+#include "codec/pixel/template.h"
+
+#include <stdlib.h>
+
+#ifndef TUNE
+#define TUNE(name, value) (value)
+#endif
+
+/* Of 7, 10, 12, 14, 16 and 18 pixels, each within the next. */
+static const bq_shape shapes[] = {{2, {{1, 2}, {0, 0}}}, {2, {{2, 2}, {1, 1}}}, {3, {{2, 2}, {1, 2}}},
+                                  {3, {{3, 2}, {2, 2}}}, {4, {{3, 3}, {2, 2}}}, {4, {{3, 4}, {2, 3}}}};
+
+enum {
+    /* A context's estimate leans on that of the next smaller shape as on this many pixels. */
+    PARENT_WEIGHT = 4,
+    TRUSTED_COUNT = 16,
+    /* A larger table costs time in every tile, so it has to save one part in this many. */
+    LEAST_GAIN = 200,
+    SHARE_BITS = 20
+};
+
+/* A context's zeros and ones, or in an estimate their shares of 2^SHARE_BITS. */
+typedef struct pair {
+    uint64_t of[2];
+} pair;
+
+static size_t context_count(const bq_shape *shape)
+{
+    return (size_t)1 << bq_shape_pixels(shape);
+}
+
+/* NULL if memory runs out. */
+static pair *narrow_counts(const uint64_t *counts, const bq_shape *shape)
+{
+    pair *const narrow = calloc(context_count(shape), sizeof *narrow);
+    const uint64_t *const pixel_counts = counts + 2 * BQ_DECISION_CONTEXTS;
+    for (uint32_t i = 0; narrow != NULL && i < 2 * context_count(&bq_largest_shape); i++) {
+        if (pixel_counts[i] > 0) {
+            narrow[bq_narrow_context(i / 2, &bq_largest_shape, shape)].of[i % 2] += pixel_counts[i];
+        }
+    }
+    return narrow;
+}
+
+static pair estimate(pair seen, pair parent)
+{
+    while ((seen.of[0] | seen.of[1]) >> (62 - SHARE_BITS) != 0) {
+        seen = (pair){{seen.of[0] / 2, seen.of[1] / 2}};
+    }
+    pair shares;
+    for (size_t bit = 0; bit < 2; bit++) {
+        shares.of[bit] = 1 + ((seen.of[bit] << SHARE_BITS) + PARENT_WEIGHT * parent.of[bit]) /
+                                 (seen.of[0] + seen.of[1] + PARENT_WEIGHT);
+    }
+    return shares;
+}
+
+static const pair even = {{1 << (SHARE_BITS - 1), 1 << (SHARE_BITS - 1)}};
+
+static void put_prior(pair seen, pair shares, bq_buffer *out)
+{
+    const bool favours_one = shares.of[1] > shares.of[0];
+    const uint32_t odds = bq_cost(shares.of[!favours_one], shares.of[favours_one]);
+    bq_put_number(out,
+                  bq_min(odds * BQ_PRIOR_LEVELS_PER_BIT / BQ_ONE_BIT, BQ_PRIOR_LEVELS - 1) |
+                      (favours_one ? BQ_PRIOR_FAVOURS_ONE : 0U) |
+                      (seen.of[0] + seen.of[1] < TUNE(TRUST, TRUSTED_COUNT) ? BQ_PRIOR_IS_WEAK : 0U),
+                  1);
+}
+
+static size_t choose_shape(const uint64_t *counts, uint64_t budget, bool *failed)
+{
+    size_t best = 0;
+    uint64_t least = UINT64_MAX;
+    for (size_t i = 0; i < BQ_COUNT_OF(shapes) && context_count(&shapes[i]) <= budget; i++) {
+        pair *const seen = narrow_counts(counts, &shapes[i]);
+        *failed |= seen == NULL;
+        uint64_t cost = 0;
+        for (size_t context = 0; seen != NULL && context < context_count(&shapes[i]); context++) {
+            cost += bq_learning_cost(seen[context].of[0], seen[context].of[1]);
+        }
+        free(seen);
+        if (cost < least - least / TUNE(GAIN, LEAST_GAIN)) {
+            best = i;
+            least = cost;
+        }
+    }
+    return best;
+}
+
+void bql_write_priors(const uint64_t *counts, uint64_t budget, bq_buffer *out)
+{
+    const size_t chosen = choose_shape(counts, budget, &out->failed);
+    bq_put_number(out, shapes[chosen].left, 1);
+    for (size_t row = 0; row < BQ_SHAPE_ROWS; row++) {
+        bq_put_number(out, shapes[chosen].rows[row].before << 8 | shapes[chosen].rows[row].after, 2);
+    }
+    for (size_t context = 0; context < BQ_DECISION_CONTEXTS; context++) {
+        const pair seen = {{counts[2 * context], counts[2 * context + 1]}};
+        put_prior(seen, estimate(seen, even), out);
+    }
+    pair *parents = NULL;
+    for (size_t i = 0; i <= chosen && !out->failed; i++) {
+        pair *const pairs = narrow_counts(counts, &shapes[i]);
+        out->failed |= pairs == NULL;
+        for (uint32_t context = 0; pairs != NULL && context < context_count(&shapes[i]); context++) {
+            const pair seen = pairs[context];
+            pairs[context] = estimate(
+                seen,
+                parents == NULL ? even : parents[bq_narrow_context(context, &shapes[i], &shapes[i - 1])]);
+            if (i == chosen) {
+                put_prior(seen, pairs[context], out);
+            }
+        }
+        free(parents);
+        parents = pairs;
+    }
+    free(parents);
+}
+
+void bql_write_signature(const uint64_t *counts, bq_buffer *out)
+{
+    pair *const seen = narrow_counts(counts, &bq_signature_shape);
+    out->failed |= seen == NULL;
+    const size_t last = context_count(&bq_signature_shape) - 1;
+    for (size_t context = 0; seen != NULL && context <= last; context++) {
+        /* Each context is pooled with its negative, so that the choice does not depend on polarity. */
+        const pair pooled = {{seen[context].of[0] + seen[last - context].of[1],
+                              seen[context].of[1] + seen[last - context].of[0]}};
+        const pair shares = estimate(pooled, even);
+        for (size_t bit = 0; bit < 2; bit++) {
+            const uint32_t cost = bq_cost(shares.of[bit], shares.of[0] + shares.of[1]);
+            bq_put_number(
+                out, bq_min((cost * BQ_SIGNATURE_UNITS_PER_BIT + BQ_ONE_BIT / 2) / BQ_ONE_BIT, UINT8_MAX), 1);
+        }
+    }
+    free(seen);
+}

@@ -1,0 +1,15 @@
+/* The arithmetic coder's starting probabilities, and the signature by which an encoder picks a dictionary. */
+#ifndef BQL_PRIORS_H
+#define BQL_PRIORS_H
+
+#include "codec/common/bytes.h"
+
+/* `counts` is as bq_kernels.count_pixels() leaves it. Both write the content of a section, and set
+ * out->failed if memory runs out. */
+
+/* Uses the largest template that pays and whose contexts fit in `budget` bytes, or else the smallest. */
+void bql_write_priors(const uint64_t *counts, uint64_t budget, bq_buffer *out);
+
+void bql_write_signature(const uint64_t *counts, bq_buffer *out);
+
+#endif

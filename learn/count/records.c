@@ -1,0 +1,105 @@
+/* Cuts an image into tiles as the codec would, and surveys each tile and, on request, its variants. */
+#include "learn/count/outlet.h"
+
+#include <stdlib.h>
+
+enum { TILE_SIDE = 1024 }; /* level 1's */
+
+/* A variant of a tile: flipped, and then with its first rows and columns cut off to shift the grid. */
+typedef struct variant {
+    bool mirrored;
+    bool upside_down;
+    uint32_t shift_x;
+    uint32_t shift_y;
+} variant;
+
+static const variant variants[] = {
+#ifdef VARIANTS
+    VARIANTS
+#else
+    {true, false, 1, 2}, {false, true, 2, 1}, {true, true, 3, 3}, {false, false, 6, 6},
+    {true, false, 7, 4}, {false, true, 4, 7}, {true, true, 5, 5}
+#endif
+};
+
+typedef struct extraction {
+    const bq_kernels *kernels;
+    bq_buffer canvas_memory;
+    bq_buffer variant_memory;
+    bql_outlet outlet;
+} extraction;
+
+static bool survey_tile(extraction *self, const bq_image *tile, bool as_given)
+{
+    bq_canvas canvas;
+    if (!bq_canvas_prepare(&canvas, &self->canvas_memory, tile->width, tile->height)) {
+        return false;
+    }
+    const bool invert = bq_is_mostly_black(self->kernels, tile);
+    if (as_given) {
+        bq_canvas_load(&canvas, self->kernels, tile, false);
+        bql_survey_plain(&self->outlet, self->kernels, &canvas);
+    }
+    if (invert || !as_given) {
+        bq_canvas_load(&canvas, self->kernels, tile, invert);
+    }
+    if (!bq_canvas_is_white(&canvas, self->kernels)) {
+        bql_survey_walk(&self->outlet, self->kernels, &canvas);
+        self->kernels->count_pixels(&canvas, self->outlet.sink->dense + BQL_DENSE_PIXELS);
+    }
+    return true;
+}
+
+static bool survey_variant(extraction *self, const bq_image *tile, variant how)
+{
+    if (tile->width <= how.shift_x || tile->height <= how.shift_y) {
+        return true;
+    }
+    bq_image made = {tile->width - how.shift_x, tile->height - how.shift_y, BQ_LAYOUT_BITS, TILE_SIDE / 8,
+                     NULL};
+    made.pixels = bq_buffer_scratch(&self->variant_memory, made.stride * made.height);
+    if (made.pixels == NULL) {
+        return false;
+    }
+    for (uint32_t y = 0; y < made.height; y++) {
+        uint8_t row[TILE_SIDE];
+        const uint32_t from = how.upside_down ? made.height - 1 - y : y + how.shift_y;
+        self->kernels->unpack_row(tile->pixels + from * tile->stride, tile->width, row);
+        for (uint32_t x = 0; how.mirrored && x < tile->width / 2; x++) {
+            const uint8_t swapped = row[x];
+            row[x] = row[tile->width - 1 - x];
+            row[tile->width - 1 - x] = swapped;
+        }
+        self->kernels->pack_row(row + how.shift_x, made.width, made.pixels + y * made.stride);
+    }
+    return survey_tile(self, &made, false);
+}
+
+bq_status bql_extract_records(const bq_image *image, bool augment, const bql_record_sink *sink)
+{
+    extraction *const self = malloc(sizeof *self);
+    if (self == NULL) {
+        return BQ_ERROR_MEMORY;
+    }
+    memset(self, 0, offsetof(extraction, outlet.keys));
+    self->kernels = bq_best_kernels();
+    self->outlet.sink = sink;
+    bool has_memory = true;
+    for (uint32_t y = 0; y < image->height; y += TILE_SIDE) {
+        for (uint32_t x = 0; x < image->width && has_memory && !self->outlet.failed; x += TILE_SIDE) {
+            const bq_image tile = bq_image_part(image, x, y, TILE_SIDE, TILE_SIDE);
+            has_memory = survey_tile(self, &tile, true);
+            for (size_t i = 0; augment && has_memory && i < BQ_COUNT_OF(variants); i++) {
+                has_memory = survey_variant(self, &tile, variants[i]);
+            }
+        }
+    }
+    for (bql_table table = 0; table < BQL_TABLE_DENSE; table++) {
+        bql_outlet_flush(&self->outlet, table);
+    }
+    const bq_status status = self->outlet.failed ? BQ_ERROR_IO : BQ_OK;
+    bq_buffer_free(&self->canvas_memory);
+    bq_buffer_free(&self->variant_memory);
+    free(self);
+    return has_memory ? status : BQ_ERROR_MEMORY;
+}
