@@ -1,16 +1,37 @@
 # libbitquilt-learn, static and shared.
-add_library(bitquilt_learn_objects OBJECT binarize/luma.c binarize/otsu.c)
+find_package(Threads REQUIRED)
+find_path(LMDB_INCLUDE_DIR lmdb.h REQUIRED)
+find_library(LMDB_LIBRARY lmdb REQUIRED)
+
+add_library(bitquilt_learn_objects OBJECT
+  binarize/luma.c binarize/otsu.c
+  cluster/gather.c cluster/membership.c cluster/spread.c
+  common/error.c
+  count/budget.c count/counter.c count/sort.c count/tally.c
+  store/block.c store/build.c store/compact.c store/database.c store/folder.c store/images.c store/merge.c
+  store/merger.c store/runs.c store/scan.c store/state.c store/store.c store/writer.c)
+include(build/sources.cmake OPTIONAL)
 set_target_properties(bitquilt_learn_objects PROPERTIES C_VISIBILITY_PRESET hidden POSITION_INDEPENDENT_CODE ON)
 target_include_directories(bitquilt_learn_objects PRIVATE include ${PROJECT_SOURCE_DIR}
                            ${PROJECT_SOURCE_DIR}/codec/include)
+target_include_directories(bitquilt_learn_objects SYSTEM PRIVATE ${LMDB_INCLUDE_DIR})
+target_compile_definitions(bitquilt_learn_objects PRIVATE _DEFAULT_SOURCE _FILE_OFFSET_BITS=64)
 bitquilt_strict(bitquilt_learn_objects)
+bitquilt_use_openmp(bitquilt_learn_objects)
 
 add_library(bitquilt_learn_static STATIC $<TARGET_OBJECTS:bitquilt_learn_objects>)
 add_library(bitquilt_learn_shared SHARED $<TARGET_OBJECTS:bitquilt_learn_objects>)
-set_target_properties(bitquilt_learn_shared PROPERTIES VERSION ${PROJECT_VERSION}
-                      SOVERSION ${PROJECT_VERSION_MAJOR})
 foreach(library bitquilt_learn_static bitquilt_learn_shared)
   set_target_properties(${library} PROPERTIES OUTPUT_NAME bitquilt-learn)
   target_include_directories(${library} PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
                              $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/codec/include>)
+  target_link_libraries(${library} PRIVATE ${LMDB_LIBRARY} Threads::Threads m)
+  bitquilt_use_openmp(${library})
 endforeach()
+target_link_libraries(bitquilt_learn_static PUBLIC bitquilt_static)
+
+# The learner uses functions that the shared codec hides, so it carries its own copy and exports none of it.
+target_link_libraries(bitquilt_learn_shared PRIVATE bitquilt_static INTERFACE bitquilt_shared)
+target_link_options(bitquilt_learn_shared PRIVATE LINKER:--exclude-libs,ALL)
+set_target_properties(bitquilt_learn_shared PROPERTIES VERSION ${PROJECT_VERSION}
+                      SOVERSION ${PROJECT_VERSION_MAJOR})

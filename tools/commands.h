@@ -8,5 +8,11 @@ extern const command ENCODE_COMMAND;
 extern const command DECODE_COMMAND;
 extern const command INFO_COMMAND;
 extern const command VERIFY_COMMAND;
+extern const command TRAIN_COMMAND;
+extern const command COUNT_COMMAND;
+extern const command MERGE_COMMAND;
+extern const command BUILD_COMMAND;
+extern const command DUMP_COMMAND;
+extern const command STUDY_COMMAND;
 
 #endif

@@ -13,6 +13,12 @@ static const command *const COMMANDS[] = {
     &INFO_COMMAND,
     &VERIFY_COMMAND,
 #endif
+    &TRAIN_COMMAND,
+    &COUNT_COMMAND,
+    &MERGE_COMMAND,
+    &BUILD_COMMAND,
+    &DUMP_COMMAND,
+    &STUDY_COMMAND,
     NULL,
 };
 

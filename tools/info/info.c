@@ -8,6 +8,7 @@
 #include "tools/files/output.h"
 #include "tools/files/paths.h"
 #include "tools/info/report.h"
+#include "tools/learn/store_info.h"
 
 typedef struct info_settings {
     coding_settings common;
@@ -73,8 +74,7 @@ static bool describe_file(const info_settings *settings, const char *path, input
 static bool describe_path(const info_settings *settings, const char *path)
 {
     if (settings->map == NULL && !is_standard_stream(path) && is_folder(path)) {
-        report_error("%s: is a folder", path);
-        return false;
+        return print_store_info(path, settings->json) == EXIT_DONE;
     }
     if (settings->map == NULL && access(path, F_OK) != 0 && shipped_dictionary_named(path) != NULL) {
         settings->style->dictionary(path, bq_dictionary_describe(shipped_dictionary_named(path)));

@@ -1,0 +1,265 @@
+/* Counts a corpus on several threads. Each tallies whole images on its own, and between two images now and
+ * then saves: one transaction lists its runs together with the images that they came from. So an interruption
+ * loses some work, but never leaves an image half counted. */
+#include "learn/count/counter.h"
+
+#include <search.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <time.h>
+
+#include "learn/common/options.h"
+#include "learn/count/budget.h"
+#include "learn/count/tally.h"
+#include "learn/store/compact.h"
+
+/* The time between saves doubles from the first to the last, so that a short count keeps most of its work too
+ * and a long one makes few runs. */
+enum { FIRST_SAVE_SECONDS = 2, LONGEST_SAVE_SECONDS = 60 };
+
+typedef struct count_job {
+    bql_store *store;
+    bql_corpus_function next;
+    void *user;
+    bool augment;
+    bql_budget budget;
+    atomic_int status; /* the first failure */
+    bql_error *error;
+    pthread_mutex_t mutex;
+    void *unsaved; /* a search tree of all threads' unsaved images */
+} count_job;
+
+struct bql_counter {
+    count_job *job;
+    bql_writer writer;
+    bql_tally tally;
+    bql_image_entry **unsaved;
+    size_t unsaved_count;
+    time_t saved_at;
+    time_t save_interval;
+    bql_error error;
+};
+
+static time_t now(void)
+{
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return time.tv_sec;
+}
+
+/* Returns the job's status. */
+static bq_status note(const bql_counter *counter, bq_status status)
+{
+    count_job *const job = counter->job;
+    int expected = BQ_OK;
+    if (status != BQ_OK && atomic_compare_exchange_strong(&job->status, &expected, (int)status)) {
+        bql_describe(job->error, "%s", counter->error.text);
+    }
+    return (bq_status)atomic_load(&job->status);
+}
+
+static int compare_ids(const void *a, const void *b)
+{
+    return memcmp(a, b, sizeof(bql_image_id));
+}
+
+/* The caller holds the mutex. An image leaves the tree only after it has reached the store. */
+static bq_status find_image(bql_counter *counter, const bql_image_id *id, bool *found)
+{
+    count_job *const job = counter->job;
+    *found = tfind(id, &job->unsaved, compare_ids) != NULL;
+    return *found ? BQ_OK : bql_images_find(&job->store->database, id, found, &counter->error);
+}
+
+bool bql_counter_holds(bql_counter *counter, const bql_image_id *id)
+{
+    bool found = false;
+    pthread_mutex_lock(&counter->job->mutex);
+    note(counter, find_image(counter, id, &found));
+    pthread_mutex_unlock(&counter->job->mutex);
+    return found;
+}
+
+/* Makes the image this thread's to count, or returns BQ_END. */
+static bq_status claim(bql_counter *counter, const bql_image_id *id, const char *name, uint64_t pixels)
+{
+    bql_image_entry *const entry = calloc(1, sizeof *entry);
+    if (entry == NULL) {
+        return BQL_FAIL_MEMORY(&counter->error);
+    }
+    entry->id = *id;
+    entry->pixels = pixels;
+    const size_t length = strlen(name);
+    snprintf(entry->name, sizeof entry->name, "%s",
+             name + (length > BQL_MAX_NAME ? length - BQL_MAX_NAME : 0));
+
+    count_job *const job = counter->job;
+    bool found = false;
+    pthread_mutex_lock(&job->mutex);
+    bq_status status = find_image(counter, id, &found);
+    if (status == BQ_OK && found) {
+        status = BQ_END;
+    } else if (status == BQ_OK && tsearch(entry, &job->unsaved, compare_ids) == NULL) {
+        status = BQL_FAIL_MEMORY(&counter->error);
+    }
+    pthread_mutex_unlock(&job->mutex);
+    if (status == BQ_OK) {
+        counter->unsaved[counter->unsaved_count++] = entry;
+    } else {
+        free(entry);
+    }
+    return status;
+}
+
+static void release_claims(bql_counter *counter)
+{
+    pthread_mutex_lock(&counter->job->mutex);
+    for (size_t i = 0; i < counter->unsaved_count; i++) {
+        tdelete(counter->unsaved[i], &counter->job->unsaved, compare_ids);
+        free(counter->unsaved[i]);
+    }
+    pthread_mutex_unlock(&counter->job->mutex);
+    counter->unsaved_count = 0;
+}
+
+static bq_status save(bql_counter *counter)
+{
+    bq_status status = bql_tally_flush(&counter->tally);
+    if (status == BQ_OK) {
+        status = bql_writer_commit(&counter->writer, (bql_change){.images = counter->unsaved,
+                                                                  .image_count = counter->unsaved_count});
+    }
+    if (status != BQ_OK) {
+        return status;
+    }
+    release_claims(counter);
+    counter->saved_at = now();
+    const time_t doubled = 2 * counter->save_interval;
+    counter->save_interval = doubled < LONGEST_SAVE_SECONDS ? doubled : LONGEST_SAVE_SECONDS;
+    return bql_compact(&counter->writer);
+}
+
+static bq_status tally_bytes(bql_counter *counter, const bq_image *image)
+{
+    bq_image packed = {image->width, image->height, BQ_LAYOUT_BITS, ((size_t)image->width + 7) / 8, NULL};
+    packed.pixels = calloc(packed.height, packed.stride);
+    if (packed.pixels == NULL) {
+        return BQL_FAIL_MEMORY(&counter->error);
+    }
+    for (size_t y = 0; y < image->height; y++) {
+        for (size_t x = 0; x < image->width; x++) {
+            const bool black = image->pixels[y * image->stride + x] != 0;
+            packed.pixels[y * packed.stride + x / 8] |= (uint8_t)(black << (7 - x % 8));
+        }
+    }
+    const bq_status status = bql_tally_image(&counter->tally, &packed, counter->job->augment);
+    free(packed.pixels);
+    return status;
+}
+
+static bool is_valid(const bq_image *image)
+{
+    return image != NULL && image->pixels != NULL && image->width != 0 && image->height != 0 &&
+           ((image->layout == BQ_LAYOUT_BITS && image->stride >= ((size_t)image->width + 7) / 8) ||
+            (image->layout == BQ_LAYOUT_BYTES && image->stride >= image->width));
+}
+
+bq_status bql_counter_add(bql_counter *counter, const bql_image_id *id, const char *name,
+                          const bq_image *image, bool *added)
+{
+    const count_job *const job = counter->job;
+    bq_status status = note(counter, BQ_OK);
+    if (status == BQ_OK) {
+        status = id != NULL && is_valid(image)
+                     ? claim(counter, id, name != NULL ? name : "", (uint64_t)image->width * image->height)
+                     : BQL_FAIL(&counter->error, BQ_ERROR_ARGUMENT, "an image lacks its ID, size or pixels");
+    }
+    if (added != NULL) {
+        *added = status == BQ_OK;
+    }
+    if (status == BQ_OK) {
+        status = image->layout == BQ_LAYOUT_BITS ? bql_tally_image(&counter->tally, image, job->augment)
+                                                 : tally_bytes(counter, image);
+    }
+    if (status == BQ_OK &&
+        (bql_tally_is_full(&counter->tally) || counter->unsaved_count == job->budget.unsaved_images ||
+         now() - counter->saved_at >= counter->save_interval)) {
+        status = save(counter);
+    }
+    return note(counter, status == BQ_END ? BQ_OK : status);
+}
+
+static void run_thread(count_job *job)
+{
+    bql_counter counter = {.job = job, .saved_at = now(), .save_interval = FIRST_SAVE_SECONDS};
+    counter.unsaved = calloc(job->budget.unsaved_images, sizeof(bql_image_entry *));
+    bq_status status = counter.unsaved != NULL ? bql_writer_init(&counter.writer, job->store,
+                                                                 job->budget.writer_blocks, &counter.error)
+                                               : BQL_FAIL_MEMORY(&counter.error);
+    if (status == BQ_OK) {
+        status = bql_tally_init(&counter.tally, &counter.writer, job->budget.tally_bytes);
+    }
+    while (note(&counter, status) == BQ_OK && (status = job->next(job->user, &counter)) != BQ_END) {
+        if (status != BQ_OK) {
+            bql_describe(&counter.error, "cannot read the corpus: %s", bq_status_text(status));
+        }
+    }
+    if (note(&counter, BQ_OK) == BQ_OK && counter.unsaved_count != 0) {
+        note(&counter, save(&counter));
+    }
+    release_claims(&counter);
+    bql_tally_free(&counter.tally);
+    bql_writer_free(&counter.writer);
+    free(counter.unsaved);
+}
+
+static bq_status settle_augmentation(bql_store *store, bool augment, bql_error *error)
+{
+    if ((store->state.augmented != 0) == augment) {
+        return BQ_OK;
+    }
+    if (store->state.images != 0) {
+        return BQL_FAIL(error, BQ_ERROR_ARGUMENT,
+                        "the store was counted %s augmentation; more images must be too",
+                        augment ? "without" : "with");
+    }
+    store->state.augmented = augment;
+    return bql_store_commit(store, &(bql_change){.state = &store->state}, error);
+}
+
+bq_status bql_count_into(bql_store *store, bql_corpus_function next, void *user,
+                         const bql_count_options *options, bql_error *error)
+{
+    bql_count_options given = BQL_COUNT_OPTIONS_INIT;
+    if (store == NULL || next == NULL) {
+        return BQL_FAIL(error, BQ_ERROR_ARGUMENT, "counting needs a store and a corpus");
+    }
+    if (!bql_read_options(&given, sizeof given, options)) {
+        return BQL_FAIL_OPTIONS(error);
+    }
+    count_job job = {
+        store, next, user, given.augment, bql_plan_budget(&given), BQ_OK, error, PTHREAD_MUTEX_INITIALIZER,
+        NULL};
+    bq_status status = bql_store_begin_adding(store, error);
+    if (status == BQ_OK) {
+        status = settle_augmentation(store, given.augment, error);
+    }
+    if (status == BQ_OK) {
+#pragma omp parallel num_threads(job.budget.threads)
+        run_thread(&job);
+        status = (bq_status)atomic_load(&job.status);
+    }
+    pthread_mutex_destroy(&job.mutex);
+    return bql_store_end_adding(store, status, error);
+}
+
+bq_status bql_count(bql_store *store, bql_corpus_function next, void *user, const bql_count_options *options,
+                    bql_error *error)
+{
+    if (store != NULL && store->state.parts != 0) {
+        return BQL_FAIL(
+            error, BQ_ERROR_ARGUMENT,
+            "the store is one part of a cluster's; count with the whole cluster, or merge the parts");
+    }
+    return bql_count_into(store, next, user, options, error);
+}

@@ -1,0 +1,11 @@
+/* Counts a corpus on several threads. */
+#ifndef BQL_COUNTER_H
+#define BQL_COUNTER_H
+
+#include "bitquilt_learn.h"
+
+/* bql_count(), but it takes a part of a cluster's store too. */
+bq_status bql_count_into(bql_store *store, bql_corpus_function next, void *user,
+                         const bql_count_options *options, bql_error *error);
+
+#endif

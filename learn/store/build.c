@@ -1,0 +1,80 @@
+/* Hands a store's counts to the dictionary builder. */
+#include <inttypes.h>
+
+#include "learn/build/builder.h"
+#include "learn/common/error.h"
+#include "learn/common/options.h"
+#include "learn/store/scan.h"
+
+enum { DEFAULT_MIN_COUNT = 2, DEFAULT_LARGEST_PATCH = 16 };
+
+_Static_assert(BQL_DEFAULT_MAX_SIZE == BQL_DEFAULT_DICTIONARY_SIZE,
+               "the header and --help state the default");
+
+typedef struct feed {
+    bql_store *store;
+    bql_error *error;
+    bq_status status;
+    bql_record_function visit;
+    void *visitor;
+} feed;
+
+static bool pass_on(void *user, const uint64_t *key, uint64_t count)
+{
+    const feed *const counts = user;
+    counts->visit(counts->visitor, key, count);
+    return true;
+}
+
+static bool scan(void *user, bql_table table, bql_record_function visit, void *visitor)
+{
+    feed *const counts = user;
+    counts->visit = visit;
+    counts->visitor = visitor;
+    counts->status = bql_scan_table(counts->store, table, pass_on, counts, counts->error);
+    return counts->status == BQ_OK;
+}
+
+uint64_t bql_smallest_dictionary(void)
+{
+    return BQL_SMALLEST_DICTIONARY;
+}
+
+bq_status bql_build(bql_store *store, const bql_build_options *options, uint8_t **data, size_t *size,
+                    bql_error *error)
+{
+    bql_build_options given = BQL_BUILD_OPTIONS_INIT;
+    if (store == NULL || data == NULL || size == NULL) {
+        return BQL_FAIL(error, BQ_ERROR_ARGUMENT, "a build needs a store and a place for its result");
+    }
+    *data = NULL;
+    *size = 0;
+    if (!bql_read_options(&given, sizeof given, options)) {
+        return BQL_FAIL_OPTIONS(error);
+    }
+    const bql_build_settings settings = {
+        .max_size = given.max_size != 0 ? given.max_size : BQL_DEFAULT_DICTIONARY_SIZE,
+        .min_count = given.min_count != 0 ? given.min_count : DEFAULT_MIN_COUNT,
+        .largest_patch = given.largest_patch != 0 ? given.largest_patch : DEFAULT_LARGEST_PATCH};
+    const uint32_t largest = settings.largest_patch;
+    if (largest != 2 && largest != 4 && largest != 8 && largest != 16) {
+        return BQL_FAIL(error, BQ_ERROR_ARGUMENT, "the largest patch is 2, 4, 8 or 16");
+    }
+    if (settings.max_size < BQL_SMALLEST_DICTIONARY) {
+        return BQL_FAIL(error, BQ_ERROR_ARGUMENT, "a dictionary takes a minimum of %" PRIu64 " bytes",
+                        bql_smallest_dictionary());
+    }
+    if (store->state.images == 0 && store->state.parts == 0) {
+        return BQL_FAIL(error, BQ_ERROR_ARGUMENT, "the store holds no images");
+    }
+    feed counts = {store, error, BQ_OK, NULL, NULL};
+    const bq_status status = bql_build_dictionary(&(bql_count_source){&counts, scan}, &settings, data, size);
+    if (status == BQ_OK) {
+        return BQ_OK;
+    }
+    *size = 0;
+    if (counts.status != BQ_OK) {
+        return counts.status;
+    }
+    return BQL_FAIL(error, status, "cannot build the dictionary: %s", bq_status_text(status));
+}

@@ -1,0 +1,111 @@
+/* The list of the images that a store holds. */
+#include "learn/store/images.h"
+
+#include <stdlib.h>
+
+#include "learn/common/error.h"
+#include "learn/common/words.h"
+
+/* Offsets in a value. */
+enum { MERGE_AT = 0, PIXELS_AT = 8, NAME_AT = 16 };
+
+int bql_image_put(const bql_transaction *transaction, const bql_image_entry *entry, uint64_t merge)
+{
+    uint8_t value[NAME_AT + sizeof entry->name];
+    bql_put_big(value + MERGE_AT, merge);
+    bql_put_big(value + PIXELS_AT, entry->pixels);
+    memcpy(value + NAME_AT, entry->name, sizeof entry->name);
+    return bql_put(transaction, BQL_SHELF_IMAGES, &entry->id, sizeof entry->id, value,
+                   NAME_AT + strlen(entry->name));
+}
+
+typedef struct search {
+    const bql_image_id *id;
+    bool found;
+} search;
+
+static int find(const bql_transaction *transaction, void *user)
+{
+    search *const job = user;
+    MDB_val value;
+    const int code = bql_get(transaction, BQL_SHELF_IMAGES, job->id, sizeof *job->id, &value);
+    job->found = code == 0;
+    return code == MDB_NOTFOUND ? 0 : code;
+}
+
+bq_status bql_images_find(bql_database *database, const bql_image_id *id, bool *found, bql_error *error)
+{
+    search job = {id, false};
+    const bq_status status = bql_database_read(database, find, &job, error);
+    *found = job.found;
+    return status;
+}
+
+typedef struct listing {
+    uint64_t first_merge;
+    uint64_t last_merge;
+    bql_image_walk *walk;
+} listing;
+
+static int list_some(const bql_transaction *transaction, void *user)
+{
+    const listing *const job = user;
+    bql_image_walk *const walk = job->walk;
+    for (walk->count = 0; walk->count < sizeof walk->entries / sizeof walk->entries[0];) {
+        MDB_val key = {sizeof(bql_image_id) + walk->started, walk->position};
+        MDB_val value;
+        const int code = bql_seek(transaction, BQL_SHELF_IMAGES, &key, &value);
+        if (code != 0) {
+            return code == MDB_NOTFOUND ? 0 : code;
+        }
+        if (key.mv_size != sizeof(bql_image_id) || value.mv_size < NAME_AT ||
+            value.mv_size > NAME_AT + BQL_MAX_NAME ||
+            memcmp(key.mv_data, walk->position, key.mv_size) < (int)walk->started) {
+            return MDB_CORRUPTED;
+        }
+        memmove(walk->position, key.mv_data, key.mv_size);
+        walk->started = true;
+        const uint8_t *const bytes = value.mv_data;
+        const uint64_t merge = bql_load_big(bytes + MERGE_AT);
+        if (merge >= job->first_merge && merge <= job->last_merge) {
+            bql_image_entry *const entry = &walk->entries[walk->count++];
+            *entry = (bql_image_entry){.pixels = bql_load_big(bytes + PIXELS_AT)};
+            memcpy(&entry->id, walk->position, sizeof entry->id);
+            memcpy(entry->name, bytes + NAME_AT, value.mv_size - NAME_AT);
+        }
+    }
+    return 0;
+}
+
+bq_status bql_images_next(bql_database *database, uint64_t first_merge, uint64_t last_merge,
+                          bql_image_walk *walk, bql_error *error)
+{
+    return bql_database_read(database, list_some, &(listing){first_merge, last_merge, walk}, error);
+}
+
+static int delete_listed(const bql_transaction *transaction, void *user)
+{
+    const bql_image_walk *const walk = user;
+    int code = 0;
+    for (size_t i = 0; code == 0 && i < walk->count; i++) {
+        code = bql_delete(transaction, BQL_SHELF_IMAGES, &walk->entries[i].id, sizeof(bql_image_id));
+    }
+    return code;
+}
+
+bq_status bql_images_sweep(bql_database *database, uint64_t last_merge, bql_error *error)
+{
+    bql_image_walk *const walk = calloc(1, sizeof *walk);
+    if (walk == NULL) {
+        return BQL_FAIL_MEMORY(error);
+    }
+    bq_status status = BQ_OK;
+    do {
+        status = bql_images_next(database, last_merge + 1, UINT64_MAX, walk, error);
+        if (status == BQ_OK) {
+            status = bql_database_write(database, 0, delete_listed, walk, error);
+        }
+    } while (status == BQ_OK && walk->count != 0);
+    free(walk);
+    return status;
+}

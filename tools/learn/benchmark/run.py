@@ -1,0 +1,115 @@
+#!/usr/bin/env python3
+"""Measures the learner's speed and memory. It needs Linux and a build with -DBITQUILT_BENCHMARK=ON."""
+
+import argparse
+import os
+import re
+import shutil
+import statistics
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+from typing import Callable, Dict, List, NamedTuple, Union
+
+NOISE_SIDE = 4000
+ROUNDS = 7
+
+
+class Usage(NamedTuple):
+    seconds: float
+    anonymous_mb: float  # the highest of samples 5 ms apart
+    resident_mb: float  # the kernel's own peak, with the mapped pages of the store
+
+
+def timed(*command: Union[str, Path]) -> float:
+    start = time.perf_counter()
+    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+    return time.perf_counter() - start
+
+
+def watched(*command: Union[str, Path]) -> Usage:
+    start, anonymous_kb = time.perf_counter(), 0
+    process = os.posix_spawn(command[0], command, os.environ)
+    while True:
+        match = re.search(r"RssAnon:\s*(\d+)", Path(f"/proc/{process}/status").read_text())
+        anonymous_kb = max(anonymous_kb, int(match[1]) if match else 0)
+        ended, status, used = os.wait4(process, os.WNOHANG)
+        if ended != 0 and status != 0:
+            raise SystemExit(f"failed: {command}")
+        if ended != 0:
+            return Usage(time.perf_counter() - start, anonymous_kb * 1024 / 1e6, used.ru_maxrss * 1024 / 1e6)
+        time.sleep(0.005)
+
+
+def show(what: str, usage: Usage) -> None:
+    print(f"{what}: {usage.seconds:.2f} s, {usage.anonymous_mb:.0f} MB anonymous, {usage.resident_mb:.0f} MB resident")
+
+
+def store_mb(store: Path) -> float:
+    return (store / "data.mdb").stat().st_size / 1e6
+
+
+def measure_speed(build: Path, corpus: Path, scratch: Path) -> None:
+    """Whole commands, into a new store that is synced to disk; medians of interleaved rounds."""
+    bitquilt, baseline, store = build / "bitquilt", build / "bitquilt-count-baseline", scratch / "store"
+    for folder in corpus / "train/tone", corpus / "train/photo":
+
+        def count(threads: int) -> float:
+            shutil.rmtree(store, ignore_errors=True)
+            os.sync()
+            return timed(bitquilt, "count", "-q", f"-T{threads}", store, folder)
+
+        jobs: Dict[str, Callable[[], float]] = {
+            "read": lambda: timed(baseline, "read", folder),
+            "libjbig": lambda: float(subprocess.check_output([baseline, "jbig", folder])),
+            "count -T1": lambda: count(1),
+            "count -T2": lambda: count(2),
+        }
+        rounds = [[job() for job in jobs.values()] for _ in range(ROUNDS)]
+        read, jbig, one, two = medians = [statistics.median(column) for column in zip(*rounds)]
+        print(folder.name + ":", ", ".join(f"{name} {seconds:.3f} s" for name, seconds in zip(jobs, medians)))
+        print(f"  count / read {one / read:.2f}, count / libjbig {one / jbig:.2f}, two threads {one / two:.2f} times as fast")
+        print(f"  files {sum(path.stat().st_size for path in folder.iterdir()) / 1e6:.1f} MB, store {store_mb(store):.1f} MB")
+        show("  build", watched(bitquilt, "build", "-qf", store, "-o", scratch / "out.bqd"))
+        show("  train", watched(bitquilt, "train", "-qf", folder, "-o", scratch / "out.bqd"))
+
+
+def measure_scale(build: Path, gigapixels: float, threads: int, scratch: Path) -> None:
+    """Noise is the worst case: every 8x8 and 16x16 patch is a singleton."""
+    names: List[str] = []
+    for seed in range(round(gigapixels * 1e9 / NOISE_SIDE**2)):
+        names.append(f"{scratch}/{seed}.pbm\n")
+        with open(scratch / f"{seed}.pbm", "wb") as file:
+            subprocess.run([build / "bitquilt-synth", "noise", *2 * [str(NOISE_SIDE)], str(seed)], stdout=file, check=True)
+    seconds, store = [], scratch / "store"
+    for count in len(names) // 10, len(names):
+        (scratch / "list").write_text("".join(names[:count]))
+        shutil.rmtree(store, ignore_errors=True)
+        os.sync()
+        usage = watched(build / "bitquilt", "count", "-q", f"-T{threads}", "--memory=256M", "--files-from", scratch / "list", store)
+        show(f"count {count * NOISE_SIDE**2 / 1e9:.1f} gigapixels into {store_mb(store):.0f} MB", usage)
+        seconds.append(usage.seconds)
+    print(f"all / a tenth: {seconds[1] / seconds[0]:.2f}", flush=True)
+    show("build", watched(build / "bitquilt", "build", "-q", store, "-o", scratch / "out.bqd"))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--build", type=Path, default=Path("build"), help="the build folder (default: build)")
+    parser.add_argument("--scratch", type=Path, default=Path("/var/tmp"), help="a folder on a local disk")
+    kinds = parser.add_subparsers(dest="kind", required=True)
+    kinds.add_parser("speed", help="count beside reading alone and libjbig").add_argument("corpus", type=Path)
+    scale = kinds.add_parser("scale", help="memory and time on generated noise; 1 GB of disk a gigapixel")
+    scale.add_argument("--gigapixels", type=float, default=20)
+    scale.add_argument("--threads", type=int, default=0)
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory(dir=options.scratch) as scratch:
+        if options.kind == "speed":
+            measure_speed(options.build.resolve(), options.corpus, Path(scratch))
+        else:
+            measure_scale(options.build.resolve(), options.gigapixels, options.threads, Path(scratch))
+
+
+if __name__ == "__main__":
+    main()

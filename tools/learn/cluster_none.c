@@ -1,0 +1,32 @@
+/* The cluster of a build without MPI: there is none. */
+#include "tools/learn/cluster.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+const bql_cluster *join_cluster(void)
+{
+    const char *const ranks = getenv("OMPI_COMM_WORLD_SIZE");
+    if (ranks != NULL && strcmp(ranks, "1") != 0) {
+        report_error(
+            "started by mpirun, but built without MPI; build with -DBITQUILT_MPI=ON, or use count --shard");
+        exit(EXIT_FAILED);
+    }
+    return NULL;
+}
+
+exit_status leave_cluster(exit_status status)
+{
+    return status;
+}
+
+void cluster_broadcast(void *data, size_t size)
+{
+    (void)data;
+    (void)size;
+}
+
+uint64_t cluster_sum(uint64_t value)
+{
+    return value;
+}

@@ -1,0 +1,73 @@
+/* bitquilt train: count, then build. */
+#include "tools/commands.h"
+#include "tools/files/output.h"
+#include "tools/image/reader.h"
+#include "tools/learn/building.h"
+#include "tools/learn/cluster.h"
+#include "tools/learn/counting.h"
+
+typedef struct settings {
+    count_settings count;
+    build_settings build;
+    const char *store;
+} settings;
+
+static const option OPTIONS[] = {
+    BUILD_OPTIONS(offsetof(settings, build)),
+    {0, "store", OPTION_TEXT, offsetof(settings, store), "DIR",
+     "keep the counts in this folder, to carry on\nafter an interruption or to build again", 0, 0},
+    COUNT_OPTIONS,
+    END_OF_OPTIONS,
+};
+
+/* An old dictionary among the images is no input: it is passed over like any other stray file. */
+static bool output_spares_corpus(const settings *chosen, const corpus_names *names)
+{
+    failure why;
+    input_file *const old = chosen->build.force && !output_is_stream(chosen->build.output)
+                                ? input_open(chosen->build.output, &why)
+                                : NULL;
+    const bool is_image = old != NULL && !image_is_stray(old, chosen->build.output);
+    input_close(old);
+    bool spared = output_spares(&chosen->build, chosen->count.files_from);
+    corpus_file file;
+    for (rewind_names(names); is_image && spared && next_name(names, &file);) {
+        spared = output_spares(&chosen->build, file.path);
+    }
+    return spared;
+}
+
+static exit_status run(const command *self, int argc, char **argv)
+{
+    settings chosen = {.count = DEFAULT_COUNT_SETTINGS};
+    const operands paths = parse_arguments(self, argc, argv, &chosen);
+    exit_status checked = check_corpus_arguments(self, &chosen.count, paths);
+    if (checked != EXIT_DONE || (checked = check_build_arguments(self, &chosen.build)) != EXIT_DONE) {
+        return checked;
+    }
+    const bql_cluster *const cluster = join_cluster();
+    corpus_names names = {0};
+    count_task task = {.settings = &chosen.count, .names = &names, .cluster = cluster};
+    named_store store = {0};
+    const bool done = check_dictionary_output(&chosen.build, cluster) &&
+                      list_corpus(&names, &chosen.count, paths, cluster) &&
+                      output_spares_corpus(&chosen, &names) &&
+                      open_store_to_write(&store, chosen.store, cluster) && count_corpus(&task, &store) &&
+                      summarise_count(&task, &store) && build_dictionary_file(&store, &chosen.build, cluster);
+    close_store(&store, done);
+    close_names(&names);
+    return leave_cluster(done ? EXIT_DONE : EXIT_FAILED);
+}
+
+const command TRAIN_COMMAND = {
+    "train",
+    "learn a dictionary from images",
+    "[OPTIONS] PATH... -o OUT.bqd",
+    "Learns a dictionary from images: 'count', then 'build'. A PATH is an image or\n"
+    "a folder, searched recursively. Grey and colour images are binarized. Without\n"
+    "--store, the counts take room in $TMPDIR or /var/tmp until the command ends.\n",
+    "  bitquilt train scans/ -o scans.bqd\n"
+    "  bitquilt train --max-size 64K --store counts/ scans/ -o small.bqd\n",
+    OPTIONS,
+    run,
+};
