@@ -1,0 +1,57 @@
+#!/usr/bin/env bash
+# Installs the Debian or Ubuntu packages that are missing for the given purposes; building is always one.
+set -euo pipefail
+
+declare -rA PACKAGES=(
+    [build]="gcc libc6-dev make cmake pkg-config liblmdb-dev libpng-dev libjpeg-dev libtiff-dev"
+    [demo]="jbigkit-bin jbigkit-testdata"
+    [test]="libcmocka-dev python3 netpbm libtiff-tools libjpeg-turbo-progs imagemagick gnuplot-nox time"
+    [lint]="git clang clang-format clang-tidy libomp-dev shellcheck mypy"
+    [package]="g++ git dpkg-dev file"
+    [benchmark]="libjbig-dev gnuplot-nox"
+    [measure]="python3 netpbm jbigkit-bin time"
+    [fuzz]="clang libclang-rt-dev"
+)
+
+declare -a wanted=() missing=()
+for purpose in build "$@"; do
+    if [[ ! -v PACKAGES[$purpose] ]]; then
+        echo "Usage: $0 [PURPOSE...], with purposes from: ${!PACKAGES[*]}" >&2
+        exit 2
+    fi
+    read -ra names <<<"${PACKAGES[$purpose]}"
+    wanted+=("${names[@]}")
+done
+
+if ! command -v apt-get >/dev/null; then
+    echo "There is no apt-get; going on as if the equivalents of these were installed: ${wanted[*]}" >&2
+    exit 0
+fi
+
+# What a package provides counts too, and any gnuplot will do for gnuplot-nox, with which the others conflict.
+installed=$(dpkg-query --show --showformat='${db:Status-Status} ${Package} ${Provides} \n' |
+    sed -n 's/^installed//p' | tr ',\n' '  ')
+if command -v gnuplot >/dev/null; then
+    installed+=" gnuplot-nox "
+fi
+for package in "${wanted[@]}"; do
+    if [[ $installed != *" $package "* ]]; then
+        missing+=("$package")
+    fi
+done
+if ((${#missing[@]} == 0)); then
+    exit 0
+fi
+
+declare -a apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=120)
+if ((EUID != 0)); then
+    if ! command -v sudo >/dev/null; then
+        echo "Install these packages as root, then try again: ${missing[*]}" >&2
+        exit 1
+    fi
+    apt=(sudo "${apt[@]}")
+fi
+echo "Installing ${missing[*]}" >&2
+# One broken third-party source fails the update, but seldom the installation.
+"${apt[@]}" update || true
+"${apt[@]}" install --yes --no-install-recommends "${missing[@]}" >/dev/null
