@@ -1,0 +1,23 @@
+# Tests of the command. Each test_*.py is a unittest suite that runs it as a user would.
+find_package(Python3 3.8 REQUIRED COMPONENTS Interpreter)
+
+get_target_property(command_libraries bitquilt LINK_LIBRARIES)
+add_executable(bitquilt-faulty faults.c $<TARGET_OBJECTS:bitquilt>)
+target_link_libraries(bitquilt-faulty PRIVATE ${command_libraries})
+add_dependencies(bitquilt-faulty bitquilt)
+foreach(function malloc calloc realloc aligned_alloc strdup bq_encoder_write_rows)
+  target_link_options(bitquilt-faulty PRIVATE LINKER:--wrap=${function})
+endforeach()
+
+set(environment
+    BITQUILT=$<TARGET_FILE:bitquilt> BITQUILT_FAULTY=$<TARGET_FILE:bitquilt-faulty>
+    BITQUILT_SYNTH=$<TARGET_FILE:bitquilt-synth> BITQUILT_CORPUS=${BITQUILT_CORPUS}
+    BITQUILT_SANITIZED=$<BOOL:${BITQUILT_SANITIZE}> PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR})
+
+file(GLOB suites CONFIGURE_DEPENDS test_*.py)
+foreach(suite ${suites})
+  cmake_path(GET suite STEM module)
+  string(REPLACE test_ command_ name ${module})
+  add_test(NAME ${name} COMMAND Python3::Interpreter -B -m unittest ${module})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}")
+endforeach()

@@ -1,0 +1,46 @@
+/* Linked into a second build of the command with --wrap, to cause the faults that no input can.
+ *   FAIL_ALLOCATION=N  the Nth allocation of the project's own code fails
+ *   FLIP_PIXEL=1       the encoder gets a wrong pixel, as it would from a bug or from bad memory */
+#include <errno.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "bitquilt.h"
+
+static bool must_fail(void)
+{
+    static atomic_long count;
+    const char *number = getenv("FAIL_ALLOCATION");
+    if (number == NULL || ++count != strtol(number, NULL, 10)) {
+        return false;
+    }
+    fputs("allocation failed on purpose\n", stderr);
+    errno = ENOMEM;
+    return true;
+}
+
+/* The linker chooses these names. NOLINTBEGIN(bugprone-reserved-identifier,bugprone-macro-parentheses) */
+#define WRAP_ALLOCATOR(name, parameters, arguments)                                                          \
+    void *__real_##name parameters;                                                                          \
+    void *__wrap_##name parameters                                                                           \
+    {                                                                                                        \
+        return must_fail() ? NULL : __real_##name arguments;                                                 \
+    }
+
+WRAP_ALLOCATOR(malloc, (size_t size), (size))
+WRAP_ALLOCATOR(calloc, (size_t count, size_t size), (count, size))
+WRAP_ALLOCATOR(realloc, (void *memory, size_t size), (memory, size))
+WRAP_ALLOCATOR(aligned_alloc, (size_t alignment, size_t size), (alignment, size))
+WRAP_ALLOCATOR(strdup, (const char *text), (text))
+
+bq_status __real_bq_encoder_write_rows(bq_encoder *encoder, const bq_image *rows);
+
+bq_status __wrap_bq_encoder_write_rows(bq_encoder *encoder, const bq_image *rows)
+{
+    if (getenv("FLIP_PIXEL") != NULL) {
+        rows->pixels[(rows->height - 1) * rows->stride] ^= 1;
+    }
+    return __real_bq_encoder_write_rows(encoder, rows);
+}
+/* NOLINTEND(bugprone-reserved-identifier,bugprone-macro-parentheses) */

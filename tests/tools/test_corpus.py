@@ -1,0 +1,55 @@
+"""The corpus, where it is present: the evaluation sets and the format suites."""
+
+from pathlib import Path
+
+from harness import CORPUS, MAGICK, CommandTest, files_under, needs_corpus, read, tool
+from reference import binarized, pbm_bits, rgba_pixels
+
+IMAGE_EXTENSIONS = (".png", ".tif", ".tiff", ".pbm", ".pgm", ".ppm")
+
+
+@needs_corpus
+class EvaluationSets(CommandTest):
+    def test_every_image_round_trips_at_both_levels(self) -> None:
+        folders = [folder for folder in (CORPUS / "eval").iterdir() if folder.name != "kodak-colour"]
+        self.assertEqual(len(folders), 7)
+        for folder in folders:
+            expected = {path.stem + ".pbm": tool("pngtopnm", path) for path in folder.iterdir()}
+            for level in ("-1", "-2"):
+                self.output("encode", level, "-r", folder, "-o", f"{folder.name}{level}")
+                self.output("decode", "-r", f"{folder.name}{level}", "--format", "pbm", "-o", f"{folder.name}{level}-out")
+                self.assertTrue(files_under(f"{folder.name}{level}-out") == expected, (folder, level))
+
+    def test_binarized_kodak_is_the_bilevel_set(self) -> None:
+        self.output("encode", "--binarize", "-r", CORPUS / "eval/kodak-colour", "-o", "coded")
+        for number in range(1, 25):
+            expected = tool("pngtopnm", CORPUS / f"eval/kodak/kodim{number:02}.png")
+            self.assertTrue(self.decoded(read(f"coded/{number:02}.bq")) == expected, number)
+
+
+@needs_corpus
+class FormatSuites(CommandTest):
+    def check_valid(self, path: Path) -> None:
+        self.output("encode", "-f", "--binarize", "--verify", path, "-o", "a.bq")
+        page_count = int(tool(MAGICK, path, "-format", "%n\n", "info:").split()[0])
+        self.assertEqual(self.info("a.bq")["page_count"], page_count)
+        for index in range(page_count):
+            page = read(path) if page_count == 1 else tool(MAGICK, f"{path}[{index}]", "pam:-")
+            self.assertTrue(pbm_bits(self.output("decode", "-c", "--page", index + 1, "a.bq")) == binarized(page))
+
+    def test_valid_files_give_the_pixels_of_an_independent_reader(self) -> None:
+        paths = [path for path in CORPUS.glob("formats/*/[!x]*") if path.suffix in IMAGE_EXTENSIONS]
+        self.assertEqual(len(paths), 182)
+        for path in paths:
+            with self.subTest(file=path.name):
+                self.check_valid(path)
+
+    def test_two_valued_files_need_no_flag(self) -> None:
+        for path in CORPUS.glob("formats/pngsuite/bas??[gp]01.png"):
+            self.assertEqual(rgba_pixels(self.decoded(self.encoded(read(path)), "png")), rgba_pixels(read(path)))
+
+    def test_invalid_files_are_refused_by_name(self) -> None:
+        paths = list(CORPUS.glob("formats/pngsuite/x*.png"))
+        self.assertEqual(len(paths), 14)
+        for path in paths:
+            self.refused("encode", "--binarize", path, "-o", "a.bq", says=f"{path.name}: .*PNG")

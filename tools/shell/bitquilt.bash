@@ -1,0 +1,39 @@
+# Bash completion for bitquilt. Commands, options and dictionaries come from the command itself.
+# shellcheck shell=bash
+
+_bitquilt() {
+    local -r program=${COMP_WORDS[0]/#\~/$HOME}
+    local current=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]} command='' word choices=''
+    for word in "${COMP_WORDS[@]:1:COMP_CWORD-1}"; do
+        if [[ -z $command && $word != -* && $word != help ]]; then
+            command=$word
+        fi
+    done
+    # Bash splits --name=value into three words.
+    if [[ $current == = ]]; then
+        current=''
+    elif [[ $previous == = ]]; then
+        previous=${COMP_WORDS[COMP_CWORD - 2]}
+    fi
+
+    if [[ $current == -* ]]; then
+        choices=$("$program" ${command:+"$command"} --help 2>/dev/null |
+            sed -nE 's/^  (-., |    )(--[a-z-]+).*/\2/p')
+    elif [[ -z $command ]]; then
+        choices=$("$program" --help 2>/dev/null | sed -n '/^Commands:/,/^$/s/^  \([a-z]*\).*/\1/p')
+    else
+        case $previous in
+        --method) choices='level-1 level-2 paper select-greedy select-fast' ;;
+        --format) choices='png tif pbm pgm ppm pam pnm' ;;
+        -D | --dict) choices=$("$program" info --dicts 2>/dev/null | sed '1d; s/ .*//') ;;
+        esac
+    fi
+    mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$current")
+    if [[ $previous == -D || $previous == --dict ]]; then
+        compopt -o filenames -o plusdirs 2>/dev/null || true
+        mapfile -t -O "${#COMPREPLY[@]}" COMPREPLY < <(compgen -f -X '!*.bqd' -- "$current")
+    fi
+}
+
+# With no match, bash offers file names.
+complete -o default -F _bitquilt bitquilt
