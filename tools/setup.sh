@@ -9,7 +9,7 @@ declare -rA PACKAGES=(
     [lint]="git clang clang-format clang-tidy libomp-dev shellcheck mypy"
     [package]="g++ git dpkg-dev file"
     [benchmark]="libjbig-dev gnuplot-nox"
-    [measure]="python3 netpbm jbigkit-bin time"
+    [measure]="python3 jbigkit-bin time"
     [fuzz]="clang libclang-rt-dev"
 )
 

@@ -47,7 +47,7 @@ static bool read_file(const uint8_t *data, size_t size, bool binarize)
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     /* The other formats are parsed by their own libraries. */
-    if (size >= 2 && data[0] == 'P') {
+    if (size >= 2 && (data[0] == 'P' || data[0] == 0xef)) {
         const bool is_bilevel = read_file(data, size, false);
         const bool is_image = read_file(data, size, true);
         require(is_image || !is_bilevel);

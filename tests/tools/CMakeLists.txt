@@ -21,3 +21,7 @@ foreach(suite ${suites})
   add_test(NAME ${name} COMMAND Python3::Interpreter -B -m unittest ${module})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}")
 endforeach()
+
+# install/check.sh builds this against the installed libraries; here it gets a compile command, for clang-tidy.
+add_library(installed_learner OBJECT EXCLUDE_FROM_ALL install/learner.c)
+target_link_libraries(installed_learner PRIVATE bitquilt::learn_static)

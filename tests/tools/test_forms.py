@@ -135,9 +135,9 @@ class Binarizing(CommandTest):
 
     def test_jpeg_of_every_kind(self) -> None:
         colour = tool("ppmtoppm", stdin=PICTURE)
-        for options in (["-grayscale"], [], ["-progressive"], ["-sample", "1x1", "-restart", "1"]):
+        for options in ("-grayscale", "-baseline", "-progressive", "-sample 1x1 -restart 1"):
             with self.subTest(options=options):
-                self.assertEqual(self.bits(tool("cjpeg", "-quality", 95, *options, stdin=colour)), PICTURE)
+                self.assertEqual(self.bits(tool("cjpeg", "-quality", 95, *options.split(), stdin=colour)), PICTURE)
         cmyk = tool(MAGICK, "-", "-colorspace", "CMYK", "-quality", 95, "jpg:-", stdin=colour)
         self.assertTrue(re.search(b"\xff\xc0\0\x14\x08....\x04", cmyk, re.DOTALL), "not four components")
         self.assertEqual(self.bits(cmyk), PICTURE)

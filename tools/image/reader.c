@@ -22,9 +22,17 @@ static const struct {
     size_t offset;
     const char *signature;
 } FOREIGN_FORMATS[] = {
-    {"GIF", 0, "GIF8"},      {"WebP", 8, "WEBPVP8"},     {"PDF", 0, "%PDF-"},
-    {"DjVu", 0, "AT&TFORM"}, {"JPEG 2000", 4, "jP  \r"}, {"JPEG XL", 4, "JXL \r"},
-    {"JBIG2", 0, "\227JB2"}, {"HEIF", 4, "ftyphei"},     {"AVIF", 4, "ftypavif"},
+    {"GIF", 0, "GIF8"},
+    {"WebP", 8, "WEBPVP8"},
+    {"PDF", 0, "%PDF-"},
+    {"DjVu", 0, "AT&TFORM"},
+    {"JPEG 2000", 4, "jP  \r"},
+    {"JPEG XL", 4, "JXL \r"},
+    {"JBIG2", 0, "\227JB2"},
+    {"HEIF", 4, "ftyphei"},
+    {"AVIF", 4, "ftypavif"},
+    {"UTF-16 text", 0, "\xff\xfeP"},
+    {"UTF-16 text", 0, "\xfe\xff"},
 };
 
 static const char *const IMAGE_EXTENSIONS[] = {".png", ".apng", ".pbm", ".pgm",  ".ppm", ".pnm", ".pam",

@@ -5,7 +5,7 @@
 
 #include "tools/image/formats/source.h"
 
-enum { WORD_LIMIT = 32 };
+enum { WORD_LIMIT = 32, BOM_SIZE = 3, MAGIC_SIZE = 3 };
 
 typedef struct pnm_state {
     bool plain;     /* samples are decimal text */
@@ -28,8 +28,11 @@ static bool is_space(int32_t character)
 
 static bool recognise(const uint8_t *start, size_t size)
 {
-    return size >= 3 && start[0] == 'P' && start[1] >= '1' && start[1] <= '7' &&
-           (is_space(start[2]) || start[2] == '#');
+    /* Text editors put a byte-order mark before a plain file. */
+    const size_t mark = size >= BOM_SIZE && memcmp(start, "\xef\xbb\xbf", BOM_SIZE) == 0 ? BOM_SIZE : 0;
+    const uint8_t *magic = start + mark;
+    return size >= mark + MAGIC_SIZE && magic[0] == 'P' && magic[1] >= '1' &&
+           magic[1] <= (mark != 0 ? '3' : '7') && (is_space(magic[2]) || magic[2] == '#');
 }
 
 /* A comment reads as the line break that ends it. */
@@ -173,7 +176,9 @@ static bool skip_line_feed_of_crlf(image_reader *reader, uint64_t raster_size, f
 static bool begin_page(image_reader *reader, failure *why)
 {
     pnm_state *state = reader->state;
-    input_byte(reader->input);
+    if (input_byte(reader->input) != 'P') {
+        input_seek(reader->input, input_position(reader->input) + BOM_SIZE);
+    }
     const int32_t kind = input_byte(reader->input);
     *state = (pnm_state){.plain = kind <= '3', .bitmap = kind == '1' || kind == '4'};
     pnm_header header = {0};
@@ -201,7 +206,8 @@ static page_result next_page(image_reader *reader, failure *why)
 {
     const uint8_t *next = NULL;
     size_t size;
-    while ((size = input_peek(reader->input, 3, &next)) > 0 && (is_space(next[0]) || next[0] == '#')) {
+    while ((size = input_peek(reader->input, BOM_SIZE + MAGIC_SIZE, &next)) > 0 &&
+           (is_space(next[0]) || next[0] == '#')) {
         next_character(reader);
     }
     if (input_failed(reader->input)) {

@@ -1,0 +1,20 @@
+# A user's project, built by check.sh: EXAMPLE with the installed package, or with the codec from GIT_URL.
+cmake_minimum_required(VERSION 3.21)
+project(user LANGUAGES C)
+
+if(GIT_URL)
+  include(FetchContent)
+  FetchContent_Declare(bitquilt GIT_REPOSITORY ${GIT_URL} GIT_TAG ${GIT_TAG})
+  FetchContent_MakeAvailable(bitquilt)
+else()
+  find_package(bitquilt 1.0 REQUIRED)
+  foreach(library learn learn_static)
+    add_executable(with_${library} learner.c)
+    target_link_libraries(with_${library} PRIVATE bitquilt::${library})
+  endforeach()
+endif()
+
+foreach(library bitquilt static)
+  add_executable(with_${library} ${EXAMPLE})
+  target_link_libraries(with_${library} PRIVATE bitquilt::${library})
+endforeach()
