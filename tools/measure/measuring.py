@@ -61,7 +61,7 @@ def seconds_of(command: Sequence[str]) -> float:
         shutil.rmtree(output)
     output.unlink(missing_ok=True)
     start = time.perf_counter()
-    _, status = os.waitpid(os.posix_spawn(command[0], list(command), {}), 0)
+    _, status = os.waitpid(os.posix_spawn(command[0], list(command), os.environ), 0)
     seconds = time.perf_counter() - start
     if status != 0:
         raise SystemExit(f"failed: {' '.join(command)}")
