@@ -48,7 +48,6 @@ bitquilt_install_library(bitquilt bitquilt HEADER codec/include/bitquilt.h DESCR
 if(BITQUILT_TOOLS)
   bitquilt_seal(bitquilt_learn bitquilt-learn bql_ bitquilt_static)
   target_link_libraries(bitquilt_learn_sealed INTERFACE bitquilt_sealed)
-  target_link_libraries(bitquilt_learn_shared INTERFACE $<INSTALL_INTERFACE:bitquilt::bitquilt>)
   set_target_properties(bitquilt_learn_shared PROPERTIES INSTALL_RPATH $ORIGIN)
   bitquilt_install_library(bitquilt_learn bitquilt-learn HEADER learn/include/bitquilt_learn.h
                            DESCRIPTION "Learns patch dictionaries for bitquilt" REQUIRES bitquilt

@@ -30,19 +30,14 @@ target_include_directories(bitquilt_tools SYSTEM PRIVATE ${TIFF_INCLUDE_DIRS})
 target_compile_definitions(bitquilt_tools PRIVATE TIFF_LIBRARY_NAME="${tiff_name}"
                            TIFF_LIBRARY_FOLDER="${tiff_folder}")
 
-add_executable(bitquilt main.c)
+add_executable(bitquilt main.c
+  coding/bands.c coding/batch.c coding/coded_reader.c coding/compare.c coding/decode.c coding/encode.c
+  coding/plan.c coding/settings.c coding/verify.c
+  info/info.c info/json.c info/map.c info/survey.c info/text.c)
 set_target_properties(bitquilt PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-target_link_libraries(bitquilt PRIVATE bitquilt_tools)
+target_link_libraries(bitquilt PRIVATE bitquilt_tools bitquilt_static PNG::PNG)
 bitquilt_strict(bitquilt)
 bitquilt_use_openmp(bitquilt)
-if(TARGET bitquilt_static)
-  target_sources(bitquilt PRIVATE
-    coding/bands.c coding/batch.c coding/bq_reader.c coding/compare.c coding/decode.c coding/encode.c
-    coding/plan.c coding/settings.c coding/verify.c
-    info/info.c info/json.c info/map.c info/survey.c info/text.c)
-  target_compile_definitions(bitquilt PRIVATE HAVE_CODEC)
-  target_link_libraries(bitquilt PRIVATE bitquilt_static PNG::PNG)
-endif()
 
 foreach(folder learn study)
   if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)

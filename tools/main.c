@@ -7,19 +7,8 @@
 #include "tools/commands.h"
 
 static const command *const COMMANDS[] = {
-#ifdef HAVE_CODEC
-    &ENCODE_COMMAND,
-    &DECODE_COMMAND,
-    &INFO_COMMAND,
-    &VERIFY_COMMAND,
-#endif
-    &TRAIN_COMMAND,
-    &COUNT_COMMAND,
-    &MERGE_COMMAND,
-    &BUILD_COMMAND,
-    &DUMP_COMMAND,
-    &STUDY_COMMAND,
-    NULL,
+    &ENCODE_COMMAND, &DECODE_COMMAND, &INFO_COMMAND, &VERIFY_COMMAND, &TRAIN_COMMAND, &COUNT_COMMAND,
+    &MERGE_COMMAND,  &BUILD_COMMAND,  &DUMP_COMMAND, &STUDY_COMMAND,  NULL,
 };
 
 static void print_overview(FILE *stream)

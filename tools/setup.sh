@@ -3,12 +3,13 @@
 set -euo pipefail
 
 declare -rA PACKAGES=(
-    [build]="gcc libc6-dev make cmake pkg-config liblmdb-dev libpng-dev libjpeg-dev libtiff-dev"
+    [build]="gcc libc6-dev make cmake pkg-config liblmdb-dev nettle-dev libpng-dev libjpeg-dev libtiff-dev"
     [demo]="jbigkit-bin jbigkit-testdata"
     [test]="libcmocka-dev python3 netpbm libtiff-tools libjpeg-turbo-progs imagemagick gnuplot-nox time"
     [lint]="git clang clang-format clang-tidy libomp-dev shellcheck mypy"
     [package]="g++ git dpkg-dev file"
     [benchmark]="libjbig-dev gnuplot-nox"
+    [mpi]="libopenmpi-dev openmpi-bin"
     [measure]="python3 jbigkit-bin time"
     [fuzz]="clang libclang-rt-dev"
 )

@@ -1,6 +1,7 @@
 # Tests of the command. Each test_*.py is a unittest suite that runs it as a user would.
 find_package(Python3 3.8 REQUIRED COMPONENTS Interpreter)
 
+find_package(PNG REQUIRED)
 get_target_property(command_libraries bitquilt LINK_LIBRARIES)
 add_executable(bitquilt-faulty faults.c $<TARGET_OBJECTS:bitquilt>)
 target_link_libraries(bitquilt-faulty PRIVATE ${command_libraries})

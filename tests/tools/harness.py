@@ -23,6 +23,8 @@ HANG_SECONDS = 60
 # By default a sanitizer exits with 1, which would pass for a clean refusal.
 os.environ["ASAN_OPTIONS"] = "exitcode=99:allocator_may_return_null=1"
 os.environ["UBSAN_OPTIONS"] = "exitcode=99"
+# Suites run side by side, where a waiting thread that spins holds the others up.
+os.environ["OMP_WAIT_POLICY"] = "passive"
 
 needs_corpus = unittest.skipUnless(CORPUS.is_dir(), "the corpus is absent")
 

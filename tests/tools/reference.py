@@ -4,6 +4,7 @@ import struct
 import zlib
 from collections import Counter
 from fractions import Fraction
+from functools import lru_cache
 from typing import List, Sequence, Tuple
 
 from harness import MAGICK, tool
@@ -17,6 +18,7 @@ def rgba_pixels(image: bytes) -> List[Pixel]:
     return list(struct.iter_unpack(">4H", raw))
 
 
+@lru_cache(maxsize=None)
 def luma(pixel: Pixel) -> int:
     *colour, alpha = ((sample + 128) // 257 for sample in pixel)
     red, green, blue = ((sample * alpha + 255 * (255 - alpha) + 127) // 255 for sample in colour)

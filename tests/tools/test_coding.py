@@ -50,7 +50,7 @@ class RoundTrips(CommandTest):
 
     def test_synthetic_images_never_change(self) -> None:
         images = (synthetic(kind, 150, 100, 2) for kind in ("text", "photo", "halftone", "mask", "slice", "noise"))
-        self.assertEqual(hashlib.sha256(b"".join(images)).hexdigest()[:16], "PINNED")
+        self.assertEqual(hashlib.sha256(b"".join(images)).hexdigest()[:16], "4c4ededacaaf78c2")
 
 
 class Streaming(CommandTest):

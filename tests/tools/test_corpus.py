@@ -6,6 +6,8 @@ from harness import CORPUS, MAGICK, CommandTest, files_under, needs_corpus, read
 from reference import binarized, pbm_bits, rgba_pixels
 
 IMAGE_EXTENSIONS = (".png", ".tif", ".tiff", ".pbm", ".pgm", ".ppm")
+LARGE_FAXES = ("lzw-single-strip.tiff", "testfax4.tiff")  # too slow to binarize in Python, and need none
+MISREAD_BY_IMAGEMAGICK = "minisblack-2c-8b-alpha.tiff"  # it scrambles grey and alpha in separate planes
 
 
 @needs_corpus
@@ -31,6 +33,12 @@ class EvaluationSets(CommandTest):
 class FormatSuites(CommandTest):
     def check_valid(self, path: Path) -> None:
         self.output("encode", "-f", "--binarize", "--verify", path, "-o", "a.bq")
+        if path.name in LARGE_FAXES:
+            self.assertTrue(self.decoded(read("a.bq")) == tool("tifftopnm", path))
+            return
+        if path.name == MISREAD_BY_IMAGEMAGICK:
+            tool("tiff2rgba", path, "rgba.tif")
+            path = Path("rgba.tif")
         page_count = int(tool(MAGICK, path, "-format", "%n\n", "info:").split()[0])
         self.assertEqual(self.info("a.bq")["page_count"], page_count)
         for index in range(page_count):

@@ -9,7 +9,7 @@
 #include "tools/image/bilevel.h"
 
 typedef struct comparison {
-    bq_reader coded;
+    coded_reader coded;
     bilevel_reader original;
     uint8_t *row;
     failure *why;
@@ -24,7 +24,7 @@ static bool differ(const comparison *both, const char *what)
 static bool decode_band(void *user, const bq_image *band)
 {
     comparison *both = user;
-    return bq_reader_read_rows(&both->coded, band, both->why);
+    return coded_reader_read_rows(&both->coded, band, both->why);
 }
 
 static bool compare_band(void *user, const bq_image *band)
@@ -77,7 +77,7 @@ static bool compare_page(comparison *both)
 static bool compare_pages(comparison *both)
 {
     for (;;) {
-        const page_result coded = bq_reader_next_page(&both->coded, both->why);
+        const page_result coded = coded_reader_next_page(&both->coded, both->why);
         const page_result original =
             coded != PAGE_FAILED ? bilevel_next_page(&both->original, both->why) : coded;
         if (original == PAGE_FAILED) {
@@ -102,7 +102,7 @@ bool compare_with_original(bq_decoder *decoder, input_file *coded, input_file *o
     comparison both = {.why = &cause};
     input_seek(original, 0);
     const bool same = bilevel_open(&both.original, original, limits, binarize, &cause) &&
-                      bq_reader_open(&both.coded, decoder, coded, &cause) && compare_pages(&both);
+                      coded_reader_open(&both.coded, decoder, coded, &cause) && compare_pages(&both);
     bilevel_close(&both.original);
     free(both.row);
     return same || FAIL(why, "verification failed, and nothing is kept: %s", cause.text);

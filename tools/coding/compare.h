@@ -2,7 +2,7 @@
 #ifndef BITQUILT_TOOLS_COMPARE_H
 #define BITQUILT_TOOLS_COMPARE_H
 
-#include "tools/coding/bq_reader.h"
+#include "tools/coding/coded_reader.h"
 
 /* Both inputs must be seekable. Pages, sizes, metadata and every pixel must agree. */
 bool compare_with_original(bq_decoder *decoder, input_file *coded, input_file *original,

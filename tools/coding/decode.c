@@ -4,7 +4,7 @@
 
 #include "tools/coding/bands.h"
 #include "tools/coding/batch.h"
-#include "tools/coding/bq_reader.h"
+#include "tools/coding/coded_reader.h"
 #include "tools/commands.h"
 #include "tools/files/paths.h"
 #include "tools/image/colours.h"
@@ -23,11 +23,11 @@ typedef struct decode_settings {
 
 typedef struct decoding {
     job *task;
-    bq_reader reader;
+    coded_reader reader;
     image_writer *writer;
 } decoding;
 
-static bool is_wanted(const decode_settings *settings, const bq_reader *reader)
+static bool is_wanted(const decode_settings *settings, const coded_reader *reader)
 {
     return settings->page == 0 || settings->page == reader->page_number;
 }
@@ -45,15 +45,15 @@ static bq_metadata metadata_to_write(const decode_settings *settings, const bq_p
 static const image_format *choose_format(job *task)
 {
     const decode_settings *settings = task->settings;
-    bq_reader reader;
+    coded_reader reader;
     if (!input_make_seekable(task->input, &task->why) ||
-        !bq_reader_open(&reader, task->decoder, task->input, &task->why)) {
+        !coded_reader_open(&reader, task->decoder, task->input, &task->why)) {
         return NULL;
     }
     uint64_t pages = 0;
     bool colours_fit = true;
     page_result result;
-    while ((result = bq_reader_next_page(&reader, &task->why)) == PAGE_READY) {
+    while ((result = coded_reader_next_page(&reader, &task->why)) == PAGE_READY) {
         if (is_wanted(settings, &reader)) {
             const bq_metadata metadata = metadata_to_write(settings, reader.page);
             colours_fit = colours_fit && image_format_holds(image_format_named("tif"), &metadata);
@@ -69,7 +69,7 @@ static const image_format *choose_format(job *task)
 static bool decode_band(void *user, const bq_image *band)
 {
     decoding *state = user;
-    const bool done = bq_reader_read_rows(&state->reader, band, &state->task->why);
+    const bool done = coded_reader_read_rows(&state->reader, band, &state->task->why);
     job_advance(state->task);
     return done;
 }
@@ -87,7 +87,7 @@ static bool decode_page(decoding *state)
     const decode_settings *settings = task->settings;
     const bq_metadata metadata = metadata_to_write(settings, state->reader.page);
     rectangle area = settings->crop;
-    return bq_reader_crop(&state->reader, &area, &task->why) &&
+    return coded_reader_crop(&state->reader, &area, &task->why) &&
            job_wrote(task,
                      writer_begin_page(state->writer, area.width, area.height, &metadata, &task->why)) &&
            for_each_band(area.width, area.height, decode_band, write_band, state, &task->why);
@@ -99,13 +99,13 @@ static bool decode_pages(decoding *state)
     job *task = state->task;
     const decode_settings *settings = task->settings;
     page_result result;
-    while ((result = bq_reader_next_page(&state->reader, &task->why)) == PAGE_READY) {
+    while ((result = coded_reader_next_page(&state->reader, &task->why)) == PAGE_READY) {
         if (is_wanted(settings, &state->reader) && !decode_page(state)) {
             return false;
         }
     }
     snprintf(task->dropped, sizeof task->dropped, "%s", writer_dropped_metadata(state->writer));
-    return result == PAGE_NONE_LEFT && bq_reader_had_page(&state->reader, settings->page, &task->why);
+    return result == PAGE_NONE_LEFT && coded_reader_had_page(&state->reader, settings->page, &task->why);
 }
 
 static bool decode_file(job *task)
@@ -116,7 +116,7 @@ static bool decode_file(job *task)
     }
     const image_format *format = settings->format != NULL ? settings->format : choose_format(task);
     decoding state = {.task = task};
-    if (format == NULL || !bq_reader_open(&state.reader, task->decoder, task->input, &task->why) ||
+    if (format == NULL || !coded_reader_open(&state.reader, task->decoder, task->input, &task->why) ||
         !job_open_output(task, image_format_name(format),
                          (output_options){.seekable = image_format_seeks(format)})) {
         return false;
@@ -159,7 +159,7 @@ static exit_status settle_format(const command *self, decode_settings *settings,
 static exit_status run(const command *self, int argc, char **argv)
 {
     static const batch_task TASK = {
-        {bq_is_stray, stem_length}, "decoding", "decoded", ".bq files", decode_file};
+        {coded_is_stray, stem_length}, "decoding", "decoded", ".bq files", decode_file};
     decode_settings settings = {.common = DEFAULT_CODING_SETTINGS};
     const operands inputs = parse_arguments(self, argc, argv, &settings);
     if (settings.crop_text != NULL && !parse_rectangle(settings.crop_text, &settings.crop)) {

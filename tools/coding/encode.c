@@ -76,7 +76,7 @@ static bool encode_pages(encoding *state)
                                                &pages->metadata)) ||
             !for_each_band(pages->width, pages->height, read_band, encode_band, state, &task->why)) {
             const failure cause = task->why;
-            return number > 1 && !task->output_at_fault &&
+            return number > 1 && image_holds_pages(pages->reader) && !task->output_at_fault &&
                    FAIL(&task->why, "page %" PRIu64 ": %s", number, cause.text);
         }
     }

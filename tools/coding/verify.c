@@ -1,29 +1,30 @@
 /* bitquilt verify: decodes .bq files in full and writes nothing. */
 #include "tools/coding/bands.h"
 #include "tools/coding/batch.h"
-#include "tools/coding/bq_reader.h"
+#include "tools/coding/coded_reader.h"
 #include "tools/commands.h"
 
 typedef struct verification {
     job *task;
-    bq_reader reader;
+    coded_reader reader;
 } verification;
 
 static bool decode_band(void *user, const bq_image *band)
 {
     verification *state = user;
     job_advance(state->task);
-    return bq_reader_read_rows(&state->reader, band, &state->task->why);
+    return coded_reader_read_rows(&state->reader, band, &state->task->why);
 }
 
 static bool verify_file(job *task)
 {
     verification state = {.task = task};
-    if (!job_need_decoder(task) || !bq_reader_open(&state.reader, task->decoder, task->input, &task->why)) {
+    if (!job_need_decoder(task) ||
+        !coded_reader_open(&state.reader, task->decoder, task->input, &task->why)) {
         return false;
     }
     page_result result;
-    while ((result = bq_reader_next_page(&state.reader, &task->why)) == PAGE_READY) {
+    while ((result = coded_reader_next_page(&state.reader, &task->why)) == PAGE_READY) {
         const bq_page *page = state.reader.page;
         if (!for_each_band(page->width, page->height, decode_band, NULL, &state, &task->why)) {
             return false;
@@ -34,7 +35,8 @@ static bool verify_file(job *task)
 
 static exit_status run(const command *self, int argc, char **argv)
 {
-    static const batch_task TASK = {{bq_is_stray, NULL}, "verifying", "verified", ".bq files", verify_file};
+    static const batch_task TASK = {
+        {coded_is_stray, NULL}, "verifying", "verified", ".bq files", verify_file};
     coding_settings settings = DEFAULT_CODING_SETTINGS;
     const operands inputs = parse_arguments(self, argc, argv, &settings);
     return inputs.count > 0 ? run_batch(&TASK, &settings, inputs) : usage_error(self, "no file is given");

@@ -30,24 +30,34 @@ static void report_errno(file_list *list, const char *path)
     list->failures++;
 }
 
-static void add_file(file_list *list, const char *path, size_t relative_start, uint64_t size, bool named)
+static bool make_room(file_list *list)
 {
-    if (list->count == list->capacity) {
-        const size_t capacity = 2 * list->capacity + 16;
-        listed_file *files = realloc(list->files, capacity * sizeof *files);
-        if (files == NULL) {
-            report_errno(list, path);
-            return;
-        }
+    if (list->count < list->capacity) {
+        return true;
+    }
+    const size_t capacity = 2 * list->capacity + 16;
+    listed_file *files = realloc(list->files, capacity * sizeof *files);
+    if (files != NULL) {
         list->files = files;
         list->capacity = capacity;
     }
-    char *copy = strdup(path);
+    return files != NULL;
+}
+
+static void add_file(file_list *list, const char *path, size_t relative_start, uint64_t size, bool named)
+{
+    char *copy = list->take != NULL || make_room(list) ? strdup(path) : NULL;
     if (copy == NULL) {
         report_errno(list, path);
         return;
     }
-    list->files[list->count++] = (listed_file){copy, copy + relative_start, size, named};
+    const listed_file file = {copy, copy + relative_start, size, named};
+    if (list->take != NULL) {
+        list->take(list->user, &file);
+        free(copy);
+    } else {
+        list->files[list->count++] = file;
+    }
 }
 
 static bool contains(const char *outer, const char *inner)

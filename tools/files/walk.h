@@ -19,6 +19,9 @@ typedef struct file_list {
     size_t count;
     size_t capacity;
     size_t failures; /* paths and folders that could not be read; each has been reported */
+    /* If set, gets each file in turn, valid only during the call, and `files` stays empty. */
+    void (*take)(void *user, const listed_file *file);
+    void *user;
 } file_list;
 
 typedef enum hidden_files { SKIP_HIDDEN, LIST_HIDDEN } hidden_files;

@@ -162,6 +162,11 @@ bool image_read_rows(image_reader *reader, uint8_t *rows, uint32_t count, failur
     return true;
 }
 
+bool image_holds_pages(const image_reader *reader)
+{
+    return reader->format->holds_pages;
+}
+
 const char *image_dropped_metadata(const image_reader *reader)
 {
     return reader->dropped;

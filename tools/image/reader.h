@@ -55,6 +55,9 @@ page_result image_next_page(image_reader *reader, const image_page **page, failu
 /* The page's next rows, page->row_size bytes apart. */
 bool image_read_rows(image_reader *reader, uint8_t *rows, uint32_t count, failure *why);
 
+/* Whether the format can have more than one page. */
+bool image_holds_pages(const image_reader *reader);
+
 /* The kinds of metadata met so far that pages do not carry, as "text, ICC profile"; or "". */
 const char *image_dropped_metadata(const image_reader *reader);
 

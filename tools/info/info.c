@@ -25,12 +25,12 @@ typedef struct info_settings {
 static bool write_map(const info_settings *settings, bq_decoder *decoder, input_file *input, failure *why)
 {
     const output_options options = {.force = settings->common.force, .mode = input_mode(input)};
-    bq_reader reader;
+    coded_reader reader;
     uint8_t *png = NULL;
     size_t size = 0;
     failure cause;
-    const bool done = bq_reader_open(&reader, decoder, input, why) &&
-                      bq_reader_seek_page(&reader, settings->page != 0 ? settings->page : 1, why) &&
+    const bool done = coded_reader_open(&reader, decoder, input, why) &&
+                      coded_reader_seek_page(&reader, settings->page != 0 ? settings->page : 1, why) &&
                       draw_map(&reader, settings->crop, &png, &size, why) &&
                       (output_save(settings->map, &options, png, size, &cause) ||
                        FAIL(why, "the map, %s: %s", output_name(settings->map), cause.text));

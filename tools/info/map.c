@@ -25,7 +25,7 @@ const coding_style CODING_STYLES[CODING_COUNT] = {
 };
 
 typedef struct canvas {
-    bq_reader *reader;
+    coded_reader *reader;
     rectangle area;
     uint8_t *pixels;
     size_t next_row;
@@ -56,7 +56,7 @@ static void draw_region(void *user, const bq_region *region)
 static bool draw_band(void *user, const bq_image *band)
 {
     canvas *map = user;
-    if (!bq_reader_read_rows(map->reader, band, map->why)) {
+    if (!coded_reader_read_rows(map->reader, band, map->why)) {
         return false;
     }
     for (size_t y = 0; y < band->height; y++, map->next_row++) {
@@ -107,10 +107,10 @@ static bool compress_map(const canvas *map, uint8_t **png, size_t *size)
     return done || FAIL(map->why, "cannot make the map: %s", image.message);
 }
 
-bool draw_map(bq_reader *reader, rectangle area, uint8_t **png, size_t *size, failure *why)
+bool draw_map(coded_reader *reader, rectangle area, uint8_t **png, size_t *size, failure *why)
 {
     *png = NULL;
-    if (!bq_reader_crop(reader, &area, why)) {
+    if (!coded_reader_crop(reader, &area, why)) {
         return false;
     }
     if ((uint64_t)area.width * area.height > LARGEST_MAP) {

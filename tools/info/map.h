@@ -2,7 +2,7 @@
 #ifndef BITQUILT_TOOLS_MAP_H
 #define BITQUILT_TOOLS_MAP_H
 
-#include "tools/coding/bq_reader.h"
+#include "tools/coding/coded_reader.h"
 
 enum { CODING_COUNT = BQ_CODING_RAW + 1 };
 
@@ -17,6 +17,6 @@ typedef struct coding_style {
 extern const coding_style CODING_STYLES[CODING_COUNT];
 
 /* Draws `area` of the reader's page (all of it for a width of 0) as a PNG file, which the caller frees. */
-bool draw_map(bq_reader *reader, rectangle area, uint8_t **png, size_t *size, failure *why);
+bool draw_map(coded_reader *reader, rectangle area, uint8_t **png, size_t *size, failure *why);
 
 #endif

@@ -6,7 +6,7 @@
 #include "tools/coding/bands.h"
 
 typedef struct surveyor {
-    bq_reader reader;
+    coded_reader reader;
     failure *why;
 } surveyor;
 
@@ -22,15 +22,15 @@ static void count_region(void *user, const bq_region *region)
 static bool decode_band(void *user, const bq_image *band)
 {
     surveyor *state = user;
-    return bq_reader_read_rows(&state->reader, band, state->why);
+    return coded_reader_read_rows(&state->reader, band, state->why);
 }
 
 static bool list_pages(surveyor *state, uint64_t wanted, file_survey *survey)
 {
-    bq_reader *reader = &state->reader;
+    coded_reader *reader = &state->reader;
     size_t capacity = 0;
     page_result result;
-    while ((result = bq_reader_next_page(reader, state->why)) == PAGE_READY) {
+    while ((result = coded_reader_next_page(reader, state->why)) == PAGE_READY) {
         if (wanted != 0 && wanted != reader->page_number) {
             continue;
         }
@@ -48,7 +48,7 @@ static bool list_pages(surveyor *state, uint64_t wanted, file_survey *survey)
         page->header.metadata = NULL;
     }
     survey->page_count = reader->page_number;
-    return result == PAGE_NONE_LEFT && bq_reader_had_page(reader, wanted, state->why);
+    return result == PAGE_NONE_LEFT && coded_reader_had_page(reader, wanted, state->why);
 }
 
 /* Headers need no dictionary, so a missing one only ends the decoding. */
@@ -57,7 +57,7 @@ static bool decode_pages(surveyor *state, file_survey *survey)
     for (page_survey *page = survey->pages; page < survey->pages + survey->count; page++) {
         bq_decoder_set_observer(state->reader.decoder, count_region, page);
         page->decoded =
-            bq_reader_seek_page(&state->reader, page->number, state->why) &&
+            coded_reader_seek_page(&state->reader, page->number, state->why) &&
             for_each_band(page->header.width, page->header.height, decode_band, NULL, state, state->why);
         bq_decoder_set_observer(state->reader.decoder, NULL, NULL);
         if (!page->decoded) {
@@ -71,9 +71,9 @@ bool survey_file(bq_decoder *decoder, input_file *input, uint64_t wanted, file_s
 {
     surveyor state = {.why = why};
     survey->size = input_size(input);
-    const bool done = bq_reader_open(&state.reader, decoder, input, why) &&
+    const bool done = coded_reader_open(&state.reader, decoder, input, why) &&
                       list_pages(&state, wanted, survey) &&
-                      bq_reader_open(&state.reader, decoder, input, why) && decode_pages(&state, survey);
+                      coded_reader_open(&state.reader, decoder, input, why) && decode_pages(&state, survey);
     survey->status = state.reader.status;
     return done;
 }

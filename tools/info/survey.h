@@ -2,7 +2,7 @@
 #ifndef BITQUILT_TOOLS_SURVEY_H
 #define BITQUILT_TOOLS_SURVEY_H
 
-#include "tools/coding/bq_reader.h"
+#include "tools/coding/coded_reader.h"
 #include "tools/info/map.h"
 
 typedef struct page_survey {

@@ -297,5 +297,8 @@ static bool read_rows(image_reader *reader, uint8_t *rows, uint32_t count, failu
     return true;
 }
 
-const source_format PNM_SOURCE = {
-    .recognise = recognise, .state_size = sizeof(pnm_state), .next_page = next_page, .read_rows = read_rows};
+const source_format PNM_SOURCE = {.recognise = recognise,
+                                  .holds_pages = true,
+                                  .state_size = sizeof(pnm_state),
+                                  .next_page = next_page,
+                                  .read_rows = read_rows};

@@ -6,6 +6,7 @@
 
 typedef struct source_format {
     bool (*recognise)(const uint8_t *start, size_t size);
+    bool holds_pages;
     size_t state_size;
     page_result (*next_page)(image_reader *reader, failure *why);
     bool (*read_row)(image_reader *reader, uint8_t *row, failure *why);

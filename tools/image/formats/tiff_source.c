@@ -302,6 +302,7 @@ static void close_tiff(image_reader *reader)
 }
 
 const source_format TIFF_SOURCE = {.recognise = recognise,
+                                   .holds_pages = true,
                                    .state_size = sizeof(tiff_state),
                                    .next_page = next_page,
                                    .read_row = tiff_read_row,

@@ -1,6 +1,6 @@
 /* Decodes a .bq file from an input, and words what goes wrong. */
-#ifndef BITQUILT_TOOLS_BQ_READER_H
-#define BITQUILT_TOOLS_BQ_READER_H
+#ifndef BITQUILT_TOOLS_CODED_READER_H
+#define BITQUILT_TOOLS_CODED_READER_H
 
 #include "tools/files/input.h"
 #include "tools/image/reader.h"
@@ -12,32 +12,32 @@ typedef struct rectangle {
     uint32_t height;
 } rectangle;
 
-typedef struct bq_reader {
+typedef struct coded_reader {
     bq_decoder *decoder;
     input_file *input;
     const bq_page *page;
     uint64_t page_number; /* from 1 */
     bq_status status;     /* of the last call */
-} bq_reader;
+} coded_reader;
 
 /* Starts from the top of a seekable input. The decoder and the input stay the caller's. */
-bool bq_reader_open(bq_reader *reader, bq_decoder *decoder, input_file *input, failure *why);
+bool coded_reader_open(coded_reader *reader, bq_decoder *decoder, input_file *input, failure *why);
 
-page_result bq_reader_next_page(bq_reader *reader, failure *why);
+page_result coded_reader_next_page(coded_reader *reader, failure *why);
 
 /* Moves ahead to the page of that number. */
-bool bq_reader_seek_page(bq_reader *reader, uint64_t number, failure *why);
+bool coded_reader_seek_page(coded_reader *reader, uint64_t number, failure *why);
 
 /* Narrows the page to `area`, or sets an `area` of width 0 to the whole page. */
-bool bq_reader_crop(bq_reader *reader, rectangle *area, failure *why);
+bool coded_reader_crop(coded_reader *reader, rectangle *area, failure *why);
 
-bool bq_reader_read_rows(bq_reader *reader, const bq_image *rows, failure *why);
+bool coded_reader_read_rows(coded_reader *reader, const bq_image *rows, failure *why);
 
 /* After the last page: whether page `wanted` was among them. 0 wants none. */
-bool bq_reader_had_page(const bq_reader *reader, uint64_t wanted, failure *why);
+bool coded_reader_had_page(const coded_reader *reader, uint64_t wanted, failure *why);
 
 /* Whether a file found in a folder is no .bq file and was never meant as one. */
-bool bq_is_stray(input_file *input, const char *path);
+bool coded_is_stray(input_file *input, const char *path);
 
 /* Reads WxH+X+Y, or WxH for the top left corner. */
 bool parse_rectangle(const char *text, rectangle *area);

@@ -1,5 +1,5 @@
 /* Decodes a .bq file from an input, and words what goes wrong. */
-#include "tools/coding/bq_reader.h"
+#include "tools/coding/coded_reader.h"
 
 #include <inttypes.h>
 #include <strings.h>
@@ -31,7 +31,7 @@ static const char *advice_for(bq_status status)
     }
 }
 
-static bool check(bq_reader *reader, bq_status status, failure *why)
+static bool check(coded_reader *reader, bq_status status, failure *why)
 {
     reader->status = status;
     if (status == BQ_OK) {
@@ -47,9 +47,9 @@ static bool check(bq_reader *reader, bq_status status, failure *why)
     return FAIL(why, "%s%s", bq_decoder_error(reader->decoder), advice_for(status));
 }
 
-bool bq_reader_open(bq_reader *reader, bq_decoder *decoder, input_file *input, failure *why)
+bool coded_reader_open(coded_reader *reader, bq_decoder *decoder, input_file *input, failure *why)
 {
-    *reader = (bq_reader){.decoder = decoder, .input = input, .status = BQ_ERROR_IO};
+    *reader = (coded_reader){.decoder = decoder, .input = input, .status = BQ_ERROR_IO};
     const bool seekable = input_is_seekable(input);
     const uint8_t *start = NULL;
     if (seekable) {
@@ -63,7 +63,7 @@ bool bq_reader_open(bq_reader *reader, bq_decoder *decoder, input_file *input, f
     return check(reader, bq_decoder_open(decoder, &source), why);
 }
 
-page_result bq_reader_next_page(bq_reader *reader, failure *why)
+page_result coded_reader_next_page(coded_reader *reader, failure *why)
 {
     const bq_status status = bq_decoder_next_page(reader->decoder, &reader->page);
     if (status == BQ_END) {
@@ -76,16 +76,16 @@ page_result bq_reader_next_page(bq_reader *reader, failure *why)
     return PAGE_READY;
 }
 
-bool bq_reader_seek_page(bq_reader *reader, uint64_t number, failure *why)
+bool coded_reader_seek_page(coded_reader *reader, uint64_t number, failure *why)
 {
     page_result result = PAGE_READY;
     while (result == PAGE_READY && reader->page_number < number) {
-        result = bq_reader_next_page(reader, why);
+        result = coded_reader_next_page(reader, why);
     }
-    return result != PAGE_FAILED && bq_reader_had_page(reader, number, why);
+    return result != PAGE_FAILED && coded_reader_had_page(reader, number, why);
 }
 
-bool bq_reader_crop(bq_reader *reader, rectangle *area, failure *why)
+bool coded_reader_crop(coded_reader *reader, rectangle *area, failure *why)
 {
     const bq_page *page = reader->page;
     if (area->width == 0) {
@@ -102,31 +102,32 @@ bool bq_reader_crop(bq_reader *reader, rectangle *area, failure *why)
     return check(reader, bq_decoder_crop(reader->decoder, area->x, area->y, area->width, area->height), why);
 }
 
-bool bq_reader_read_rows(bq_reader *reader, const bq_image *rows, failure *why)
+bool coded_reader_read_rows(coded_reader *reader, const bq_image *rows, failure *why)
 {
     return check(reader, bq_decoder_read_rows(reader->decoder, rows), why);
 }
 
-bool bq_reader_had_page(const bq_reader *reader, uint64_t wanted, failure *why)
+bool coded_reader_had_page(const coded_reader *reader, uint64_t wanted, failure *why)
 {
     return wanted <= reader->page_number ||
            FAIL(why, "there is no page %" PRIu64 ": the file has %" PRIu64 " page%s", wanted,
                 reader->page_number, plural(reader->page_number));
 }
 
-bool bq_is_stray(input_file *input, const char *path)
+bool coded_is_stray(input_file *input, const char *path)
 {
     /* macOS leaves ._page.bq beside page.bq, so a hidden file has to prove itself. */
     if (strcasecmp(extension_of(path), ".bq") == 0 && base_name(path)[0] != '.') {
         return false;
     }
     bq_decoder *decoder = bq_decoder_create();
-    bq_reader reader;
+    coded_reader reader;
     failure ignored;
     const bool stray = decoder != NULL &&
-                       (!bq_reader_open(&reader, decoder, input, &ignored) ||
-                        bq_reader_next_page(&reader, &ignored) != PAGE_READY) &&
-                       reader.status != BQ_ERROR_LIMIT && !input_failed(input);
+                       (!coded_reader_open(&reader, decoder, input, &ignored) ||
+                        coded_reader_next_page(&reader, &ignored) != PAGE_READY) &&
+                       reader.status != BQ_ERROR_LIMIT && reader.status != BQ_ERROR_MEMORY &&
+                       !input_failed(input);
     bq_decoder_destroy(decoder);
     return stray;
 }
