@@ -125,8 +125,7 @@ class InjectedFaults(CommandTest):
                 os.remove(name)
             result = attempt(*arguments, program=self.FAULTY, env={"FAIL_ALLOCATION": str(number)})
             self.assertIn(result.returncode, (0, 1), (number, result.stderr))
-            # A batch that fails on one file may still write another, but only in full.
-            self.assertTrue(files_under() in (after, before if result.returncode else after), (number, result.stderr))
+            self.assertTrue(files_under() == (before if result.returncode else after), (number, result.stderr))
             if b"allocation failed on purpose" not in result.stderr:
                 self.assertGreater(number, 3)
                 return
@@ -141,6 +140,7 @@ class InjectedFaults(CommandTest):
         for extension, image in images.items():
             write(f"{extension}/a.{extension}", image)
             self.check_each_allocation("encode", "-T1", "--binarize", "--verify", "-r", extension)
-        self.check_each_allocation("decode", "-T1", "-r", "tif")
+        write("coded/a.bq", read("tif/a.bq"))
+        self.check_each_allocation("decode", "-T1", "-r", "coded")
         self.check_each_allocation("decode", "-T1", "tif/a.bq", "-o", "a.tif")
         self.check_each_allocation("info", "tif/a.bq", "--map", "map.png")

@@ -22,6 +22,7 @@ typedef enum option_kind {
     OPTION_RESERVED  /* nothing: the spelling belongs to a later version, and is refused as such */
 } option_kind;
 
+/* The order suits the tables. NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding) */
 typedef struct option {
     char letter;      /* or 0 */
     const char *name; /* without the dashes, or NULL */
