@@ -10,6 +10,8 @@
 /* For bodies that are specialised by a constant argument, or that must keep a coder's state in registers. */
 #define BQ_INLINE static inline __attribute__((always_inline))
 #define BQ_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+/* Hides where a value came from, so that the compiler uses it as it is instead of rearranging its making. */
+#define BQ_OPAQUE(variable) __asm__("" : "+r"(variable))
 #define BQ_COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
 #if __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__

@@ -20,7 +20,7 @@ bool bq_start_pixel_model(const bq_tile *tile, const bq_template *template, bq_p
         probabilities[i] = by_prior[priors[i]];
     }
     for (size_t i = primed; i < count; i++) {
-        probabilities[i] = BQ_UNTRAINED_PROBABILITY;
+        probabilities[i] = bq_untrained_probability();
     }
     *model = (bq_pixel_model){*template, probabilities};
     return true;

@@ -5,9 +5,10 @@
  * to the right. */
 #include "codec/pixel/pixel_coder.h"
 
-#include "codec/pixel/gather.h"
 #include "codec/pixel/range_coder.h"
+#include "codec/pixel/window.h"
 
+#define VARIANT 2
 typedef enum coding_mode { ENCODING, DECODING, COUNTING } coding_mode;
 
 /* Small enough to live in registers. */
@@ -16,6 +17,7 @@ typedef struct coder {
     bq_range_decoder decoder;
     bq_probability *probabilities;
     uint64_t *counts;
+    bq_extractor extractor;
 } coder;
 
 /* Blocks from `first` to before `end` that are not skipped. */
@@ -25,21 +27,36 @@ typedef struct span {
 } span;
 
 typedef struct layout {
-    bq_gatherer gatherer;
+    bq_template template;
     bq_canvas canvas;
-    uint32_t left_mask;
     uint32_t picked_place;
     uint32_t blocks;
     uint32_t span_count;
     span spans[BQ_MAX_STRIP_BLOCKS / 2 + 1];
     uint8_t skipped[BQ_MAX_STRIP_BLOCKS + 1];
-    uint8_t pending[BQ_MAX_STRIP_BLOCKS]; /* all ones while a block that was said not to be flat still is */
+    /* All ones while a block that was said not to be flat still is. */
+    _Alignas(32) uint16_t pending[BQ_MAX_STRIP_BLOCKS];
+    /* For each byte of the row at hand, the part of its quiet context that the rows above decide. */
+    _Alignas(32) uint8_t hints[2 * BQ_MAX_STRIP_BLOCKS];
 } layout;
 
-/* Of a window that starts one byte to the left, the pixels under the byte's templates. */
-#define QUIET_ABOVE UINT32_C(0x07FFF000)
-#define QUIET_HIGHER UINT32_C(0x03FFE000)
-#define QUIET_LEFT UINT32_C(0x0F)
+/* Codes the bit at BQ_COMMON_AT of `marked`, which a decoder ignores, and returns it in the same place.
+ * `state` is the value of *probability. */
+BQ_INLINE uint32_t code_marked(coder *self, coding_mode mode, bq_probability *probability,
+                               bq_probability state, uint32_t marked)
+{
+    const bool is_rare = mode == ENCODING ? ((state ^ marked) & 1U << BQ_COMMON_AT) != 0
+                                          : bq_range_decode(&self->decoder, state >> BQ_CHANCE_AT);
+    if (mode == ENCODING) {
+        bq_range_encode(&self->encoder, state >> BQ_CHANCE_AT, is_rare);
+    }
+    if (BQ_UNLIKELY(is_rare)) {
+        *probability = bq_after_rare(state);
+        return ~state;
+    }
+    *probability = bq_after_common(state);
+    return state;
+}
 
 /* `bit` is ignored when decoding. Returns the bit. */
 BQ_INLINE uint32_t code_bit(coder *self, coding_mode mode, size_t context, uint32_t bit)
@@ -48,27 +65,67 @@ BQ_INLINE uint32_t code_bit(coder *self, coding_mode mode, size_t context, uint3
         self->counts[context << 1 | bit]++;
         return bit;
     }
-    const bq_probability state = self->probabilities[context];
-    uint64_t ones = 0 - (uint64_t)bit;
-    if (mode == ENCODING) {
-        bq_range_encode(&self->encoder, state >> 8, ones);
-    } else {
-        ones = bq_range_decode(&self->decoder, state >> 8);
-    }
-    self->probabilities[context] = bq_adapt(state, ones);
-    return mode == ENCODING ? bit : (uint32_t)ones & 1;
+    bq_probability *const probability = self->probabilities + context;
+    const uint32_t marked = code_marked(self, mode, probability, *probability, bit << BQ_COMMON_AT);
+    return mode == DECODING ? bq_common_value(marked) : bit;
 }
 
-/* Codes pixels `first` to before `end` of a byte. `history` is the row's pixels so far, the latest lowest. */
-BQ_INLINE uint32_t code_pixels(coder *self, coding_mode mode, const uint32_t contexts[8], uint32_t left_mask,
-                               uint32_t history, uint32_t byte, uint32_t first, uint32_t end)
+/* `picks` is NULL, as a constant, in the builds of the loops for templates without picked pixels. */
+BQ_INLINE size_t pixel_context(const coder *self, const layout *picks, uint64_t window, uint64_t picked,
+                               uint32_t index)
 {
+    return BQ_DECISION_CONTEXTS + bq_extract_context(&self->extractor, window) +
+           (picks != NULL ? bq_picked_context(picked, index) << picks->picked_place : 0);
+}
+
+/* The decoder's time goes in the chain from one pixel to the next one's probability, so the latest pixel
+ * enters the address last. */
+BQ_INLINE uint32_t decode_run(coder *self, const layout *picks, uint64_t window, uint64_t picked,
+                              uint32_t history, uint32_t first, uint32_t end)
+{
+    size_t latest = history & 1;
+    window |= history & 0xFE;
 #pragma GCC unroll 8
     for (uint32_t i = first; i < end; i++) {
-        const size_t context = BQ_DECISION_CONTEXTS + (size_t)(contexts[i] | (history & left_mask));
-        history = 2 * history + code_bit(self, mode, context, byte >> (7 - i) & 1);
+        bq_probability *pair = self->probabilities + pixel_context(self, picks, window, picked, i);
+        BQ_OPAQUE(pair);
+        window = 2 * (window + latest);
+#if VARIANT == 1
+        bq_probability state = pair[latest];
+#else
+        bq_probability state = pair[0];
+        __asm__("test %k1,%k1; cmovne %2,%0" : "+r"(state) : "r"(latest), "m"(pair[1]) : "cc");
+#endif
+        BQ_OPAQUE(pair);
+        latest = bq_common_value(code_marked(self, DECODING, pair + latest, state, 0));
     }
-    return history;
+    return (uint32_t)(window + latest);
+}
+
+/* Codes pixels `first` to before `end` of a byte. `history` is the row's pixels before the first, the latest
+ * lowest; a decoder returns it with the new ones. */
+BQ_INLINE uint32_t code_pixels(coder *self, coding_mode mode, const layout *picks, const uint8_t *byte,
+                               uint64_t window, uint32_t history, uint32_t first, uint32_t end)
+{
+    const uint64_t picked =
+        picks != NULL ? bq_gather_picked(&picks->template, byte, picks->canvas.stride) : 0;
+    window <<= first;
+    if (mode == DECODING) {
+        return decode_run(self, picks, window, picked, history, first, end);
+    }
+    /* The pixel to be coded stays at BQ_COMMON_AT. */
+    window |= ((history & 0xF) << 8 | (uint8_t)(*byte << first)) << (BQ_COMMON_AT - 7);
+#pragma GCC unroll 8
+    for (uint32_t i = first; i < end; i++, window *= 2) {
+        const size_t context = pixel_context(self, picks, window, picked, i);
+        if (mode == COUNTING) {
+            code_bit(self, mode, context, bq_common_value((uint32_t)window));
+        } else {
+            code_marked(self, mode, self->probabilities + context, self->probabilities[context],
+                        (uint32_t)window);
+        }
+    }
+    return 0;
 }
 
 /* Codes where the first pixel lies that is set in `differing`. */
@@ -84,56 +141,75 @@ BQ_INLINE uint32_t code_place(coder *self, coding_mode mode, uint32_t surroundin
     return node - 8;
 }
 
-/* Codes a byte of `count` pixels and returns the history after all eight. */
-BQ_INLINE uint32_t code_byte(coder *self, coding_mode mode, const layout *plan, const uint8_t *byte,
-                             uint32_t count, uint32_t history, uint32_t urgency)
+/* Codes a byte of `count` pixels, whose quiet context `hint` starts. A decoder returns the history after all
+ * eight. */
+BQ_INLINE uint32_t code_byte(coder *self, coding_mode mode, const layout *picks, const uint8_t *byte,
+                             size_t stride, uint32_t count, uint32_t history, const uint8_t *hint)
 {
-    const size_t stride = plan->canvas.stride;
-    const uint32_t above = bq_load_be32(byte - stride - 1);
-    const uint32_t higher = bq_load_be32(byte - 2 * stride - 1);
-    const uint32_t flat = 0 - (history & 1);
-    const uint32_t known = mode == DECODING ? 0 : *byte;
-    _Alignas(32) uint32_t contexts[8];
+    const uint64_t window = bq_window_above(byte, stride);
+    const uint64_t flat = 0 - (uint64_t)(history & 1);
     uint32_t first = 0;
-    if ((((above ^ flat) & QUIET_ABOVE) | ((higher ^ flat) & QUIET_HIGHER) |
-         ((history ^ flat) & QUIET_LEFT)) == 0) {
-        const uint32_t surroundings = (history & 1) |
-                                      (((above ^ flat) & 0x0FF0) != 0 ? BQ_QUIET_INK_RIGHT : 0U) |
-                                      (((history ^ flat) & 0x0FF0) != 0 ? BQ_QUIET_INK_LEFT : 0U) |
-                                      ((byte - 4 * stride)[0] != (uint8_t)flat ? BQ_QUIET_INK_ABOVE : 0U);
-        const uint32_t differing = (known ^ flat) & 0xFF;
-        if (code_bit(self, mode, BQ_QUIET_CONTEXTS_AT + urgency + surroundings, differing != 0) == 0) {
+    if ((((window | (history & 0xF)) ^ flat) & (BQ_WINDOW_REACH | 0xF)) == 0) {
+        const uint32_t surroundings = *hint + (((history ^ flat) & 0xFF0) != 0 ? BQ_QUIET_INK_LEFT : 0U);
+        const uint32_t differing = mode == DECODING ? 0 : (*byte ^ flat) & 0xFF;
+        if (!BQ_UNLIKELY(code_bit(self, mode, BQ_QUIET_CONTEXTS_AT + surroundings, differing != 0))) {
             return history << 8 | (flat & 0xFF);
         }
         first = code_place(self, mode, surroundings, differing) + 1;
-        history = ((history ^ flat) << first | 1) ^ flat;
+        history = ((history ^ (uint32_t)flat) << first | 1) ^ (uint32_t)flat;
+    } else if (count == 8) {
+        return code_pixels(self, mode, picks, byte, window, history, 0, 8);
     }
-    bq_gather_contexts(&plan->gatherer, byte, above, higher, plan->picked_place, contexts);
-    if (first == 0 && count == 8) {
-        return code_pixels(self, mode, contexts, plan->left_mask, history, known, 0, 8);
-    }
-    return code_pixels(self, mode, contexts, plan->left_mask, history, known, first, count)
-           << (8 - bq_max(first, count));
+    const uint32_t coded = bq_max(first, count) - first;
+    history = history << coded | (code_pixels(self, mode, picks, byte, window, history, first, count) &
+                                  (uint32_t)bq_low_bits(coded));
+    return history << (8 - first - coded);
 }
 
-BQ_INLINE void code_row(coder *self, coding_mode mode, layout *plan, uint32_t y)
+/* Written so that compilers vectorise it. */
+static inline void prepare_hints(const uint8_t *restrict above, size_t stride, uint32_t y, size_t size,
+                                 uint16_t *restrict pending, uint8_t *restrict hints)
 {
     static const uint8_t urgencies[BQ_BLOCK] = {1, 1, 1, 1, 1, 1, 2, 2, 2, 3, 3, 4, 4, 5, 6, 7};
-    const uint32_t urgency = urgencies[y % BQ_BLOCK] * (uint32_t)BQ_QUIET_URGENCY;
+    const uint8_t urgency = (uint8_t)(urgencies[y % BQ_BLOCK] * BQ_QUIET_URGENCY);
+    const uint8_t *const higher = y % BQ_BLOCK == 0 ? above : above - stride;
+    for (size_t group = 0; group < size; group += BQ_KEY_GROUP) {
+        for (size_t i = 0; i < BQ_KEY_GROUP / 2; i++) {
+            pending[group / 2 + i] &=
+                bq_load16(above + group + 2 * i) == bq_load16(higher + group + 2 * i) ? 0xFFFF : 0;
+        }
+        for (size_t i = 0; i < BQ_KEY_GROUP; i++) {
+            const size_t x = group + i;
+            const uint8_t right = ((above[x] ^ above[x + 1]) & 0x0F) | ((above[x] ^ above[x + 2]) & 0xF0);
+            hints[x] = (uint8_t)((above[x] & 1) | (right != 0 ? BQ_QUIET_INK_RIGHT : 0) |
+                                 ((above - 3 * stride)[x] != above[x] ? BQ_QUIET_INK_ABOVE : 0) |
+                                 (((const uint8_t *)pending)[x] & urgency));
+        }
+    }
+}
+
+BQ_INLINE void code_row(coder *self, coding_mode mode, layout *plan, const layout *picks, uint32_t y)
+{
     uint8_t *const row = bq_canvas_row(&plan->canvas, y);
+    const size_t stride = plan->canvas.stride;
     const uint32_t width = plan->canvas.width;
+    if (plan->span_count > 0) {
+        prepare_hints(row - stride, stride, y, 2 * (size_t)plan->spans[plan->span_count - 1].end,
+                      plan->pending, plan->hints);
+    }
     for (uint32_t i = 0; i < plan->span_count; i++) {
-        size_t x = 2 * (size_t)plan->spans[i].first;
-        const size_t end = bq_min(2 * plan->spans[i].end, bq_row_bytes(width));
-        uint32_t history = (uint32_t)(row - 2)[x] << 8 | (row - 1)[x];
-        for (; x < end; x++) {
-            uint8_t *const pending = &plan->pending[x / 2];
-            history = code_byte(self, mode, plan, row + x, bq_min(width - 8 * (uint32_t)x, 8), history,
-                                urgency & *pending);
+        uint8_t *byte = row + 2 * (size_t)plan->spans[i].first;
+        const uint8_t *const end = row + bq_min(2 * plan->spans[i].end, bq_row_bytes(width));
+        const uint8_t *const cut = row + width / 8;
+        uint32_t history = (uint32_t)byte[-2] << 8 | byte[-1];
+        for (; byte < end; byte++) {
+            const uint32_t decoded =
+                code_byte(self, mode, picks, byte, stride, BQ_UNLIKELY(byte == cut) ? width % 8 : 8, history,
+                          plan->hints + (byte - row));
+            history = mode == DECODING ? decoded : history << 8 | *byte;
             if (mode == DECODING) {
-                row[x] = (uint8_t)history;
+                *byte = (uint8_t)history;
             }
-            *pending = (uint8_t)history == (row - plan->canvas.stride)[x] ? *pending : 0;
         }
     }
     if (mode == DECODING) {
@@ -187,7 +263,7 @@ BQ_INLINE void code_blocks(coder *self, coding_mode mode, layout *plan, uint32_t
             }
             plan->spans[plan->span_count - 1].end = block + 1;
         }
-        plan->pending[block] = is_asked ? 0xFF : 0;
+        plan->pending[block] = is_asked ? 0xFFFF : 0;
         plan->skipped[block] = (uint8_t)skipped;
         left_skipped = skipped;
     }
@@ -223,9 +299,9 @@ static void report_strip(const bq_tile *tile, const layout *plan, uint32_t y, ui
 
 static inline void start_layout(layout *plan, const bq_canvas *canvas, const bq_template *template)
 {
-    bq_plan_gathering(&plan->gatherer, template, canvas->stride);
+    plan->template = *template;
     plan->canvas = *canvas;
-    plan->left_mask = (uint32_t)bq_low_bits(template->shape.left);
+    memset(plan->pending, 0, sizeof plan->pending);
     plan->picked_place = bq_shape_pixels(&template->shape);
     plan->blocks = bq_divide_up(canvas->width, BQ_BLOCK);
     memset(plan->skipped, 1, sizeof plan->skipped);
@@ -234,8 +310,12 @@ static inline void start_layout(layout *plan, const bq_canvas *canvas, const bq_
 BQ_INLINE void code_rows(coder *self, coding_mode mode, layout *plan, uint32_t y, uint32_t height)
 {
     const uint32_t end = bq_min(y + BQ_BLOCK, height);
-    for (; y < end; y++) {
-        code_row(self, mode, plan, y);
+    self->extractor = bq_plan_extractor(&plan->template.shape, mode == DECODING ? 0 : BQ_COMMON_AT + 1);
+    for (; y < end && plan->template.picked_count == 0; y++) {
+        code_row(self, mode, plan, NULL, y);
+    }
+    for (; y < end && mode != COUNTING; y++) {
+        code_row(self, mode, plan, plan, y);
     }
 }
 
@@ -259,7 +339,7 @@ void BQ_KERNEL(decode_pixels)(const bq_tile *tile, const bq_pixel_model *model, 
 {
     layout plan;
     start_layout(&plan, &tile->canvas, &model->template);
-    bq_range_input input = {data, size, 0};
+    bq_range_input input = {.data = data, .size = size};
     coder self = {.decoder = bq_range_start_decoder(&input), .probabilities = model->probabilities};
     for (uint32_t y = 0; y < tile->rows_needed; y += BQ_BLOCK) {
         const uint64_t at_start = bq_range_bits_read(&self.decoder);

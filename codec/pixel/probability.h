@@ -4,23 +4,58 @@
 
 #include "codec/common/base.h"
 
-/* The chance of a 1, in 2^-24 and never 0, << 8 | the weight: how many pixels that estimate stands for. */
+#ifndef TUNE
+#define TUNE(name, value) (value)
+#endif
+
+/* From the top: the chance of the rarer value, in 2^-23 and never 0; the commoner value; four bits of
+ * progress towards the next shift; and in five bits, BQ_CHANCE_AT plus the shift. Each bit that is coded
+ * moves the chance by its error >> shift. The common case thus takes three instructions, and all else waits
+ * for a rare value, when the CPU has mispredicted a branch anyway. */
 typedef uint32_t bq_probability;
 
-enum { BQ_PROBABILITY_BITS = 24, BQ_MAX_WEIGHT = 255 };
+enum {
+    BQ_PROBABILITY_BITS = 23,
+    BQ_CHANCE_AT = 10,
+    BQ_COMMON_AT = 9,
+    BQ_PROGRESS_AT = 5,
+    BQ_STEPS_PER_SHIFT = 16
+};
 
-#define BQ_UNTRAINED_PROBABILITY (UINT32_C(1) << 31)
-
-/* For each weight, the share of its error by which an estimate moves, in 2^-16. */
-extern const uint16_t bq_rates[BQ_MAX_WEIGHT + 1];
-
-/* `ones` is all ones after a 1, and 0 after a 0. */
-BQ_INLINE bq_probability bq_adapt(bq_probability state, uint64_t ones)
+/* `age` is the shift times BQ_STEPS_PER_SHIFT, plus the progress. */
+static inline bq_probability bq_make_probability(uint32_t chance, uint32_t common, uint32_t age)
 {
-    const uint32_t weight = state & 0xFF;
-    /* The lower target is the least probability at any weight, which keeps the estimate above 0. */
-    const int64_t error = (int64_t)((uint32_t)ones | 0x1FF) - (int64_t)state;
-    return state + ((uint32_t)(error * bq_rates[weight] >> 24) << 8) + (weight < BQ_MAX_WEIGHT);
+    return chance << BQ_CHANCE_AT | age % BQ_STEPS_PER_SHIFT << BQ_PROGRESS_AT | common << BQ_COMMON_AT |
+           (BQ_CHANCE_AT + age / BQ_STEPS_PER_SHIFT);
+}
+
+BQ_INLINE uint32_t bq_common_value(bq_probability state)
+{
+    return state >> BQ_COMMON_AT & 1;
+}
+
+BQ_INLINE bq_probability bq_after_common(bq_probability state)
+{
+    return state - (state >> (state & 31) << BQ_CHANCE_AT);
+}
+
+/* A shift should last for about 2^shift bits, of which a rare value stands for 1 / chance. */
+BQ_INLINE bq_probability bq_after_rare(bq_probability state)
+{
+    const uint32_t one = 1U << BQ_PROBABILITY_BITS;
+    const uint32_t shift = (state & 31) - BQ_CHANCE_AT;
+    const uint32_t chance = (state >> BQ_CHANCE_AT) + ((one - (state >> BQ_CHANCE_AT)) >> shift);
+    const uint32_t flips = chance >> (BQ_PROBABILITY_BITS - 1);
+    const uint32_t steps =
+        bq_max(TUNE(STEP, 16) >> (bq_top_bit(chance) + shift - BQ_PROBABILITY_BITS), shift < TUNE(SLOW, 7));
+    const uint32_t age = shift * BQ_STEPS_PER_SHIFT + (state >> BQ_PROGRESS_AT) % BQ_STEPS_PER_SHIFT + steps;
+    return bq_make_probability(chance ^ ((0 - flips) & (one - 1)), bq_common_value(state) ^ flips,
+                               bq_min(age, TUNE(OLDEST, 9) * BQ_STEPS_PER_SHIFT));
+}
+
+static inline bq_probability bq_untrained_probability(void)
+{
+    return bq_make_probability((1U << (BQ_PROBABILITY_BITS - 1)) - 1, 0, TUNE(YOUNG, 40));
 }
 
 /* A prior's low six bits are a level: the odds against the rarer value are 2^((level + 1/2) / 4). */

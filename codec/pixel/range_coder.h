@@ -10,11 +10,11 @@ typedef struct bq_range_output {
     uint8_t *data;
     size_t size;
     size_t limit;
+    uint64_t low;
     uint64_t settled_low; /* `low` after the last renormalisation: a smaller one has overflowed since */
 } bq_range_output;
 
 typedef struct bq_range_encoder {
-    uint64_t low;
     uint64_t range;
     bq_range_output *output;
 } bq_range_encoder;
@@ -23,11 +23,12 @@ typedef struct bq_range_input {
     const uint8_t *data;
     size_t size;
     size_t position; /* may pass the size: the stream goes on with zeros */
+    uint64_t offset; /* of the coded number within the range */
 } bq_range_input;
 
 typedef struct bq_range_decoder {
-    uint64_t offset; /* of the coded number within the range */
     uint64_t range;
+    uint64_t fence; /* a range above it holds the offset and needs no renormalising */
     bq_range_input *input;
 } bq_range_decoder;
 
@@ -40,7 +41,7 @@ BQ_INLINE void bq_range_emit(bq_range_output *output, uint64_t low)
         bq_store_be32(output->data + output->size, (uint32_t)(low >> 32));
         output->size += 4;
     }
-    output->settled_low = low << 32;
+    output->low = output->settled_low = low << 32;
 }
 
 BQ_INLINE uint32_t bq_range_fetch(bq_range_input *input)
@@ -58,41 +59,51 @@ BQ_INLINE uint32_t bq_range_fetch(bq_range_input *input)
 
 static inline bq_range_encoder bq_range_start_encoder(bq_range_output *output)
 {
-    return (bq_range_encoder){0, UINT64_MAX, output};
+    return (bq_range_encoder){UINT64_MAX, output};
 }
 
 static inline bq_range_decoder bq_range_start_decoder(bq_range_input *input)
 {
     const uint64_t first = bq_range_fetch(input);
-    return (bq_range_decoder){first << 32 | bq_range_fetch(input), UINT64_MAX, input};
+    input->offset = first << 32 | bq_range_fetch(input);
+    return (bq_range_decoder){UINT64_MAX, input->offset | UINT32_MAX, input};
 }
 
-/* `chance` is that of a 1, above 0 and below 2^BQ_PROBABILITY_BITS. `ones` is all ones for a 1, else 0. */
-BQ_INLINE void bq_range_encode(bq_range_encoder *coder, uint32_t chance, uint64_t ones)
+/* `chance` is that of the rare value, above 0 and below 2^BQ_PROBABILITY_BITS. */
+BQ_INLINE void bq_range_encode(bq_range_encoder *coder, uint32_t chance, bool is_rare)
 {
-    const uint64_t split = (coder->range >> BQ_PROBABILITY_BITS) * chance;
-    coder->low += split & ~ones;
-    coder->range = (coder->range & ~ones) + ((split ^ ~ones) - ~ones);
-    if (BQ_UNLIKELY(coder->range >> 32 == 0)) {
-        bq_range_emit(coder->output, coder->low);
-        coder->low <<= 32;
+    const uint64_t rare_part = (coder->range >> BQ_PROBABILITY_BITS) * chance;
+    coder->range -= rare_part;
+    if (BQ_UNLIKELY(is_rare)) {
+        coder->output->low += coder->range;
+        coder->range = rare_part;
+    }
+    if (BQ_UNLIKELY(coder->range <= UINT32_MAX)) {
+        bq_range_emit(coder->output, coder->output->low);
         coder->range <<= 32;
     }
 }
 
-/* Returns all ones for a 1, else 0. */
-BQ_INLINE uint64_t bq_range_decode(bq_range_decoder *coder, uint32_t chance)
+/* Returns whether the value is the rare one. */
+BQ_INLINE bool bq_range_decode(bq_range_decoder *coder, uint32_t chance)
 {
-    const uint64_t split = (coder->range >> BQ_PROBABILITY_BITS) * chance;
-    const uint64_t ones = 0 - (uint64_t)(coder->offset < split);
-    const uint64_t upper = coder->range - split;
-    coder->offset -= split & ~ones;
-    coder->range = upper ^ ((upper ^ split) & ones);
-    if (BQ_UNLIKELY(coder->range >> 32 == 0)) {
-        coder->offset = coder->offset << 32 | bq_range_fetch(coder->input);
+    const uint64_t rare_part = (coder->range >> BQ_PROBABILITY_BITS) * chance;
+    coder->range -= rare_part;
+    if (!BQ_UNLIKELY(coder->range <= coder->fence)) {
+        return false;
+    }
+    bq_range_input *const input = coder->input;
+    const bool is_rare = input->offset >= coder->range;
+    if (is_rare) {
+        input->offset -= coder->range;
+        coder->range = rare_part;
+    }
+    if (BQ_UNLIKELY(coder->range <= UINT32_MAX)) {
+        input->offset = input->offset << 32 | bq_range_fetch(input);
         coder->range <<= 32;
     }
-    return ones;
+    coder->fence = input->offset | UINT32_MAX;
+    return is_rare;
 }
 
 /* Ends on the roundest number in the range and drops the trailing zeros. Returns the size of the output,
@@ -101,14 +112,14 @@ static inline size_t bq_range_finish(const bq_range_encoder *coder)
 {
     bq_range_output *const output = coder->output;
     uint32_t zeros = 63;
-    while (((0 - coder->low) & bq_low_bits(zeros)) >= coder->range) {
+    while (((0 - output->low) & bq_low_bits(zeros)) >= coder->range) {
         zeros--;
     }
     if (output->size > output->limit) {
         return output->size;
     }
     /* The range is at least 2^32 wide, so the number's low half is zero. */
-    bq_range_emit(output, coder->low + ((0 - coder->low) & bq_low_bits(zeros)));
+    bq_range_emit(output, output->low + ((0 - output->low) & bq_low_bits(zeros)));
     while (output->size > 0 && output->data[output->size - 1] == 0) {
         output->size--;
     }

@@ -38,13 +38,13 @@ BQ_INLINE uint32_t code_pixel(select_coder *self, coding_pass pass, uint32_t con
 {
     uint32_t *const seen = self->tallies[context & self->mask].seen;
     if (pass != TALLYING) {
-        /* Laplace's rule. A tile has at most 2^24 pixels, so only its last can need the floor. */
+        /* Laplace's rule. A 1 takes the place of the rare value, whatever its chance. */
         const uint32_t chance =
             bq_max((uint32_t)((((uint64_t)seen[1] + 1) << BQ_PROBABILITY_BITS) / (seen[0] + seen[1] + 2)), 1);
         if (pass == ENCODING) {
-            bq_range_encode(&self->encoder, chance, 0 - (uint64_t)pixel);
+            bq_range_encode(&self->encoder, chance, pixel == 1);
         } else {
-            pixel = (uint32_t)bq_range_decode(&self->decoder, chance) & 1;
+            pixel = bq_range_decode(&self->decoder, chance);
         }
     }
     seen[pixel]++;
@@ -105,7 +105,7 @@ bq_status bq_decode_selected(const bq_tile *tile, const uint8_t *data, size_t si
     if (tallies == NULL) {
         return BQ_ERROR_MEMORY;
     }
-    bq_range_input input = {data + MASK_BYTES, size - MASK_BYTES, 0};
+    bq_range_input input = {.data = data + MASK_BYTES, .size = size - MASK_BYTES};
     select_coder self = {&tile->canvas, mask, tallies, {0}, bq_range_start_decoder(&input)};
     code_rows(&self, DECODING, tile->rows_needed);
     return BQ_OK;
