@@ -9,14 +9,17 @@ set(CPACK_DEBIAN_PACKAGE_SECTION graphics)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS_POLICY ">=")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "liblmdb-dev, gnuplot-nox | gnuplot")
 
-# libtiff is loaded at run time, where dpkg-shlibdeps cannot see it.
+# dpkg-shlibdeps cannot see the libraries that the command loads on demand.
 find_program(DPKG_QUERY dpkg-query)
-if(BITQUILT_TOOLS AND DPKG_QUERY)
-  cmake_path(GET BITQUILT_TIFF_FILE FILENAME tiff_name)
-  execute_process(COMMAND ${DPKG_QUERY} --search */${tiff_name} OUTPUT_VARIABLE tiff_owner ERROR_QUIET)
-  string(REGEX REPLACE ":.*" "" CPACK_DEBIAN_PACKAGE_DEPENDS "${tiff_owner}")
-  set(CPACK_DEBIAN_PACKAGE_SUGGESTS "liblmdb-dev, gnuplot-nox | gnuplot")
+get_property(libraries GLOBAL PROPERTY BITQUILT_LOADED_ON_DEMAND)
+if(DPKG_QUERY AND libraries)
+  list(TRANSFORM libraries PREPEND "/*lib/${CMAKE_LIBRARY_ARCHITECTURE}/")
+  execute_process(COMMAND ${DPKG_QUERY} --search ${libraries} OUTPUT_VARIABLE owners ERROR_QUIET)
+  string(REGEX REPLACE ":[^\n]*\n" ";" owners "${owners}")
+  list(REMOVE_ITEM owners "" libc6)
+  list(JOIN owners ", " CPACK_DEBIAN_PACKAGE_DEPENDS)
 endif()
 
 include(CPack)

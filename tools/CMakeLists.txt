@@ -11,24 +11,13 @@ add_library(bitquilt_tools STATIC
   image/bilevel.c image/binarize.c image/colours.c image/reader.c image/two_tone.c image/writer.c
   image/formats/png_sink.c image/formats/pnm_sink.c image/formats/tiff_sink.c
   image/formats/exif.c image/formats/jpeg_source.c image/formats/png_source.c image/formats/pnm_source.c
-  image/formats/tiff_library.c image/formats/tiff_rows.c image/formats/tiff_source.c)
+  image/formats/tiff_log.c image/formats/tiff_rows.c image/formats/tiff_source.c)
 target_include_directories(bitquilt_tools PUBLIC ${PROJECT_SOURCE_DIR})
 target_compile_definitions(bitquilt_tools PUBLIC _GNU_SOURCE _FILE_OFFSET_BITS=64)
 target_link_libraries(bitquilt_tools PUBLIC bitquilt_learn_static Threads::Threads
-                      PRIVATE PNG::PNG JPEG::JPEG ${CMAKE_DL_LIBS})
+                      PRIVATE PNG::PNG JPEG::JPEG TIFF::TIFF)
 bitquilt_strict(bitquilt_tools)
 bitquilt_use_openmp(bitquilt_tools)
-
-# libtiff is loaded at run time (see tiff_library.h), by the name that carries its ABI version.
-list(GET TIFF_LIBRARIES -1 tiff_link)
-file(REAL_PATH ${tiff_link} tiff_file)
-cmake_path(GET tiff_file PARENT_PATH tiff_folder)
-cmake_path(GET tiff_file FILENAME tiff_name)
-string(REGEX REPLACE "(\\.so\\.[0-9]+).*" "\\1" tiff_name ${tiff_name})
-set(BITQUILT_TIFF_FILE ${tiff_file} PARENT_SCOPE)
-target_include_directories(bitquilt_tools SYSTEM PRIVATE ${TIFF_INCLUDE_DIRS})
-target_compile_definitions(bitquilt_tools PRIVATE TIFF_LIBRARY_NAME="${tiff_name}"
-                           TIFF_LIBRARY_FOLDER="${tiff_folder}")
 
 add_executable(bitquilt main.c
   coding/bands.c coding/batch.c coding/coded_reader.c coding/compare.c coding/decode.c coding/encode.c
@@ -39,8 +28,8 @@ target_link_libraries(bitquilt PRIVATE bitquilt_tools bitquilt_static PNG::PNG)
 bitquilt_strict(bitquilt)
 bitquilt_use_openmp(bitquilt)
 
-foreach(folder learn study)
-  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)
-    add_subdirectory(${folder})
-  endif()
-endforeach()
+add_subdirectory(learn)
+add_subdirectory(study)
+if(CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
+  add_subdirectory(lazy)
+endif()

@@ -69,12 +69,14 @@ class Streaming(CommandTest):
         self.assertTrue(self.piped("encode", "-1", stdin=png) == coded)
 
     def test_tall_file_of_every_format_with_threads(self) -> None:
-        image = b"P4\n4000 9000\n" + pbm_raster(synthetic("text", 4000, 300)) * 30
+        image = b"P4\n4000 15000\n" + pbm_raster(synthetic("text", 4000, 300)) * 50
         coded = self.encoded(image, "-1", "-T1")
         for image_format in ("pbm", "png", "tif"):
             self.assertTrue(self.encoded(self.decoded(coded, image_format, "-T3"), "-1", "-T3") == coded)
         self.refused("encode", "-T3", "-", "-o", "a.bq", stdin=image[:-9], says="standard input: .*truncated")
         self.refused("decode", "-T3", "-", "-o", "a.png", stdin=coded[:-9], says="standard input: .*(trunc|damaged)")
+        self.refused("encode", "-T3", "-", "-o", "/dev/full", stdin=image, says="/dev/full: .*No space")
+        self.refused("decode", "-T3", "-", "-o", "/dev/full", stdin=coded, says="/dev/full: .*No space")
 
 
 class Dictionaries(CommandTest):

@@ -67,6 +67,18 @@ class Usage(CommandTest):
         self.assertEqual(attempt("encode", "-f", *names).stdout, b"")
 
 
+class StartUp(CommandTest):
+    def test_libraries_are_loaded_on_demand(self) -> None:
+        self.assertNotRegex(tool("readelf", "--dynamic", BITQUILT).decode(), r"NEEDED.*lib(png|jpeg|tiff|lmdb|nettle)")
+
+    def test_broken_library_is_named_and_leaves_no_file(self) -> None:
+        write("a.bq", self.encoded(PICTURE))
+        tool("cc", "-shared", "-x", "c", "-", "-o", "libpng16.so.16", stdin=b"int unrelated;")
+        result = attempt("decode", "a.bq", env={"LD_LIBRARY_PATH": os.getcwd()})
+        self.assertEqual((result.returncode, sorted(os.listdir())), (1, ["a.bq", "libpng16.so.16"]))
+        self.assertIn(b"cannot load libpng16.so.16", result.stderr)
+
+
 class Terminals(CommandTest):
     def setUp(self) -> None:
         super().setUp()

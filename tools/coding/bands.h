@@ -5,12 +5,22 @@
 #include "bitquilt.h"
 #include "tools/files/failure.h"
 
-/* Fills or uses a band of packed rows with no gap between them. It keeps the cause of its own failure. */
-typedef bool (*band_function)(void *user, const bq_image *band);
+/* Fills or uses a band of packed rows with no gap between them. */
+typedef bool (*band_function)(void *user, const bq_image *band, failure *why);
 
-/* Calls `fill` and then `use`, unless NULL, on each band from the top, until one fails. `why` is set only if
- * memory runs out. */
-bool for_each_band(uint32_t width, uint32_t height, band_function fill, band_function use, void *user,
-                   failure *why);
+/* Which step may run on a thread of its own, so that reading or writing a large page overlaps with coding it.
+ */
+typedef enum band_overlap { OVERLAP_NOTHING, OVERLAP_FILL, OVERLAP_USE } band_overlap;
+
+typedef struct band_steps {
+    band_function fill;
+    band_function use; /* or NULL, without overlap */
+    void *user;
+    band_overlap overlap;
+} band_steps;
+
+/* Fills and then uses each band from the top, until a step fails. If both do, the cause is that of `use`,
+ * whose band is the earlier one. */
+bool for_each_band(uint32_t width, uint32_t height, band_steps steps, failure *why);
 
 #endif

@@ -21,17 +21,17 @@ static bool differ(const comparison *both, const char *what)
                 what);
 }
 
-static bool decode_band(void *user, const bq_image *band)
+static bool decode_band(void *user, const bq_image *band, failure *why)
 {
     comparison *both = user;
-    return coded_reader_read_rows(&both->coded, band, both->why);
+    return coded_reader_read_rows(&both->coded, band, why);
 }
 
-static bool compare_band(void *user, const bq_image *band)
+static bool compare_band(void *user, const bq_image *band, failure *why)
 {
     comparison *both = user;
     for (size_t y = 0; y < band->height; y++) {
-        if (!bilevel_read_rows(&both->original, both->row, 1, both->why)) {
+        if (!bilevel_read_rows(&both->original, both->row, 1, why)) {
             return false;
         }
         if (memcmp(both->row, band->pixels + y * band->stride, band->stride) != 0) {
@@ -70,7 +70,8 @@ static bool compare_page(comparison *both)
     free(both->row);
     both->row = malloc(packed_row_size(page->width));
     return both->row != NULL
-               ? for_each_band(page->width, page->height, decode_band, compare_band, both, both->why)
+               ? for_each_band(page->width, page->height,
+                               (band_steps){decode_band, compare_band, both, OVERLAP_NOTHING}, both->why)
                : FAIL_MEMORY(both->why);
 }
 

@@ -66,19 +66,18 @@ static const image_format *choose_format(job *task)
                                                                    : "png");
 }
 
-static bool decode_band(void *user, const bq_image *band)
+static bool decode_band(void *user, const bq_image *band, failure *why)
 {
     decoding *state = user;
-    const bool done = coded_reader_read_rows(&state->reader, band, &state->task->why);
+    const bool done = coded_reader_read_rows(&state->reader, band, why);
     job_advance(state->task);
     return done;
 }
 
-static bool write_band(void *user, const bq_image *band)
+static bool write_band(void *user, const bq_image *band, failure *why)
 {
     const decoding *state = user;
-    return job_wrote(state->task,
-                     writer_write_rows(state->writer, band->pixels, band->height, &state->task->why));
+    return job_wrote(state->task, writer_write_rows(state->writer, band->pixels, band->height, why));
 }
 
 static bool decode_page(decoding *state)
@@ -90,7 +89,10 @@ static bool decode_page(decoding *state)
     return coded_reader_crop(&state->reader, &area, &task->why) &&
            job_wrote(task,
                      writer_begin_page(state->writer, area.width, area.height, &metadata, &task->why)) &&
-           for_each_band(area.width, area.height, decode_band, write_band, state, &task->why);
+           for_each_band(area.width, area.height,
+                         (band_steps){decode_band, write_band, state,
+                                      task->threads > 1 ? OVERLAP_USE : OVERLAP_NOTHING},
+                         &task->why);
 }
 
 /* Goes on to the end even after the one wanted page, so that a truncated file is always noticed. */

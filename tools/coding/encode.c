@@ -28,10 +28,15 @@ static bool write_bytes(void *user, const uint8_t *data, size_t size)
     return output_write(user, data, size);
 }
 
+static bool check_into(job *task, bq_status status, failure *why)
+{
+    return status == BQ_OK || (job_wrote(task, !output_failed(task->output, why)) &&
+                               FAIL(why, "%s", bq_encoder_error(task->encoder)));
+}
+
 static bool check(job *task, bq_status status)
 {
-    return status == BQ_OK || (job_wrote(task, !output_failed(task->output, &task->why)) &&
-                               FAIL(&task->why, "%s", bq_encoder_error(task->encoder)));
+    return check_into(task, status, &task->why);
 }
 
 static bool need_encoder(job *task)
@@ -45,18 +50,18 @@ static bool need_encoder(job *task)
             check(task, bq_encoder_set(task->encoder, BQ_OPTION_METHOD, settings->method)));
 }
 
-static bool read_band(void *user, const bq_image *band)
+static bool read_band(void *user, const bq_image *band, failure *why)
 {
     encoding *state = user;
-    const bool done = bilevel_read_rows(&state->pages, band->pixels, band->height, &state->task->why);
+    const bool done = bilevel_read_rows(&state->pages, band->pixels, band->height, why);
     job_advance(state->task);
     return done;
 }
 
-static bool encode_band(void *user, const bq_image *band)
+static bool encode_band(void *user, const bq_image *band, failure *why)
 {
     job *task = ((encoding *)user)->task;
-    return check(task, bq_encoder_write_rows(task->encoder, band));
+    return check_into(task, bq_encoder_write_rows(task->encoder, band), why);
 }
 
 static bool encode_pages(encoding *state)
@@ -74,7 +79,10 @@ static bool encode_pages(encoding *state)
         if (result == PAGE_FAILED ||
             !check(task, bq_encoder_begin_page(task->encoder, pages->width, pages->height, BQ_LAYOUT_BITS,
                                                &pages->metadata)) ||
-            !for_each_band(pages->width, pages->height, read_band, encode_band, state, &task->why)) {
+            !for_each_band(pages->width, pages->height,
+                           (band_steps){read_band, encode_band, state,
+                                        task->threads > 1 ? OVERLAP_FILL : OVERLAP_NOTHING},
+                           &task->why)) {
             const failure cause = task->why;
             return number > 1 && image_holds_pages(pages->reader) && !task->output_at_fault &&
                    FAIL(&task->why, "page %" PRIu64 ": %s", number, cause.text);

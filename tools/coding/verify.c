@@ -9,11 +9,11 @@ typedef struct verification {
     coded_reader reader;
 } verification;
 
-static bool decode_band(void *user, const bq_image *band)
+static bool decode_band(void *user, const bq_image *band, failure *why)
 {
     verification *state = user;
     job_advance(state->task);
-    return coded_reader_read_rows(&state->reader, band, &state->task->why);
+    return coded_reader_read_rows(&state->reader, band, why);
 }
 
 static bool verify_file(job *task)
@@ -26,7 +26,8 @@ static bool verify_file(job *task)
     page_result result;
     while ((result = coded_reader_next_page(&state.reader, &task->why)) == PAGE_READY) {
         const bq_page *page = state.reader.page;
-        if (!for_each_band(page->width, page->height, decode_band, NULL, &state, &task->why)) {
+        if (!for_each_band(page->width, page->height,
+                           (band_steps){decode_band, NULL, &state, OVERLAP_NOTHING}, &task->why)) {
             return false;
         }
     }

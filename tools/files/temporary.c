@@ -30,7 +30,7 @@ static atomic_bool dying;
 static atomic_uint next_serial;
 static sigset_t fatal_signals;
 
-static void remove_all_and_die(int signal_number)
+void temporary_remove_all(void)
 {
     atomic_store(&dying, true);
     for (size_t i = 0; i < SLOT_COUNT; i++) {
@@ -41,6 +41,11 @@ static void remove_all_and_die(int signal_number)
             unlink(slots[i].path);
         }
     }
+}
+
+static void remove_all_and_die(int signal_number)
+{
+    temporary_remove_all();
     signal(signal_number, SIG_DFL);
     raise(signal_number);
 }

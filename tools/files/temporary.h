@@ -16,6 +16,9 @@ bool temporary_rename(temporary_file *file, const char *path, bool replace);
 
 void temporary_remove(temporary_file *file);
 
+/* For a process that is about to end; no more can be created afterwards. */
+void temporary_remove_all(void);
+
 /* Whether a file's name, without its folder, is one of these: kill -9 leaves them behind. */
 bool is_temporary_name(const char *name);
 

@@ -53,10 +53,10 @@ static void draw_region(void *user, const bq_region *region)
     }
 }
 
-static bool draw_band(void *user, const bq_image *band)
+static bool draw_band(void *user, const bq_image *band, failure *why)
 {
     canvas *map = user;
-    if (!coded_reader_read_rows(map->reader, band, map->why)) {
+    if (!coded_reader_read_rows(map->reader, band, why)) {
         return false;
     }
     for (size_t y = 0; y < band->height; y++, map->next_row++) {
@@ -118,9 +118,10 @@ bool draw_map(coded_reader *reader, rectangle area, uint8_t **png, size_t *size,
     }
     canvas map = {reader, area, calloc(area.height, area.width), 0, why};
     bq_decoder_set_observer(reader->decoder, draw_region, &map);
-    const bool done = (map.pixels != NULL || FAIL_MEMORY(why)) &&
-                      for_each_band(area.width, area.height, draw_band, NULL, &map, why) &&
-                      compress_map(&map, png, size);
+    const bool done =
+        (map.pixels != NULL || FAIL_MEMORY(why)) &&
+        for_each_band(area.width, area.height, (band_steps){draw_band, NULL, &map, OVERLAP_NOTHING}, why) &&
+        compress_map(&map, png, size);
     bq_decoder_set_observer(reader->decoder, NULL, NULL);
     free(map.pixels);
     return done;

@@ -19,10 +19,10 @@ static void count_region(void *user, const bq_region *region)
     }
 }
 
-static bool decode_band(void *user, const bq_image *band)
+static bool decode_band(void *user, const bq_image *band, failure *why)
 {
     surveyor *state = user;
-    return coded_reader_read_rows(&state->reader, band, state->why);
+    return coded_reader_read_rows(&state->reader, band, why);
 }
 
 static bool list_pages(surveyor *state, uint64_t wanted, file_survey *survey)
@@ -56,9 +56,9 @@ static bool decode_pages(surveyor *state, file_survey *survey)
 {
     for (page_survey *page = survey->pages; page < survey->pages + survey->count; page++) {
         bq_decoder_set_observer(state->reader.decoder, count_region, page);
-        page->decoded =
-            coded_reader_seek_page(&state->reader, page->number, state->why) &&
-            for_each_band(page->header.width, page->header.height, decode_band, NULL, state, state->why);
+        page->decoded = coded_reader_seek_page(&state->reader, page->number, state->why) &&
+                        for_each_band(page->header.width, page->header.height,
+                                      (band_steps){decode_band, NULL, state, OVERLAP_NOTHING}, state->why);
         bq_decoder_set_observer(state->reader.decoder, NULL, NULL);
         if (!page->decoded) {
             return state->reader.status == BQ_ERROR_DICTIONARY;

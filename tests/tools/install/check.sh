@@ -80,7 +80,7 @@ check_prefix "$work/prefix"
 echo "Installed into a prefix: OK"
 
 cpack --config "$build/CPackConfig.cmake" -B package >/dev/null
-for dependency in libc6 liblmdb libpng libjpeg libtiff; do
+for dependency in libc6 liblmdb libpng libjpeg libtiff libnettle; do
     dpkg-deb --field package/*.deb Depends | grep "$dependency" >/dev/null
 done
 dpkg-deb --extract package/*.deb unpacked

@@ -47,8 +47,8 @@ static bool prepare_tiles(image_reader *reader, failure *why)
 {
     tiff_state *state = reader->state;
     tiff_page *page = &state->page;
-    state->library->GetField(state->tiff, TIFFTAG_TILEWIDTH, &page->tile_width);
-    state->library->GetField(state->tiff, TIFFTAG_TILELENGTH, &page->band_height);
+    TIFFGetField(state->tiff, TIFFTAG_TILEWIDTH, &page->tile_width);
+    TIFFGetField(state->tiff, TIFFTAG_TILELENGTH, &page->band_height);
     if (page->tile_width == 0 || page->band_height == 0 ||
         page->tile_width > 2 * (uint64_t)reader->page.width + LARGEST_USUAL_TILE ||
         page->band_height > 2 * (uint64_t)reader->page.height + LARGEST_USUAL_TILE ||
@@ -56,12 +56,12 @@ static bool prepare_tiles(image_reader *reader, failure *why)
         return FAIL(why, "invalid TIFF: tiles of %ux%u pixels", page->tile_width, page->band_height);
     }
     const uint64_t tiles_across = ((uint64_t)reader->page.width + page->tile_width - 1) / page->tile_width;
-    page->band_stride = (size_t)(tiles_across * state->library->TileRowSize64(state->tiff));
+    page->band_stride = (size_t)(tiles_across * TIFFTileRowSize64(state->tiff));
     if (!check_promise(reader, least_coded_size(page->compression, page->band_height, page->band_stride),
                        why)) {
         return false;
     }
-    page->tile = calloc(1, (size_t)state->library->TileSize64(state->tiff));
+    page->tile = calloc(1, (size_t)TIFFTileSize64(state->tiff));
     return page->tile != NULL || FAIL_MEMORY(why);
 }
 
@@ -70,7 +70,7 @@ bool tiff_prepare_rows(image_reader *reader, failure *why)
     tiff_state *state = reader->state;
     tiff_page *page = &state->page;
     const uint32_t height = reader->page.height;
-    const uint64_t row_size = state->library->ScanlineSize64(state->tiff);
+    const uint64_t row_size = TIFFScanlineSize64(state->tiff);
     const uint64_t needed =
         ((uint64_t)reader->page.width * page->bits * (page->samples / page->planes) + 7) / 8;
     if (row_size == 0 || (!reader->page.converted && row_size != needed)) {
@@ -79,7 +79,7 @@ bool tiff_prepare_rows(image_reader *reader, failure *why)
     page->band_stride = (size_t)row_size;
     page->band_height = 1;
     if (!check_promise(reader, least_coded_size(page->compression, height, row_size), why) ||
-        (state->library->IsTiled(state->tiff) && !prepare_tiles(reader, why))) {
+        (TIFFIsTiled(state->tiff) && !prepare_tiles(reader, why))) {
         return false;
     }
     if (reader->page.converted) {
@@ -88,7 +88,7 @@ bool tiff_prepare_rows(image_reader *reader, failure *why)
         page->band_stride = reader->page.row_size;
     } else if (page->tile == NULL && (page->planes > 1 || page->compression == COMPRESSION_JBIG)) {
         /* Neither can be read a row at a time. */
-        state->library->GetFieldDefaulted(state->tiff, TIFFTAG_ROWSPERSTRIP, &page->band_height);
+        TIFFGetFieldDefaulted(state->tiff, TIFFTAG_ROWSPERSTRIP, &page->band_height);
         page->band_height = page->band_height != 0 && page->band_height < height ? page->band_height : height;
     }
     page->band = calloc((size_t)page->band_height * page->planes, page->band_stride);
@@ -112,9 +112,9 @@ static bool load_tiles(const image_reader *reader, uint16_t plane)
 {
     const tiff_state *state = reader->state;
     const tiff_page *page = &state->page;
-    const size_t row_size = (size_t)state->library->TileRowSize64(state->tiff);
+    const size_t row_size = (size_t)TIFFTileRowSize64(state->tiff);
     for (uint64_t x = 0, offset = 0; x < reader->page.width; x += page->tile_width, offset += row_size) {
-        if (state->library->ReadTile(state->tiff, page->tile, (uint32_t)x, page->next_row, 0, plane) < 0) {
+        if (TIFFReadTile(state->tiff, page->tile, (uint32_t)x, page->next_row, 0, plane) < 0) {
             return false;
         }
         for (size_t y = 0; y < page->band_height; y++) {
@@ -132,20 +132,19 @@ static bool load_plane(const image_reader *reader, uint16_t plane)
     if (reader->page.converted) {
         /* Asking for the file's own orientation leaves the rows in their stored order. */
         const uint32_t orientation = reader->page.metadata.orientation;
-        return state->library->ReadRGBAImageOriented(
-                   state->tiff, reader->page.width, height, (void *)page->band,
-                   orientation != 0 ? (int)orientation : ORIENTATION_TOPLEFT, 1) != 0;
+        return TIFFReadRGBAImageOriented(state->tiff, reader->page.width, height, (void *)page->band,
+                                         orientation != 0 ? (int)orientation : ORIENTATION_TOPLEFT, 1) != 0;
     }
     if (page->tile != NULL) {
         return load_tiles(reader, plane);
     }
     if (page->planes == 1 && page->band_height == 1) {
-        return state->library->ReadScanline(state->tiff, page->band, page->next_row, 0) > 0;
+        return TIFFReadScanline(state->tiff, page->band, page->next_row, 0) > 0;
     }
     const uint32_t strips = (height - 1) / page->band_height + 1;
-    return state->library->ReadEncodedStrip(state->tiff, plane * strips + page->next_row / page->band_height,
-                                            band_row(page, plane, 0),
-                                            (tmsize_t)(page->band_height * page->band_stride)) > 0;
+    return TIFFReadEncodedStrip(state->tiff, plane * strips + page->next_row / page->band_height,
+                                band_row(page, plane, 0),
+                                (tmsize_t)(page->band_height * page->band_stride)) > 0;
 }
 
 static uint32_t stored_sample(const tiff_page *page, size_t y, size_t x, size_t sample)

@@ -1,8 +1,9 @@
 /* Writes TIFF files through libtiff: plain black and white as G4, and deeper samples with Deflate. */
 #include <string.h>
+#include <tiffio.h>
 
 #include "tools/image/formats/sink.h"
-#include "tools/image/formats/tiff_library.h"
+#include "tools/image/formats/tiff_log.h"
 
 /* Uncompressed bytes. Fax software wants a page in one strip; a strip must also fit in memory. */
 #define STRIP_SIZE (UINT64_C(16) << 20)
@@ -11,7 +12,6 @@
 #define LARGEST_CLASSIC_PAGE (UINT64_C(1) << 30)
 
 typedef struct tiff_state {
-    const tiff_library *library;
     TIFF *tiff;
 } tiff_state;
 
@@ -45,9 +45,9 @@ static void set_resolution(const tiff_state *state, const bq_metadata *metadata)
         y = in_inches ? whole_dots_per_inch(y) : y / 100;
         unit = in_inches ? RESUNIT_INCH : RESUNIT_CENTIMETER;
     }
-    state->library->SetField(state->tiff, TIFFTAG_XRESOLUTION, x);
-    state->library->SetField(state->tiff, TIFFTAG_YRESOLUTION, y);
-    state->library->SetField(state->tiff, TIFFTAG_RESOLUTIONUNIT, unit);
+    TIFFSetField(state->tiff, TIFFTAG_XRESOLUTION, x);
+    TIFFSetField(state->tiff, TIFFTAG_YRESOLUTION, y);
+    TIFFSetField(state->tiff, TIFFTAG_RESOLUTIONUNIT, unit);
 }
 
 static void set_tags(const image_writer *writer)
@@ -73,10 +73,10 @@ static void set_tags(const image_writer *writer)
         {TIFFTAG_ORIENTATION, metadata->orientation != 0 ? metadata->orientation : ORIENTATION_TOPLEFT},
     };
     for (size_t i = 0; i < sizeof tags / sizeof tags[0]; i++) {
-        state->library->SetField(state->tiff, tags[i].tag, tags[i].value);
+        TIFFSetField(state->tiff, tags[i].tag, tags[i].value);
     }
     if (has_alpha(channels)) {
-        state->library->SetField(state->tiff, TIFFTAG_EXTRASAMPLES, 1, &(uint16_t){EXTRASAMPLE_UNASSALPHA});
+        TIFFSetField(state->tiff, TIFFTAG_EXTRASAMPLES, 1, &(uint16_t){EXTRASAMPLE_UNASSALPHA});
     }
     if (metadata->x_resolution.numerator != 0) {
         set_resolution(state, metadata);
@@ -86,14 +86,10 @@ static void set_tags(const image_writer *writer)
 static bool begin_page(image_writer *writer, failure *why)
 {
     tiff_state *state = writer->state;
-    state->library = load_tiff_library(why);
-    if (state->library == NULL) {
-        return false;
-    }
     clear_tiff_log();
     if (state->tiff == NULL) {
         const bool big = (uint64_t)writer->row_size * writer->height > LARGEST_CLASSIC_PAGE;
-        state->tiff = state->library->FdOpen(output_descriptor(writer->output), "TIFF", big ? "wl8" : "wl");
+        state->tiff = TIFFFdOpen(output_descriptor(writer->output), "TIFF", big ? "wl8" : "wl");
     }
     if (state->tiff != NULL) {
         set_tags(writer);
@@ -107,22 +103,21 @@ static bool write_row(image_writer *writer, const uint8_t *row, failure *why)
     /* libtiff may change the row that it is given. */
     memmove(writer->row, row, writer->row_size);
     clear_tiff_log();
-    return check_written(state->library->WriteScanline(state->tiff, writer->row, writer->next_row, 0) > 0,
-                         why);
+    return check_written(TIFFWriteScanline(state->tiff, writer->row, writer->next_row, 0) > 0, why);
 }
 
 static bool end_page(image_writer *writer, failure *why)
 {
     const tiff_state *state = writer->state;
     clear_tiff_log();
-    return check_written(state->library->WriteDirectory(state->tiff) != 0, why);
+    return check_written(TIFFWriteDirectory(state->tiff) != 0, why);
 }
 
 static void close_tiff(image_writer *writer)
 {
     const tiff_state *state = writer->state;
     if (state->tiff != NULL) {
-        state->library->Cleanup(state->tiff);
+        TIFFCleanup(state->tiff);
     }
 }
 

@@ -89,7 +89,7 @@ static bq_ratio simplest_ratio(float value)
 static uint16_t short_tag(const tiff_state *state, uint32_t tag)
 {
     uint16_t value = 0;
-    state->library->GetFieldDefaulted(state->tiff, tag, &value);
+    TIFFGetFieldDefaulted(state->tiff, tag, &value);
     return value;
 }
 
@@ -119,15 +119,14 @@ static const char *kind_of_tag(uint32_t tag)
 static void take_metadata(image_reader *reader)
 {
     const tiff_state *state = reader->state;
-    const tiff_library *library = state->library;
     bq_metadata *metadata = &reader->page.metadata;
     const uint16_t orientation = short_tag(state, TIFFTAG_ORIENTATION);
     metadata->orientation = orientation <= ORIENTATION_LEFTBOT ? orientation : 0;
 
     float x = 0;
     float y = 0;
-    library->GetField(state->tiff, TIFFTAG_XRESOLUTION, &x);
-    library->GetField(state->tiff, TIFFTAG_YRESOLUTION, &y);
+    TIFFGetField(state->tiff, TIFFTAG_XRESOLUTION, &x);
+    TIFFGetField(state->tiff, TIFFTAG_YRESOLUTION, &y);
     const bq_ratio x_ratio = simplest_ratio(x > 0 ? x : y);
     const bq_ratio y_ratio = simplest_ratio(y > 0 ? y : x);
     if (x_ratio.numerator != 0 && y_ratio.numerator != 0) {
@@ -138,12 +137,12 @@ static void take_metadata(image_reader *reader)
                                     : unit == RESUNIT_CENTIMETER ? BQ_UNIT_CENTIMETRE
                                                                  : BQ_UNIT_UNKNOWN;
     }
-    if (library->GetField(state->tiff, TIFFTAG_XPOSITION, &x) &&
-        library->GetField(state->tiff, TIFFTAG_YPOSITION, &y) && (x > 0 || y > 0)) {
+    if (TIFFGetField(state->tiff, TIFFTAG_XPOSITION, &x) &&
+        TIFFGetField(state->tiff, TIFFTAG_YPOSITION, &y) && (x > 0 || y > 0)) {
         note_dropped(reader, "position");
     }
-    for (int i = 0; i < library->GetTagListCount(state->tiff); i++) {
-        note_dropped(reader, kind_of_tag(library->GetTagListEntry(state->tiff, i)));
+    for (int i = 0; i < TIFFGetTagListCount(state->tiff); i++) {
+        note_dropped(reader, kind_of_tag(TIFFGetTagListEntry(state->tiff, i)));
     }
 }
 
@@ -153,7 +152,7 @@ static bool describe_palette(image_reader *reader, failure *why)
     tiff_state *state = reader->state;
     tiff_page *page = &state->page;
     uint16_t **palette = page->palette;
-    if (!state->library->GetField(state->tiff, TIFFTAG_COLORMAP, &palette[0], &palette[1], &palette[2])) {
+    if (!TIFFGetField(state->tiff, TIFFTAG_COLORMAP, &palette[0], &palette[1], &palette[2])) {
         return FAIL(why, "invalid TIFF: the palette is missing");
     }
     bool unscaled = true;
@@ -185,7 +184,7 @@ static bool describe_samples(image_reader *reader, failure *why)
     tiff_page *page = &state->page;
     if (page->photometric == PHOTOMETRIC_YCBCR && page->compression == COMPRESSION_JPEG &&
         page->planes == 1) {
-        state->library->SetField(state->tiff, TIFFTAG_JPEGCOLORMODE, JPEGCOLORMODE_RGB);
+        TIFFSetField(state->tiff, TIFFTAG_JPEGCOLORMODE, JPEGCOLORMODE_RGB);
         page->photometric = PHOTOMETRIC_RGB;
     }
     if (page->photometric > PHOTOMETRIC_PALETTE) {
@@ -200,7 +199,7 @@ static bool describe_samples(image_reader *reader, failure *why)
     }
     uint16_t extra_count = 0;
     const uint16_t *extras = NULL;
-    state->library->GetField(state->tiff, TIFFTAG_EXTRASAMPLES, &extra_count, &extras);
+    TIFFGetField(state->tiff, TIFFTAG_EXTRASAMPLES, &extra_count, &extras);
     page->premultiplied =
         page->samples > colour_samples && extra_count > 0 && extras[0] == EXTRASAMPLE_ASSOCALPHA;
     if (page->photometric == PHOTOMETRIC_PALETTE) {
@@ -228,14 +227,14 @@ static bool check_support(const tiff_state *state, failure *why)
     if (page->bits == 0 || page->bits > 16) {
         return FAIL(why, "%u-bit samples are not supported", page->bits);
     }
-    if (!state->library->IsCODECConfigured(page->compression)) {
+    if (!TIFFIsCODECConfigured(page->compression)) {
         return FAIL(why, "TIFF compression %u is not supported by this libtiff", page->compression);
     }
     uint16_t sub_images = 0;
     const uint64_t *offsets = NULL;
     uint32_t depth = 1;
-    state->library->GetField(state->tiff, TIFFTAG_SUBIFD, &sub_images, &offsets);
-    state->library->GetField(state->tiff, TIFFTAG_IMAGEDEPTH, &depth);
+    TIFFGetField(state->tiff, TIFFTAG_SUBIFD, &sub_images, &offsets);
+    TIFFGetField(state->tiff, TIFFTAG_IMAGEDEPTH, &depth);
     return (sub_images == 0 && depth <= 1) || FAIL(why, "a TIFF with %s is not supported: they would be lost",
                                                    sub_images != 0 ? "sub-images (SubIFDs)" : "depth slices");
 }
@@ -249,7 +248,7 @@ static bool begin_page(image_reader *reader, failure *why)
                         .samples = short_tag(state, TIFFTAG_SAMPLESPERPIXEL),
                         .compression = short_tag(state, TIFFTAG_COMPRESSION)};
     page->planes = short_tag(state, TIFFTAG_PLANARCONFIG) == PLANARCONFIG_SEPARATE ? page->samples : 1;
-    if (!state->library->GetField(state->tiff, TIFFTAG_PHOTOMETRIC, &page->photometric)) {
+    if (!TIFFGetField(state->tiff, TIFFTAG_PHOTOMETRIC, &page->photometric)) {
         page->photometric = page->samples >= 3 ? PHOTOMETRIC_RGB
                             : page->bits == 1  ? PHOTOMETRIC_MINISWHITE
                                                : PHOTOMETRIC_MINISBLACK;
@@ -259,8 +258,8 @@ static bool begin_page(image_reader *reader, failure *why)
     }
     uint32_t width = 0;
     uint32_t height = 0;
-    state->library->GetField(state->tiff, TIFFTAG_IMAGEWIDTH, &width);
-    state->library->GetField(state->tiff, TIFFTAG_IMAGELENGTH, &height);
+    TIFFGetField(state->tiff, TIFFTAG_IMAGEWIDTH, &width);
+    TIFFGetField(state->tiff, TIFFTAG_IMAGELENGTH, &height);
     take_metadata(reader);
     return set_page_size(reader, width, height, why) && check_support(state, why) &&
            describe_samples(reader, why) && tiff_prepare_rows(reader, why);
@@ -272,17 +271,16 @@ static page_result next_page(image_reader *reader, failure *why)
     bool found = false;
     clear_tiff_log();
     if (state->tiff == NULL) {
-        state->library = load_tiff_library(why);
-        if (state->library == NULL || !input_make_seekable(reader->input, why)) {
+        if (!input_make_seekable(reader->input, why)) {
             return PAGE_FAILED;
         }
-        state->tiff = state->library->ClientOpen("TIFF", "rm", reader, read_bytes, refuse_write, seek,
-                                                 leave_open, size_of_file, NULL, NULL);
+        state->tiff = TIFFClientOpen("TIFF", "rm", reader, read_bytes, refuse_write, seek, leave_open,
+                                     size_of_file, NULL, NULL);
         found = state->tiff != NULL;
-    } else if (state->library->LastDirectory(state->tiff)) {
+    } else if (TIFFLastDirectory(state->tiff)) {
         return PAGE_NONE_LEFT;
     } else {
-        found = state->library->ReadDirectory(state->tiff) != 0;
+        found = TIFFReadDirectory(state->tiff) != 0;
     }
     /* libtiff takes a link to the next page that is cut off, or that loops, for the end of the file. */
     if (!found || state->read_past_end || strstr(current_tiff_log()->warning, "looping") != NULL) {
@@ -297,7 +295,7 @@ static void close_tiff(image_reader *reader)
     tiff_state *state = reader->state;
     tiff_release_rows(&state->page);
     if (state->tiff != NULL) {
-        state->library->Cleanup(state->tiff);
+        TIFFCleanup(state->tiff);
     }
 }
 

@@ -3,8 +3,10 @@
 #ifndef BITQUILT_TOOLS_TIFF_SOURCE_H
 #define BITQUILT_TOOLS_TIFF_SOURCE_H
 
+#include <tiffio.h>
+
 #include "tools/image/formats/source.h"
-#include "tools/image/formats/tiff_library.h"
+#include "tools/image/formats/tiff_log.h"
 
 typedef struct tiff_page {
     uint16_t bits;    /* a sample */
@@ -26,7 +28,6 @@ typedef struct tiff_page {
 } tiff_page;
 
 typedef struct tiff_state {
-    const tiff_library *library;
     TIFF *tiff;
     bool read_past_end;
     tiff_page page;
