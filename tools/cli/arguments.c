@@ -102,13 +102,13 @@ static void store_value(const parser *state, const option *entry, const char *sp
     const bool is_size = entry->kind == OPTION_SIZE;
     uint64_t number = 0;
     if (!(is_size ? parse_size(value, &number) : parse_number(value, &number))) {
-        exit(usage_error(state->command, "%s takes %s, not '%s'", spelling,
-                         is_size ? "a size such as 4096, 64K, 8M or 1G" : "a whole number", value));
+        exit((int)usage_error(state->command, "%s takes %s, not '%s'", spelling,
+                              is_size ? "a size such as 4096, 64K, 8M or 1G" : "a whole number", value));
     }
     if (number < entry->minimum || number > entry->maximum) {
         const bool low = number < entry->minimum;
-        exit(usage_error(state->command, "%s %s is out of range: the %s is %" PRIu64, spelling, value,
-                         low ? "minimum" : "maximum", low ? entry->minimum : entry->maximum));
+        exit((int)usage_error(state->command, "%s %s is out of range: the %s is %" PRIu64, spelling, value,
+                              low ? "minimum" : "maximum", low ? entry->minimum : entry->maximum));
     }
     *(uint64_t *)field = number;
 }
@@ -117,7 +117,7 @@ static void apply_common_option(const parser *state, const option *entry)
 {
     if (entry->letter == 'h') {
         print_help(state->command);
-        exit(finish_standard_output(EXIT_DONE));
+        exit((int)finish_standard_output(EXIT_DONE));
     }
     set_verbosity(entry->letter == 'q' ? VERBOSITY_QUIET : VERBOSITY_VERBOSE);
 }
@@ -129,8 +129,8 @@ static bool apply_option(parser *state, const char *spelling, const char *attach
     if (entry == NULL) {
         entry = find_option(COMMON_OPTIONS, spelling);
         if (entry == NULL) {
-            exit(usage_error(state->command, "unknown option '%s' (put -- before a file name with a dash)",
-                             spelling));
+            exit((int)usage_error(state->command,
+                                  "unknown option '%s' (put -- before a file name with a dash)", spelling));
         }
         apply_common_option(state, entry);
         return false;
@@ -138,7 +138,7 @@ static bool apply_option(parser *state, const char *spelling, const char *attach
     void *field = (char *)state->settings + entry->offset;
     switch (entry->kind) {
     case OPTION_RESERVED:
-        exit(usage_error(state->command, "%s is not in this version", spelling));
+        exit((int)usage_error(state->command, "%s is not in this version", spelling));
     case OPTION_FLAG:
         *(bool *)field = true;
         return false;
@@ -150,7 +150,7 @@ static bool apply_option(parser *state, const char *spelling, const char *attach
     }
     const char *value = attached == NULL && state->next < state->end ? *state->next++ : attached;
     if (value == NULL || value[0] == '\0') {
-        exit(usage_error(state->command, "%s needs a value", spelling));
+        exit((int)usage_error(state->command, "%s needs a value", spelling));
     }
     store_value(state, entry, spelling, value);
     return true;
@@ -163,7 +163,7 @@ static void parse_long_option(parser *state, const char *argument)
     snprintf(spelling, sizeof spelling, "%.*s", (int)length, argument);
     const char *attached = argument[length] == '=' ? argument + length + 1 : NULL;
     if (!apply_option(state, spelling, attached) && attached != NULL) {
-        exit(usage_error(state->command, "%s takes no value", spelling));
+        exit((int)usage_error(state->command, "%s takes no value", spelling));
     }
 }
 
@@ -177,7 +177,7 @@ static void parse_letters(parser *state, const char *argument)
     for (const char *letter = argument + 1; *letter != '\0'; letter++) {
         /* -12 is no way to say -1 -2. */
         if (is_digit(letter[0]) && is_digit(letter[1])) {
-            exit(usage_error(state->command, "unknown option '%s'", argument));
+            exit((int)usage_error(state->command, "unknown option '%s'", argument));
         }
         const char spelling[] = {'-', *letter, '\0'};
         if (apply_option(state, spelling, letter[1] != '\0' ? letter + 1 : NULL)) {

@@ -185,7 +185,7 @@ static void fetch_pixel(const image_reader *reader, size_t y, size_t x, uint32_t
         pixel[0] = maximum - pixel[0];
     } else if (page->photometric == PHOTOMETRIC_PALETTE) {
         const uint32_t index = pixel[0];
-        pixel[3] = pixel[1] * maximum / ((1U << page->bits) - 1);
+        pixel[3] = pixel[1] * maximum / page->largest_sample;
         for (size_t channel = 0; channel < 3; channel++) {
             pixel[channel] = (uint32_t)page->palette[channel][index] >> page->palette_shift;
         }

@@ -182,6 +182,7 @@ static bool describe_samples(image_reader *reader, failure *why)
 {
     tiff_state *state = reader->state;
     tiff_page *page = &state->page;
+    page->largest_sample = (uint16_t)((1U << page->bits) - 1);
     if (page->photometric == PHOTOMETRIC_YCBCR && page->compression == COMPRESSION_JPEG &&
         page->planes == 1) {
         TIFFSetField(state->tiff, TIFFTAG_JPEGCOLORMODE, JPEGCOLORMODE_RGB);
@@ -206,7 +207,7 @@ static bool describe_samples(image_reader *reader, failure *why)
         return describe_palette(reader, why);
     }
     const bool packed = page->bits == 1 && page->samples == 1;
-    set_page_samples(reader, page->samples, (1U << page->bits) - 1, packed);
+    set_page_samples(reader, page->samples, page->largest_sample, packed);
     if (packed && page->photometric == PHOTOMETRIC_MINISWHITE) {
         reader->page.metadata.colours[0][0] = 1;
         reader->page.metadata.colours[1][0] = 0;

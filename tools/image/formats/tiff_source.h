@@ -12,6 +12,7 @@ typedef struct tiff_page {
     uint16_t bits;    /* a sample */
     uint16_t samples; /* a pixel */
     uint16_t planes;  /* 1, or one a sample */
+    uint16_t largest_sample;
     uint16_t photometric;
     uint16_t compression;
     bool premultiplied;
