@@ -10,6 +10,10 @@ fi
 root=$(cd "$(dirname "$0")/.." && pwd)
 declare -r bitquilt=$root/build/bitquilt work=$root/build/demo
 declare -ri MOST_ROWS=30
+if (($# == 1)) && [[ $(realpath -- "$1")/ == "$(realpath -m "$work")"/* ]]; then
+    echo "$0: the demo empties $work; copy the images elsewhere first" >&2
+    exit 2
+fi
 
 step() {
     printf '\n== %s\n' "$1"

@@ -1,7 +1,9 @@
 /* The bitquilt command: picks the subcommand and runs it. */
+#include <fcntl.h>
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "bitquilt.h"
 #include "tools/commands.h"
@@ -72,8 +74,22 @@ static exit_status dispatch(int argc, char **argv)
     return run_command(argv[1], 1, (char *[]){help, NULL});
 }
 
+/* An output file could otherwise get a closed stream's number, and with it the messages. */
+static bool plug_closed_streams(void)
+{
+    for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++) {
+        if (fcntl(stream, F_GETFD) < 0 && open("/dev/null", O_RDONLY) != stream) {
+            return false;
+        }
+    }
+    return true;
+}
+
 int main(int argc, char **argv)
 {
+    if (!plug_closed_streams()) {
+        return EXIT_FAILED;
+    }
     /* A closed pipe or a file size limit is then a failed write, which is reported and cleaned up after. */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);

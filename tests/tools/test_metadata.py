@@ -3,7 +3,7 @@
 import struct
 
 from harness import CommandTest, read, synthetic, tool, write
-from reference import with_png_chunk
+from reference import png_chunk, with_png_chunk
 
 PAGES = [synthetic("text", 300, 200), synthetic("photo", 77, 90), synthetic("halftone", 64, 33)]
 PNG = tool("pnmtopng", stdin=PAGES[0])
@@ -71,6 +71,14 @@ class Geometry(CommandTest):
         png = self.decoded(read("fax.bq"), "png")
         self.assertIn(b"pHYs" + struct.pack(">IIB", 8031, 3839, 1), png)
         self.assertEqual(self.info("-", stdin=self.encoded(png))["pages"][0]["orientation"], 6)
+
+    def test_png_orientation_wherever_writers_put_it(self) -> None:
+        exif = b"MM\0*" + struct.pack(">IHHHIHHI", 8, 1, 274, 3, 1, 8, 0, 0)
+        late = PNG[:-12] + png_chunk(b"eXIf", exif) + PNG[-12:]
+        for png in (late, with_png_chunk(PNG, b"eXIf", exif), with_png_chunk(PNG, b"orNT", b"\x08")):
+            self.assertNotIn("warning", self.messages("encode", "-f", write("a.png", png)))
+            self.assertEqual(self.info("a.bq")["pages"][0]["orientation"], 8)
+        self.assertRegex(self.messages("encode", "-", stdin=late), "not kept.*orientation")
 
     def test_png_resolution_is_exact_and_becomes_whole_dpi(self) -> None:
         physical = struct.pack(">IIB", 11811, 23622, 1)

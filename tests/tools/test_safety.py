@@ -94,6 +94,12 @@ class Interruptions(CommandTest):
             self.assertIn(f"{name}: cannot write: File too large", result.stderr)
             self.assertEqual(files_under(), before)
 
+    def test_closed_standard_streams(self) -> None:
+        write("a.pbm", PICTURE)
+        tool("sh", "-c", '"$0" encode -v a.pbm <&- >&- 2>&-', BITQUILT)
+        self.assertEqual(read("a.bq"), self.encoded(PICTURE))
+        self.assertEqual(tool("sh", "-c", '"$0" encode -c a.pbm >&-; echo $?', BITQUILT), b"1\n")
+
     def test_closed_pipe(self) -> None:
         write("a.bq", self.encoded(PICTURE))
         for job in (["encode", "-c", str(write("a.pbm", PICTURE))], ["decode", "-c", "a.bq"], ["info", "a.bq"]):

@@ -13,7 +13,8 @@ typedef struct png_state {
     png_infop info;
     failure *why; /* of the call in progress */
     bool pixels_begun;
-    uint8_t *whole; /* an interlaced image */
+    uint32_t orientation; /* as the page has it */
+    uint8_t *whole;       /* an interlaced image */
     size_t next_row;
 } png_state;
 
@@ -61,6 +62,40 @@ static bool take_resolution(bq_metadata *metadata, const uint8_t *data, size_t s
     return true;
 }
 
+static bool take_geometry(bq_metadata *metadata, png_const_unknown_chunkp chunk)
+{
+    const char *name = (const char *)chunk->name;
+    /* ImageMagick's own chunk for the orientation. */
+    if (strcmp(name, "orNT") == 0 && chunk->size == 1 && chunk->data[0] <= 8) {
+        metadata->orientation = chunk->data[0] != 0 ? chunk->data[0] : metadata->orientation;
+        return true;
+    }
+    return (strcmp(name, "pHYs") == 0 && take_resolution(metadata, chunk->data, chunk->size)) ||
+           (strcmp(name, "eXIf") == 0 && read_exif(chunk->data, chunk->size, metadata));
+}
+
+/* Some writers put Exif after the pixels, but a page's metadata is due before them. libpng checks the chunk
+ * when it gets there. */
+static void look_ahead_for_exif(image_reader *reader)
+{
+    enum { SIGNATURE_SIZE = 8, CHUNK_HEAD_SIZE = 8, CRC_SIZE = 4, EXIF_START_SIZE = 4096 };
+    input_file *input = reader->input;
+    uint8_t head[CHUNK_HEAD_SIZE];
+    uint64_t position = SIGNATURE_SIZE;
+    while (input_seek(input, position) && input_read(input, head, sizeof head) == sizeof head &&
+           memcmp(head + 4, "IEND", 4) != 0) {
+        const size_t size = png_get_uint_32(head);
+        if (memcmp(head + 4, "eXIf", 4) == 0) {
+            const uint8_t *block = NULL;
+            const size_t ready = input_peek(input, EXIF_START_SIZE, &block);
+            read_exif(block, size < ready ? size : ready, &reader->page.metadata);
+            break;
+        }
+        position += CHUNK_HEAD_SIZE + (uint64_t)size + CRC_SIZE;
+    }
+    input_seek(input, 0);
+}
+
 static const char *kind_of_chunk(const char *name)
 {
     static const struct {
@@ -82,7 +117,6 @@ static int on_chunk(png_structp png, png_unknown_chunkp chunk)
 {
     image_reader *reader = png_get_user_chunk_ptr(png);
     const png_state *state = reader->state;
-    bq_metadata *metadata = &reader->page.metadata;
     const char *name = (const char *)chunk->name;
     if (name[0] <= 'Z') {
         png_chunk_error(png, "unknown critical chunk");
@@ -92,10 +126,12 @@ static int on_chunk(png_structp png, png_unknown_chunkp chunk)
         describe_failure(state->why, "an animated PNG is not supported: its later frames would be lost");
         png_longjmp(png, 1);
     }
-    const bool taken = !state->pixels_begun &&
-                       ((strcmp(name, "pHYs") == 0 && take_resolution(metadata, chunk->data, chunk->size)) ||
-                        (strcmp(name, "eXIf") == 0 && read_exif(chunk->data, chunk->size, metadata)));
-    if (!taken) {
+    bq_metadata late = BQ_METADATA_INIT;
+    const bool taken = take_geometry(state->pixels_begun ? &late : &reader->page.metadata, chunk);
+    if (late.orientation > 1 && late.orientation != state->orientation) {
+        note_dropped(reader, "orientation");
+    }
+    if (!taken || late.x_resolution.numerator != 0) {
         note_dropped(reader, kind_of_chunk(name));
     }
     return 1;
@@ -174,7 +210,11 @@ static bool read_header(image_reader *reader)
     /* Some builds of libpng know the animation chunks, and would keep them to themselves. */
     png_set_keep_unknown_chunks(png, PNG_HANDLE_CHUNK_NEVER, (png_const_bytep) "acTL\0fcTL\0fdAT", 3);
     png_set_read_user_chunk_fn(png, reader, on_chunk);
+    if (input_is_seekable(reader->input)) {
+        look_ahead_for_exif(reader);
+    }
     png_read_info(png, state->info);
+    state->orientation = reader->page.metadata.orientation;
     state->pixels_begun = true;
 
     const uint64_t height = png_get_image_height(png, state->info);
