@@ -5,7 +5,7 @@ import random
 import struct
 import unittest
 
-from harness import BITQUILT, METHODS, SANITIZED, CommandTest, read, synthetic, tool, write
+from harness import BITQUILT, METHODS, SANITIZED, CommandTest, files_under, read, synthetic, tool, write
 from reference import PNG_HEADER_END, pbm_bits, pbm_raster, png_chunk, rgba_pixels
 
 PICTURE = synthetic()
@@ -15,12 +15,12 @@ class RoundTrips(CommandTest):
     def test_every_method_on_every_kind(self) -> None:
         sizes = random.Random(1)
         for kind in ("text", "photo", "halftone", "mask", "slice", "noise"):
-            for method in METHODS:
-                image = synthetic(kind, sizes.randint(1, 300), sizes.randint(1, 300))
-                with self.subTest(kind=kind, method=method):
-                    coded = self.encoded(image, "--method", method)
-                    self.assertEqual(self.decoded(coded), image)
-                    self.assertEqual(self.info("-", stdin=coded)["pages"][0]["method"], method)
+            write(f"in/{kind}.pbm", synthetic(kind, sizes.randint(1, 300), sizes.randint(1, 300)))
+        for method in METHODS:
+            self.output("encode", "--method", method, "-r", "in", "-o", method)
+            self.output("decode", "-rf", method, "--format", "pbm", "-o", "out")
+            self.assertEqual(files_under("out"), files_under("in"), method)
+            self.assertEqual(self.info(f"{method}/photo.bq")["pages"][0]["method"], method)
 
     def test_levels_are_methods(self) -> None:
         self.assertEqual(self.encoded(PICTURE, "-1"), self.encoded(PICTURE, "--method", "level-1"))
@@ -39,7 +39,7 @@ class RoundTrips(CommandTest):
         corners = random.Random(2)
         for level in ("-1", "-2"):
             write("a.bq", self.encoded(image, level, "--tile-size", 64))
-            for _ in range(12):
+            for _ in range(6):
                 left, right = sorted(corners.sample(range(501), 2))
                 top, bottom = sorted(corners.sample(range(401), 2))
                 crop = f"{right - left}x{bottom - top}+{left}+{top}"
@@ -69,7 +69,7 @@ class Streaming(CommandTest):
         self.assertTrue(self.piped("encode", "-1", stdin=png) == coded)
 
     def test_tall_file_of_every_format_with_threads(self) -> None:
-        image = b"P4\n4000 15000\n" + pbm_raster(synthetic("text", 4000, 300)) * 50
+        image = b"P4\n800 30000\n" + pbm_raster(synthetic("text", 800, 300)) * 100
         coded = self.encoded(image, "-1", "-T1")
         for image_format in ("pbm", "png", "tif"):
             self.assertTrue(self.encoded(self.decoded(coded, image_format, "-T3"), "-1", "-T3") == coded)

@@ -1,16 +1,19 @@
 """The corpus, where it is present: the evaluation sets and the format suites."""
 
+import unittest
 from pathlib import Path
 
-from harness import CORPUS, MAGICK, CommandTest, files_under, needs_corpus, read, tool
+from harness import CORPUS, MAGICK, SANITIZED, CommandTest, files_under, needs_corpus, read, tool, write
 from reference import binarized, pbm_bits, rgba_pixels
 
 IMAGE_EXTENSIONS = (".png", ".tif", ".tiff", ".pbm", ".pgm", ".ppm")
 LARGE_FAXES = ("lzw-single-strip.tiff", "testfax4.tiff")  # too slow to binarize in Python, and need none
+TWO_PAGES = "test_two_ifds.tif"
 MISREAD_BY_IMAGEMAGICK = "minisblack-2c-8b-alpha.tiff"  # it scrambles grey and alpha in separate planes
 
 
 @needs_corpus
+@unittest.skipIf(SANITIZED, "too slow there, and the other suites reach the same code")
 class EvaluationSets(CommandTest):
     def test_every_image_round_trips_at_both_levels(self) -> None:
         folders = [folder for folder in (CORPUS / "eval").iterdir() if folder.name != "kodak-colour"]
@@ -24,33 +27,37 @@ class EvaluationSets(CommandTest):
 
     def test_binarized_kodak_is_the_bilevel_set(self) -> None:
         self.output("encode", "--binarize", "-r", CORPUS / "eval/kodak-colour", "-o", "coded")
+        self.output("decode", "-r", "coded", "--format", "pbm", "-o", "out")
         for number in range(1, 25):
             expected = tool("pngtopnm", CORPUS / f"eval/kodak/kodim{number:02}.png")
-            self.assertTrue(self.decoded(read(f"coded/{number:02}.bq")) == expected, number)
+            self.assertTrue(read(f"out/{number:02}.pbm") == expected, number)
 
 
 @needs_corpus
 class FormatSuites(CommandTest):
-    def check_valid(self, path: Path) -> None:
-        self.output("encode", "-f", "--binarize", "--verify", path, "-o", "a.bq")
+    def check_pixels(self, path: Path, decoded: bytes) -> None:
         if path.name in LARGE_FAXES:
-            self.assertTrue(self.decoded(read("a.bq")) == tool("tifftopnm", path))
-            return
-        if path.name == MISREAD_BY_IMAGEMAGICK:
+            self.assertTrue(decoded == tool("tifftopnm", path))
+        elif path.name == TWO_PAGES:
+            pages = [b"P4" + page for page in decoded.split(b"P4")[1:]]
+            expected = [binarized(tool(MAGICK, f"{path}[{index}]", "pam:-")) for index in range(2)]
+            self.assertEqual(list(map(pbm_bits, pages)), expected)
+        elif path.name == MISREAD_BY_IMAGEMAGICK:
             tool("tiff2rgba", path, "rgba.tif")
-            path = Path("rgba.tif")
-        page_count = int(tool(MAGICK, path, "-format", "%n\n", "info:").split()[0])
-        self.assertEqual(self.info("a.bq")["page_count"], page_count)
-        for index in range(page_count):
-            page = read(path) if page_count == 1 else tool(MAGICK, f"{path}[{index}]", "pam:-")
-            self.assertTrue(pbm_bits(self.output("decode", "-c", "--page", index + 1, "a.bq")) == binarized(page))
+            self.assertTrue(pbm_bits(decoded) == binarized(read("rgba.tif")))
+        else:
+            self.assertTrue(pbm_bits(decoded) == binarized(read(path)))
 
     def test_valid_files_give_the_pixels_of_an_independent_reader(self) -> None:
         paths = [path for path in CORPUS.glob("formats/*/[!x]*") if path.suffix in IMAGE_EXTENSIONS]
         self.assertEqual(len(paths), 182)
         for path in paths:
+            write(f"in/{path.name}.copy", read(path))
+        self.output("encode", "--binarize", "--verify", "-r", "in", "-o", "coded")
+        self.output("decode", "-r", "coded", "--format", "pbm", "-o", "out")
+        for path in paths:
             with self.subTest(file=path.name):
-                self.check_valid(path)
+                self.check_pixels(path, read(f"out/{path.name}.copy.pbm"))
 
     def test_two_valued_files_need_no_flag(self) -> None:
         for path in CORPUS.glob("formats/pngsuite/bas??[gp]01.png"):

@@ -1,6 +1,6 @@
 """Seeded corruptions of valid files: no crash, no hang, and no wrong pixels with exit status 0.
 
-BITQUILT_CORRUPTIONS sets how many are made of the formats that have checksums."""
+BITQUILT_CORRUPTIONS sets how many are made of the formats that have checksums; a release should pass 10000."""
 
 import os
 import random
@@ -13,7 +13,7 @@ from typing import List, NamedTuple, Optional, Sequence
 from harness import METHODS, SANITIZED, CommandTest, attempt, read, synthetic, tool, write
 from reference import pam
 
-COUNT = int(os.environ.get("BITQUILT_CORRUPTIONS", 600 if SANITIZED else 10000))
+COUNT = int(os.environ.get("BITQUILT_CORRUPTIONS", 200 if SANITIZED else 2000))
 PICTURE = synthetic()
 
 

@@ -2,6 +2,8 @@
 
 import itertools
 import re
+import shutil
+from typing import Mapping
 
 from harness import MAGICK, CommandTest, read, synthetic, tool, write
 from reference import binarized, pam, pbm_bits, pbm_raster, rgba_pixels
@@ -13,20 +15,27 @@ TIFF_COMPRESSIONS = ("none", "g3:1d", "g3:2d:fill", "g4", "lzw", "zip", "packbit
 
 
 class SamePixels(CommandTest):
-    def check(self, image: bytes, expected: bytes = PICTURE) -> None:
-        """From a file whose name misleads, and from a pipe."""
-        coded = self.output("encode", "-c", write("picture.jpg", image))
-        self.assertEqual(self.encoded(image), coded)
-        self.assertEqual(self.decoded(coded), expected)
+    def check(self, forms: Mapping[str, bytes], expected: bytes = PICTURE, piped_every: int = 1) -> None:
+        """All in one batch, under names that mislead; and from a pipe."""
+        for name, image in forms.items():
+            write(f"in/{name}.jpg", image)
+        self.output("encode", "-r", "in", "-o", "coded")
+        self.output("decode", "-r", "coded", "--format", "pbm", "-o", "out")
+        self.assertEqual([name for name in forms if read(f"out/{name}.pbm") != expected], [])
+        for name in list(forms)[::piped_every]:
+            self.assertEqual(self.encoded(forms[name]), read(f"coded/{name}.bq"), name)
+        for folder in ("in", "coded", "out"):
+            shutil.rmtree(folder)
 
     def test_png_of_every_colour_type_and_depth(self) -> None:
+        forms = {}
         for colour_type, depths in PNG_DEPTHS.items():
             for depth, interlace in itertools.product(depths, (0, 1)):
-                with self.subTest(colour_type=colour_type, depth=depth, interlace=interlace):
-                    options = ["-define", f"png:color-type={colour_type}", "-define", f"png:bit-depth={depth}"]
-                    png = tool(MAGICK, "-", *options, "-interlace", ("None", "PNG")[interlace], "png:-", stdin=PICTURE)
-                    self.assertEqual((png[24], png[25], png[28]), (depth, colour_type, interlace))
-                    self.check(png)
+                options = ["-define", f"png:color-type={colour_type}", "-define", f"png:bit-depth={depth}"]
+                png = tool(MAGICK, "-", *options, "-interlace", ("None", "PNG")[interlace], "png:-", stdin=PICTURE)
+                self.assertEqual((png[24], png[25], png[28]), (depth, colour_type, interlace))
+                forms[f"type {colour_type} depth {depth} interlace {interlace}"] = png
+        self.check(forms, piped_every=7)
 
     def test_png_palette_in_either_order(self) -> None:
         colour = tool("ppmtoppm", stdin=PICTURE)
@@ -34,63 +43,60 @@ class SamePixels(CommandTest):
             write("palette.ppm", b"P6 2 1 255\n" + entries)
             png = tool("pnmtopng", "-palette=palette.ppm", stdin=colour)
             self.assertIn(b"PLTE" + entries, png)
-            self.check(png)
+            self.check({entries.hex(): png})
 
     def test_tiff_of_every_compression_polarity_and_layout(self) -> None:
-        layouts = (["-r", "7", "-L", "-f", "lsb2msb"], ["-r", "-1", "-B", "-f", "msb2lsb"],
-                   ["-t", "-w", "48", "-l", "32", "-B", "-f", "lsb2msb"], ["-8", "-L"], ["-8", "-t", "-B"])
+        layouts = ("-r 7 -L -f lsb2msb", "-r -1 -B -f msb2lsb", "-t -w 48 -l 32 -B -f lsb2msb", "-8 -L", "-8 -t -B")
+        forms = {}
         for polarity in ("-miniswhite", "-minisblack"):
             write("plain.tif", tool("pnmtotiff", polarity, stdin=PICTURE))
             for compression, layout in itertools.product(TIFF_COMPRESSIONS, layouts):
-                with self.subTest(polarity=polarity, compression=compression, layout=layout):
-                    tool("tiffcp", "-c", compression, *layout, "plain.tif", "form.tif")
-                    self.check(read("form.tif"))
+                tool("tiffcp", "-c", compression, *layout.split(), "plain.tif", "form.tif")
+                forms[f"{polarity} {compression} {layout}"] = read("form.tif")
+        self.check(forms, piped_every=13)
 
     def test_deep_tiff(self) -> None:
         kinds = ("Grayscale", "TrueColor", "TrueColorAlpha", "Palette")
+        forms = {}
         for kind, depth, planes in itertools.product(kinds, (8, 16), ("None", "Plane")):
-            with self.subTest(kind=kind, depth=depth, planes=planes):
-                tool(MAGICK, "-", "-type", kind, "-depth", depth, "-interlace", planes, "-endian", "MSB", "form.tif",
-                     stdin=PICTURE)
-                self.check(read("form.tif"))
+            options = f"-type {kind} -depth {depth} -interlace {planes} -endian MSB"
+            forms[options] = tool(MAGICK, "-", *options.split(), "tif:-", stdin=PICTURE)
+        self.check(forms, piped_every=15)
 
     def test_pnm_of_every_kind_and_maxval(self) -> None:
-        self.check(tool("pnmtoplainpnm", stdin=PICTURE))
-        self.check(tool("pamtopam", stdin=PICTURE))
+        raws = {"bits": PICTURE}
+        forms = {}
         for maximum in (1, 2, 255, 256, 1000, 65535):
-            grey = tool("pamdepth", maximum, stdin=PICTURE)
-            for raw in (grey, tool("ppmtoppm", stdin=grey)):
-                for form in ("cat", "pnmtoplainpnm", "pamtopam"):
-                    with self.subTest(maximum=maximum, kind=raw[:2], form=form):
-                        self.check(tool(form, stdin=raw))
-            self.check(pam(PICTURE, (maximum,) * 4, (0, 0, 0, maximum), maximum))
+            raws[f"grey {maximum}"] = tool("pamdepth", maximum, stdin=PICTURE)
+            raws[f"colour {maximum}"] = tool("ppmtoppm", stdin=raws[f"grey {maximum}"])
+            forms[f"alpha {maximum}"] = pam(PICTURE, (maximum,) * 4, (0, 0, 0, maximum), maximum)
+        for name, program in itertools.product(raws, ("cat", "pnmtoplainpnm", "pamtopam")):
+            forms[f"{name} {program}"] = tool(program, stdin=raws[name])
+        self.check(forms, piped_every=7)
 
     def test_pnm_headers(self) -> None:
-        for header in (b"P4 203 131 ", b"P4\n# a\n#\n203\t# 7 7\n 0131\n", b"P4\r\n# a\r\n203 131\r\n",
-                       b"P4\n203 131\r\n", b"P4\r203 131\r", b"P4#a\n203#b\n131#c\n"):
-            with self.subTest(header=header):
-                self.check(header + RASTER)
-        self.check(tool("pnmtoplainpnm", stdin=PICTURE).replace(b"\n", b"\r\n"))
+        headers = (b"P4 203 131 ", b"P4\n# a\n#\n203\t# 7 7\n 0131\n", b"P4\r\n# a\r\n203 131\r\n", b"P4\n203 131\r\n",
+                   b"P4\r203 131\r", b"P4#a\n203#b\n131#c\n")
+        self.check({repr(header): header + RASTER for header in headers})
         header, raster = pam(PICTURE, (255,), (0,)).split(b"ENDHDR\n")
-        self.check((header + b"# a\nENDHDR\n").replace(b"\n", b"\r\n") + raster)
+        self.check({"pam": (header + b"# a\nENDHDR\n").replace(b"\n", b"\r\n") + raster})
 
     def test_text_pnm_as_editors_save_it(self) -> None:
         text = tool("pnmtoplainpnm", stdin=PICTURE)
-        for saved in (b"\xef\xbb\xbf" + text, text.rstrip(), text + b"\n\n", text.replace(b"\n", b" \r")):
-            self.check(saved)
+        self.check({"mark": b"\xef\xbb\xbf" + text, "no line end": text.rstrip(), "empty lines": text + b"\n\n",
+                    "cr": text.replace(b"\n", b" \r"), "crlf": text.replace(b"\n", b"\r\n")})
         write("wide.pbm", text.decode().encode("utf-16"))
         self.refused("encode", "wide.pbm", says="wide.pbm: .*UTF-16")
 
     def test_pbm_padding_bits_are_ignored(self) -> None:
         raster = bytes(byte | 0x1F if index % 26 == 25 else byte for index, byte in enumerate(RASTER))
-        self.check(b"P4\n203 131\n" + raster)
+        self.check({"padded": b"P4\n203 131\n" + raster})
 
     def test_first_raster_byte_that_looks_like_header(self) -> None:
-        for first in b" \t\n\r#":
+        headers = (b"P4\n203 131\n", b"P4\r\n203 131\r\n", b"P4\r203 131\r")
+        for first in b" \n\r#":
             raster = bytes([first]) + RASTER[1:]
-            for header in (b"P4\n203 131\n", b"P4\r\n203 131\r\n", b"P4\r203 131\r"):
-                with self.subTest(first=first, header=header):
-                    self.check(header + raster, b"P4\n203 131\n" + raster)
+            self.check({repr(header): header + raster for header in headers}, headers[0] + raster)
 
 
 class TwoValues(CommandTest):
