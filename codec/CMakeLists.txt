@@ -2,12 +2,10 @@
 cmake_path(GET CMAKE_CURRENT_SOURCE_DIR PARENT_PATH root)
 
 # The shipped dictionaries, expanded into C arrays. The first is the choice for an image that shows too little.
-set(shipped_names photo scan mask halftone)
+set(shipped_names photo scan mask slice halftone)
 foreach(name IN LISTS shipped_names)
-  if(EXISTS ${root}/dicts/${name}.bqd)
   list(APPEND shipped_arguments ${name} ${root}/dicts/${name}.bqd)
   list(APPEND shipped_files ${root}/dicts/${name}.bqd)
-  endif()
 endforeach()
 
 set(opening_sources common/bytes.c dictionary/expand_codebook.c dictionary/expand_small_codes.c
@@ -42,6 +40,8 @@ set(sources
     tile/canvas.c tile/decode_tile.c tile/encode_tile.c tile/tile.c
     walk/paper.c)
 add_library(bitquilt_objects OBJECT ${sources})
+include(tone/sources.cmake OPTIONAL)
+include(lossy/sources.cmake OPTIONAL)
 
 # The kernels once more, for CPUs with AVX2 and BMI2. Wrapper files give the second build names of its own.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$" AND CMAKE_SIZEOF_VOID_P EQUAL 8)

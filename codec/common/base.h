@@ -37,6 +37,17 @@ static inline uint64_t bq_min64(uint64_t a, uint64_t b)
     return a < b ? a : b;
 }
 
+/* `condition ? *chosen : other`, for a condition that no branch predictor can guess. */
+BQ_INLINE uint32_t bq_select(size_t condition, const uint32_t *chosen, uint32_t other)
+{
+#ifdef BQ_BUILD_AVX2
+    __asm__("test %1, %1; cmovne %2, %0" : "+r"(other) : "r"(condition), "m"(*chosen) : "cc");
+    return other;
+#else
+    return other ^ ((other ^ *chosen) & (0 - (uint32_t)(condition != 0)));
+#endif
+}
+
 static inline uint32_t bq_divide_up(uint32_t value, uint32_t divisor)
 {
     return value / divisor + (value % divisor != 0);

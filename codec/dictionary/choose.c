@@ -4,7 +4,7 @@
 #include "codec/dictionary/dictionary.h"
 
 enum {
-    /* On the training sets, a larger sample makes the files under 0.1% smaller. */
+    /* A few percent of the time that level 1 takes for a small photograph. */
     SAMPLED_ROWS = 64,
     BYTES_PER_ROW = 3,
     MAX_SAMPLES = SAMPLED_ROWS * BYTES_PER_ROW * 8

@@ -168,9 +168,7 @@ static bq_status encode_batch(bq_encoder *encoder, const bq_image *rows)
         if (encoder->settings.dictionary == NULL) {
             encoder->settings.dictionary = bq_choose_dictionary(rows);
         }
-        if (encoder->settings.dictionary == NULL) {
-            return bq_fail(&encoder->failure, BQ_ERROR_DICTIONARY, "this build ships no dictionary");
-        }
+
         page->dictionary_id = bq_dictionary_describe(encoder->settings.dictionary)->id;
     }
     const size_t count = (size_t)bq_tile_columns(page) * bq_divide_up(rows->height, page->tile_height);

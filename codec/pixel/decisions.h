@@ -13,18 +13,20 @@ enum bq_block_context {
     BQ_BLOCK_RIGHT_EDGE_FLAT = 32
 };
 
-/* Do these eight pixels, whose templates hold only one colour so far, have that colour too? If not, three
- * decisions give the place of the first that differs. */
+/* Do these eight pixels, whose nearest neighbours so far are of one colour, have that colour too? If not,
+ * three decisions give the place of the first that differs. "Ink" is a pixel of the other colour. */
 enum bq_quiet_context {
     BQ_QUIET_CONTEXTS_AT = 64,
-    BQ_QUIET_INK_RIGHT = 2, /* the other colour lies just beyond the templates on that side */
+    BQ_QUIET_INK_RIGHT = 2, /* in the two rows above, within the reach of a template */
     BQ_QUIET_INK_LEFT = 4,
-    BQ_QUIET_INK_ABOVE = 8,
-    BQ_QUIET_URGENCY = 16, /* times 1 to 7, by the row, while a block that is not flat has been flat so far */
-    BQ_PLACE_CONTEXTS_AT = 192,
-    BQ_PLACE_NODE = 8 /* times 1 to 7: a 1 followed by the place's bits so far */
+    BQ_QUIET_INK_FAR_RIGHT = 8,
+    BQ_QUIET_INK_ABOVE = 16,
+    BQ_QUIET_URGENCY = 32, /* times 1 to 7, by the row, while a block that is not flat has been flat so far */
+    BQ_QUIET_INK_BEHIND = 256,  /* in the row itself */
+    BQ_PLACE_CONTEXTS_AT = 576, /* + the low four bits of the quiet context */
+    BQ_PLACE_NODE = 16          /* times 1 to 7: a 1 followed by the place's bits so far */
 };
 
-enum { BQ_DECISION_CONTEXTS = 256 };
+enum { BQ_DECISION_CONTEXTS = 704 };
 
 #endif

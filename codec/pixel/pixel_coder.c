@@ -5,10 +5,10 @@
  * to the right. */
 #include "codec/pixel/pixel_coder.h"
 
+#include "codec/pixel/hints.h"
 #include "codec/pixel/range_coder.h"
 #include "codec/pixel/window.h"
 
-#define VARIANT 2
 typedef enum coding_mode { ENCODING, DECODING, COUNTING } coding_mode;
 
 /* Small enough to live in registers. */
@@ -34,10 +34,7 @@ typedef struct layout {
     uint32_t span_count;
     span spans[BQ_MAX_STRIP_BLOCKS / 2 + 1];
     uint8_t skipped[BQ_MAX_STRIP_BLOCKS + 1];
-    /* All ones while a block that was said not to be flat still is. */
-    _Alignas(32) uint16_t pending[BQ_MAX_STRIP_BLOCKS];
-    /* For each byte of the row at hand, the part of its quiet context that the rows above decide. */
-    _Alignas(32) uint8_t hints[2 * BQ_MAX_STRIP_BLOCKS];
+    bq_row_hints hints;
 } layout;
 
 /* Codes the bit at BQ_COMMON_AT of `marked`, which a decoder ignores, and returns it in the same place.
@@ -45,10 +42,11 @@ typedef struct layout {
 BQ_INLINE uint32_t code_marked(coder *self, coding_mode mode, bq_probability *probability,
                                bq_probability state, uint32_t marked)
 {
+    const uint32_t chance = state >> BQ_CHANCE_AT;
     const bool is_rare = mode == ENCODING ? ((state ^ marked) & 1U << BQ_COMMON_AT) != 0
-                                          : bq_range_decode(&self->decoder, state >> BQ_CHANCE_AT);
+                                          : bq_range_decode(&self->decoder, chance);
     if (mode == ENCODING) {
-        bq_range_encode(&self->encoder, state >> BQ_CHANCE_AT, is_rare);
+        bq_range_encode(&self->encoder, chance, is_rare);
     }
     if (BQ_UNLIKELY(is_rare)) {
         *probability = bq_after_rare(state);
@@ -78,8 +76,8 @@ BQ_INLINE size_t pixel_context(const coder *self, const layout *picks, uint64_t 
            (picks != NULL ? bq_picked_context(picked, index) << picks->picked_place : 0);
 }
 
-/* The decoder's time goes in the chain from one pixel to the next one's probability, so the latest pixel
- * enters the address last. */
+/* The decoder's time goes in the chain from one pixel to the next one's probability. The two contexts that a
+ * pixel can lead to are neighbours, so both are fetched before it is known. */
 BQ_INLINE uint32_t decode_run(coder *self, const layout *picks, uint64_t window, uint64_t picked,
                               uint32_t history, uint32_t first, uint32_t end)
 {
@@ -90,12 +88,7 @@ BQ_INLINE uint32_t decode_run(coder *self, const layout *picks, uint64_t window,
         bq_probability *pair = self->probabilities + pixel_context(self, picks, window, picked, i);
         BQ_OPAQUE(pair);
         window = 2 * (window + latest);
-#if VARIANT == 1
-        bq_probability state = pair[latest];
-#else
-        bq_probability state = pair[0];
-        __asm__("test %k1,%k1; cmovne %2,%0" : "+r"(state) : "r"(latest), "m"(pair[1]) : "cc");
-#endif
+        const bq_probability state = bq_select(latest, &pair[1], pair[0]);
         BQ_OPAQUE(pair);
         latest = bq_common_value(code_marked(self, DECODING, pair + latest, state, 0));
     }
@@ -141,74 +134,49 @@ BQ_INLINE uint32_t code_place(coder *self, coding_mode mode, uint32_t surroundin
     return node - 8;
 }
 
-/* Codes a byte of `count` pixels, whose quiet context `hint` starts. A decoder returns the history after all
- * eight. */
-BQ_INLINE uint32_t code_byte(coder *self, coding_mode mode, const layout *picks, const uint8_t *byte,
-                             size_t stride, uint32_t count, uint32_t history, const uint8_t *hint)
+/* Codes byte `x` of a row, which has `count` pixels. A decoder returns the history after all eight. */
+BQ_INLINE uint32_t code_byte(coder *self, coding_mode mode, const layout *plan, const layout *picks,
+                             const uint8_t *row, size_t x, uint32_t count, uint32_t history)
 {
-    const uint64_t window = bq_window_above(byte, stride);
-    const uint64_t flat = 0 - (uint64_t)(history & 1);
     uint32_t first = 0;
-    if ((((window | (history & 0xF)) ^ flat) & (BQ_WINDOW_REACH | 0xF)) == 0) {
-        const uint32_t surroundings = *hint + (((history ^ flat) & 0xFF0) != 0 ? BQ_QUIET_INK_LEFT : 0U);
-        const uint32_t differing = mode == DECODING ? 0 : (*byte ^ flat) & 0xFF;
+    if ((history & BQ_QUIET_LEFT_PIXELS) == plan->hints.quiet_after[x]) {
+        const uint32_t flat = 0 - (history & 1);
+        const uint32_t surroundings =
+            plan->hints.contexts[x] + (((history ^ flat) & 0xFFF) != 0 ? BQ_QUIET_INK_BEHIND : 0U);
+        const uint32_t differing = mode == DECODING ? 0 : (row[x] ^ flat) & 0xFF;
         if (!BQ_UNLIKELY(code_bit(self, mode, BQ_QUIET_CONTEXTS_AT + surroundings, differing != 0))) {
             return history << 8 | (flat & 0xFF);
         }
         first = code_place(self, mode, surroundings, differing) + 1;
-        history = ((history ^ (uint32_t)flat) << first | 1) ^ (uint32_t)flat;
+        history = ((history ^ flat) << first | 1) ^ flat;
     } else if (count == 8) {
-        return code_pixels(self, mode, picks, byte, window, history, 0, 8);
+        return code_pixels(self, mode, picks, row + x, bq_window_above(row + x, plan->canvas.stride), history,
+                           0, 8);
     }
     const uint32_t coded = bq_max(first, count) - first;
-    history = history << coded | (code_pixels(self, mode, picks, byte, window, history, first, count) &
-                                  (uint32_t)bq_low_bits(coded));
-    return history << (8 - first - coded);
-}
-
-/* Written so that compilers vectorise it. */
-static inline void prepare_hints(const uint8_t *restrict above, size_t stride, uint32_t y, size_t size,
-                                 uint16_t *restrict pending, uint8_t *restrict hints)
-{
-    static const uint8_t urgencies[BQ_BLOCK] = {1, 1, 1, 1, 1, 1, 2, 2, 2, 3, 3, 4, 4, 5, 6, 7};
-    const uint8_t urgency = (uint8_t)(urgencies[y % BQ_BLOCK] * BQ_QUIET_URGENCY);
-    const uint8_t *const higher = y % BQ_BLOCK == 0 ? above : above - stride;
-    for (size_t group = 0; group < size; group += BQ_KEY_GROUP) {
-        for (size_t i = 0; i < BQ_KEY_GROUP / 2; i++) {
-            pending[group / 2 + i] &=
-                bq_load16(above + group + 2 * i) == bq_load16(higher + group + 2 * i) ? 0xFFFF : 0;
-        }
-        for (size_t i = 0; i < BQ_KEY_GROUP; i++) {
-            const size_t x = group + i;
-            const uint8_t right = ((above[x] ^ above[x + 1]) & 0x0F) | ((above[x] ^ above[x + 2]) & 0xF0);
-            hints[x] = (uint8_t)((above[x] & 1) | (right != 0 ? BQ_QUIET_INK_RIGHT : 0) |
-                                 ((above - 3 * stride)[x] != above[x] ? BQ_QUIET_INK_ABOVE : 0) |
-                                 (((const uint8_t *)pending)[x] & urgency));
-        }
-    }
+    const uint32_t pixels = code_pixels(self, mode, picks, row + x,
+                                        bq_window_above(row + x, plan->canvas.stride), history, first, count);
+    return (history << coded | (pixels & (uint32_t)bq_low_bits(coded))) << (8 - first - coded);
 }
 
 BQ_INLINE void code_row(coder *self, coding_mode mode, layout *plan, const layout *picks, uint32_t y)
 {
     uint8_t *const row = bq_canvas_row(&plan->canvas, y);
-    const size_t stride = plan->canvas.stride;
     const uint32_t width = plan->canvas.width;
     if (plan->span_count > 0) {
-        prepare_hints(row - stride, stride, y, 2 * (size_t)plan->spans[plan->span_count - 1].end,
-                      plan->pending, plan->hints);
+        bq_prepare_hints(&plan->hints, &plan->canvas, y, 2 * (size_t)plan->spans[0].first,
+                         2 * (size_t)plan->spans[plan->span_count - 1].end);
     }
     for (uint32_t i = 0; i < plan->span_count; i++) {
-        uint8_t *byte = row + 2 * (size_t)plan->spans[i].first;
-        const uint8_t *const end = row + bq_min(2 * plan->spans[i].end, bq_row_bytes(width));
-        const uint8_t *const cut = row + width / 8;
-        uint32_t history = (uint32_t)byte[-2] << 8 | byte[-1];
-        for (; byte < end; byte++) {
-            const uint32_t decoded =
-                code_byte(self, mode, picks, byte, stride, BQ_UNLIKELY(byte == cut) ? width % 8 : 8, history,
-                          plan->hints + (byte - row));
-            history = mode == DECODING ? decoded : history << 8 | *byte;
+        size_t x = 2 * (size_t)plan->spans[i].first;
+        const size_t end = bq_min(2 * plan->spans[i].end, bq_row_bytes(width));
+        uint32_t history = (uint32_t)(row - 2)[x] << 8 | (row - 1)[x];
+        for (; x < end; x++) {
+            const uint32_t decoded = code_byte(self, mode, plan, picks, row, x,
+                                               BQ_UNLIKELY(x == width / 8) ? width % 8 : 8, history);
+            history = mode == DECODING ? decoded : history << 8 | row[x];
             if (mode == DECODING) {
-                *byte = (uint8_t)history;
+                row[x] = (uint8_t)history;
             }
         }
     }
@@ -263,7 +231,7 @@ BQ_INLINE void code_blocks(coder *self, coding_mode mode, layout *plan, uint32_t
             }
             plan->spans[plan->span_count - 1].end = block + 1;
         }
-        plan->pending[block] = is_asked ? 0xFFFF : 0;
+        plan->hints.pending[block] = is_asked ? 0xFFFF : 0;
         plan->skipped[block] = (uint8_t)skipped;
         left_skipped = skipped;
     }
@@ -301,7 +269,7 @@ static inline void start_layout(layout *plan, const bq_canvas *canvas, const bq_
 {
     plan->template = *template;
     plan->canvas = *canvas;
-    memset(plan->pending, 0, sizeof plan->pending);
+    memset(plan->hints.pending, 0, sizeof plan->hints.pending);
     plan->picked_place = bq_shape_pixels(&template->shape);
     plan->blocks = bq_divide_up(canvas->width, BQ_BLOCK);
     memset(plan->skipped, 1, sizeof plan->skipped);

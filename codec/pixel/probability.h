@@ -4,10 +4,6 @@
 
 #include "codec/common/base.h"
 
-#ifndef TUNE
-#define TUNE(name, value) (value)
-#endif
-
 /* From the top: the chance of the rarer value, in 2^-23 and never 0; the commoner value; four bits of
  * progress towards the next shift; and in five bits, BQ_CHANCE_AT plus the shift. Each bit that is coded
  * moves the chance by its error >> shift. The common case thus takes three instructions, and all else waits
@@ -19,7 +15,11 @@ enum {
     BQ_CHANCE_AT = 10,
     BQ_COMMON_AT = 9,
     BQ_PROGRESS_AT = 5,
-    BQ_STEPS_PER_SHIFT = 16
+    BQ_STEPS_PER_SHIFT = 16,
+    /* The ages here and in probability.c gave the smallest files on held-out training images. */
+    BQ_SETTLED_SHIFT = 6, /* reached even where the rare value is frequent */
+    BQ_OLDEST = 8 * BQ_STEPS_PER_SHIFT,
+    BQ_UNTRAINED_AGE = 40
 };
 
 /* `age` is the shift times BQ_STEPS_PER_SHIFT, plus the progress. */
@@ -47,15 +47,16 @@ BQ_INLINE bq_probability bq_after_rare(bq_probability state)
     const uint32_t chance = (state >> BQ_CHANCE_AT) + ((one - (state >> BQ_CHANCE_AT)) >> shift);
     const uint32_t flips = chance >> (BQ_PROBABILITY_BITS - 1);
     const uint32_t steps =
-        bq_max(TUNE(STEP, 16) >> (bq_top_bit(chance) + shift - BQ_PROBABILITY_BITS), shift < TUNE(SLOW, 7));
+        bq_max((BQ_STEPS_PER_SHIFT / 2U) >> (bq_top_bit(chance) + shift - BQ_PROBABILITY_BITS),
+               shift < BQ_SETTLED_SHIFT);
     const uint32_t age = shift * BQ_STEPS_PER_SHIFT + (state >> BQ_PROGRESS_AT) % BQ_STEPS_PER_SHIFT + steps;
     return bq_make_probability(chance ^ ((0 - flips) & (one - 1)), bq_common_value(state) ^ flips,
-                               bq_min(age, TUNE(OLDEST, 9) * BQ_STEPS_PER_SHIFT));
+                               bq_min(age, BQ_OLDEST));
 }
 
 static inline bq_probability bq_untrained_probability(void)
 {
-    return bq_make_probability((1U << (BQ_PROBABILITY_BITS - 1)) - 1, 0, TUNE(YOUNG, 40));
+    return bq_make_probability((1U << (BQ_PROBABILITY_BITS - 1)) - 1, 0, BQ_UNTRAINED_AGE);
 }
 
 /* A prior's low six bits are a level: the odds against the rarer value are 2^((level + 1/2) / 4). */

@@ -4,17 +4,17 @@
 
 #include <stdlib.h>
 
-#ifndef TUNE
-#define TUNE(name, value) (value)
-#endif
-
 enum {
     WORD_PIXELS = 32,
     SEARCH_REACH = 16, /* the largest period of the usual screens and dither matrices */
     QUICK_PROBES = 256,
     BUSY_CHANGES = 4, /* colour changes in a word; a word of print at 300 dpi has fewer */
-    SAMPLE_WORDS = 1024,
-    SHORTLIST = 24,
+    LEAST_BUSY_WORDS = 24,
+    /* On the training halftones, four times the sample or twice the shortlist or the picks gain under 1%. */
+    SAMPLE_WORDS = 256,
+    SHORTLIST = 16,
+    PICKS = 4,
+    PERCENT_TO_BEAT = 90, /* picked pixels forgo the dictionary's priors, and are slower */
     CANDIDATES = (SEARCH_REACH + 1) * (2 * SEARCH_REACH + 1)
 };
 
@@ -22,7 +22,7 @@ enum {
 typedef struct sample {
     const bq_tile *tile;
     uint32_t count;
-    uint32_t edged; /* of all the words that were probed, those that are not flat */
+
     const uint8_t *words[SAMPLE_WORDS];
 } sample;
 
@@ -51,7 +51,7 @@ static void take_sample(const bq_tile *tile, uint32_t probes, sample *taken)
 {
     const bq_canvas *const canvas = &tile->canvas;
     taken->tile = tile;
-    taken->count = taken->edged = 0;
+    taken->count = 0;
     if (canvas->width < WORD_PIXELS) {
         return;
     }
@@ -63,7 +63,6 @@ static void take_sample(const bq_tile *tile, uint32_t probes, sample *taken)
         if (word + 1 > 1) {
             taken->words[taken->count] = place;
             taken->count += bq_count_ones((word ^ word >> 1) << 1) >= BUSY_CHANGES;
-            taken->edged++;
         }
     }
 }
@@ -78,11 +77,11 @@ static uint32_t count_mismatches(const sample *from, bq_offset offset)
                                                       from->count * sizeof *differing);
 }
 
-bool bq_looks_dithered(const bq_tile *tile)
+bool bq_looks_dithered(const bq_tile *tile, uint32_t percent)
 {
     sample taken;
     take_sample(tile, QUICK_PROBES, &taken);
-    if (taken.count < TUNE(MINBUSY, 24)) {
+    if (taken.count < LEAST_BUSY_WORDS) {
         return false;
     }
     const uint32_t nearest = count_mismatches(&taken, (bq_offset){0, 1});
@@ -90,7 +89,7 @@ bool bq_looks_dithered(const bq_tile *tile)
     for (int32_t up = 2; up <= SEARCH_REACH; up++) {
         least = bq_min(least, count_mismatches(&taken, (bq_offset){0, up}));
     }
-    return least * 16 < nearest * TUNE(GATE, 16);
+    return (uint64_t)least * 100 < (uint64_t)nearest * percent;
 }
 
 static bool shape_holds(const bq_shape *shape, bq_offset offset)
@@ -112,23 +111,21 @@ static int compare_candidates(const void *first, const void *second)
     return a->offset.up != b->offset.up ? a->offset.up - b->offset.up : a->offset.right - b->offset.right;
 }
 
-/* The near pixels, and the far ones that agree most often with the pixel to be coded. */
-static uint32_t make_shortlist(const sample *from, candidate listed[CANDIDATES])
+/* Lists first the pixels that agree most often with the one to be coded. */
+static void list_candidates(const sample *from, candidate listed[CANDIDATES])
 {
     uint32_t count = 0;
-    uint32_t near = 0;
+
     for (int32_t up = 0; up <= SEARCH_REACH; up++) {
         for (int32_t right = -SEARCH_REACH; right <= SEARCH_REACH; right++) {
             const bq_offset offset = {right, up};
             if (bq_offset_is_valid(offset) && !shape_holds(&bq_core_shape, offset)) {
-                const bool is_near = right * right + up * up <= TUNE(NEAR, 10);
-                listed[count++] = (candidate){offset, is_near ? 0 : count_mismatches(from, offset)};
-                near += is_near;
+
+                listed[count++] = (candidate){offset, count_mismatches(from, offset)};
             }
         }
     }
     qsort(listed, count, sizeof *listed, compare_candidates);
-    return near + SHORTLIST;
 }
 
 /* What the sample would cost with the pixel at `offset` added to the context. Leaves the counts. */
@@ -193,14 +190,15 @@ bool bq_pick_template(const bq_tile *tile, bq_template *template)
         return false;
     }
     sample taken;
-    take_sample(tile, bq_min(16 * SAMPLE_WORDS, tile->canvas.width * tile->canvas.height / (4 * WORD_PIXELS)),
+    take_sample(tile, bq_min(64 * SAMPLE_WORDS, tile->canvas.width * tile->canvas.height / (4 * WORD_PIXELS)),
                 &taken);
     candidate listed[CANDIDATES];
-    uint32_t count = make_shortlist(&taken, listed);
+    list_candidates(&taken, listed);
+    uint32_t count = SHORTLIST;
     const uint64_t cost_to_beat = group_by_shape(pixels, &taken, &template->shape);
     bq_template picked = {.shape = bq_core_shape};
     uint64_t cost = group_by_shape(pixels, &taken, &picked.shape);
-    while (picked.picked_count < TUNE(PICKS, 4)) {
+    while (picked.picked_count < PICKS) {
         uint32_t best = 0;
         uint64_t least = UINT64_MAX;
         for (uint32_t i = 0; i < count; i++) {
@@ -212,7 +210,7 @@ bool bq_pick_template(const bq_tile *tile, bq_template *template)
         cost = regroup(pixels, &taken, listed[best].offset);
         listed[best] = listed[--count];
     }
-    if (cost * 100 < cost_to_beat * TUNE(BEAT, 90)) {
+    if (cost * 100 < cost_to_beat * PERCENT_TO_BEAT) {
         *template = picked;
     }
     return true;

@@ -5,9 +5,9 @@
 #include "codec/pixel/template.h"
 #include "codec/tile/tile.h"
 
-/* A test of a few microseconds: whether some more distant pixel predicts a pixel better than its neighbours.
- */
-bool bq_looks_dithered(const bq_tile *tile);
+/* A test of a few microseconds: whether some pixel further up differs from a pixel less than `percent` times
+ * as often as the one straight above does. */
+bool bq_looks_dithered(const bq_tile *tile, uint32_t percent);
 
 /* Picks pixels greedily on a sample of the tile. Leaves `template` as it is unless they beat the nearest
  * pixels clearly. False if memory runs out. */

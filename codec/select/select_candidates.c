@@ -3,7 +3,8 @@
 #include "codec/common/cost.h"
 #include "codec/select/select.h"
 
-enum { PIXELS_PER_BIT_WORTH_GAINING = 1000 }; /* the paper's threshold of 0.001 bits a pixel */
+/* The fast search stops below a gain of 0.0001 bits a pixel, as its authors' own program does. */
+enum { PIXELS_PER_BIT_WORTH_GAINING = 10000, SHARE_BITS = 20 };
 
 typedef struct search {
     bq_method method;
@@ -59,6 +60,7 @@ uint32_t bq_select_candidates(bq_method method, const bq_tally *tallies, bq_tall
     const uint64_t least_gain =
         method == BQ_METHOD_SELECT_FAST ? pixels * BQ_ONE_BIT / PIXELS_PER_BIT_WORTH_GAINING : 0;
     uint32_t mask = 0;
+    uint64_t previous_share = UINT64_MAX;
     for (uint64_t cost = measure(&self, mask);;) {
         uint32_t best = mask;
         uint64_t least = cost;
@@ -70,6 +72,12 @@ uint32_t bq_select_candidates(bq_method method, const bq_tally *tallies, bq_tall
         if (cost - least <= least_gain) {
             return mask;
         }
+        /* A relative gain that grows again comes from contexts too sparse to learn, not from the image. */
+        const uint64_t share = ((cost - least) << SHARE_BITS) / cost;
+        if (method == BQ_METHOD_SELECT_FAST && share > previous_share) {
+            return mask;
+        }
+        previous_share = share;
         mask = best;
         cost = least;
     }

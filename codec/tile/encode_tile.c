@@ -6,9 +6,13 @@
 #include "codec/tile/codings.h"
 #include "codec/walk/walk.h"
 
-#ifndef TUNE
-#define TUNE(name, value) (value)
-#endif
+/* Percentages, chosen on the training halftones and scans. */
+enum {
+    BUSY = 25,  /* of the raw size: below it level 1 keeps the walk */
+    NOISY = 75, /* above it level 1 tries the pixel coder whatever the tile looks like */
+    CLEARLY_DITHERED = 75,
+    POSSIBLY_DITHERED = 100
+};
 
 /* The smallest coding of a tile so far. */
 typedef struct choice {
@@ -59,11 +63,11 @@ static bq_status try_level_1(choice *best)
     const size_t raw_size = best->limit + 1;
     const size_t size = tile->settings->kernels->encode_walk(tile, best->trial, best->limit);
     consider(best, BQ_TILE_WALK, size);
-    if (size * 100 < raw_size * TUNE(BUSY, 25)) {
+    if (size * 100 < raw_size * BUSY) {
         return BQ_OK;
     }
-    const bool is_dithered = bq_looks_dithered(tile);
-    if (!is_dithered && size * 100 < raw_size * TUNE(NOISY, 75)) {
+    const bool is_dithered = bq_looks_dithered(tile, CLEARLY_DITHERED);
+    if (!is_dithered && size * 100 < raw_size * NOISY) {
         return BQ_OK;
     }
     best->limit -= best->limit / 16;
@@ -76,7 +80,7 @@ static bq_status try_method(choice *best)
     case BQ_METHOD_LEVEL_1:
         return try_level_1(best);
     case BQ_METHOD_LEVEL_2:
-        return try_pixels(best, bq_looks_dithered(best->tile));
+        return try_pixels(best, bq_looks_dithered(best->tile, POSSIBLY_DITHERED));
     case BQ_METHOD_PAPER:
         consider(best, BQ_TILE_PAPER, bq_encode_paper(best->tile, best->trial, best->limit));
         return BQ_OK;

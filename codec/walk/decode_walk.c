@@ -92,7 +92,7 @@ BQ_INLINE uint32_t decode_run(walker *self, const bq_strip *strip, size_t column
 {
     bq_refill(&self->reader);
     const uint32_t length = bq_read_small(&self->reader, self->small_decode, table);
-    const uint64_t flat = 0 - (strip->top[column - 1] & 1);
+    const uint64_t flat = 0 - ((strip->top - 1)[column] & 1);
     /* Writing a fixed number of keys past the run spares most runs a mispredicted loop. */
     size_t done = 0;
     do {

@@ -61,11 +61,11 @@ BQ_INLINE bq_neighbours bq_neighbours_of(const bq_strip *strip, size_t column, u
 {
     switch (quarter) {
     case 0:
-        return (bq_neighbours){strip->above[column - 1], strip->above[column], strip->top[column - 1]};
+        return (bq_neighbours){(strip->above - 1)[column], strip->above[column], (strip->top - 1)[column]};
     case 1:
         return (bq_neighbours){strip->above[column], strip->above[column + 1], block[0]};
     case 2:
-        return (bq_neighbours){strip->top[column - 1], block[0], strip->bottom[column - 1]};
+        return (bq_neighbours){(strip->top - 1)[column], block[0], (strip->bottom - 1)[column]};
     default:
         return (bq_neighbours){block[0], block[1], block[2]};
     }
