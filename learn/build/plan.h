@@ -7,10 +7,6 @@
 #include "codec/dictionary/format.h"
 #include "learn/build/builder.h"
 
-#ifndef TUNE
-#define TUNE(name, value) (value)
-#endif
-
 /* A weight is how often something is expected in new images as many as the corpus's, in sixteenths. */
 enum { BQL_WEIGHT_SHIFT = 4, BQL_ONE_WEIGHT = 1 << BQL_WEIGHT_SHIFT };
 

@@ -7,10 +7,6 @@
 
 #include <stdlib.h>
 
-#ifndef TUNE
-#define TUNE(name, value) (value)
-#endif
-
 /* Of 7, 10, 12, 14, 16 and 18 pixels, each within the next. */
 static const bq_shape shapes[] = {{2, {{1, 2}, {0, 0}}}, {2, {{2, 2}, {1, 1}}}, {3, {{2, 2}, {1, 2}}},
                                   {3, {{3, 2}, {2, 2}}}, {4, {{3, 3}, {2, 2}}}, {4, {{3, 4}, {2, 3}}}};
@@ -69,7 +65,7 @@ static void put_prior(pair seen, pair shares, bq_buffer *out)
     bq_put_number(out,
                   bq_min(odds * BQ_PRIOR_LEVELS_PER_BIT / BQ_ONE_BIT, BQ_PRIOR_LEVELS - 1) |
                       (favours_one ? BQ_PRIOR_FAVOURS_ONE : 0U) |
-                      (seen.of[0] + seen.of[1] < TUNE(TRUST, TRUSTED_COUNT) ? BQ_PRIOR_IS_WEAK : 0U),
+                      (seen.of[0] + seen.of[1] < TRUSTED_COUNT ? BQ_PRIOR_IS_WEAK : 0U),
                   1);
 }
 
@@ -85,7 +81,7 @@ static size_t choose_shape(const uint64_t *counts, uint64_t budget, bool *failed
             cost += bq_learning_cost(seen[context].of[0], seen[context].of[1]);
         }
         free(seen);
-        if (cost < least - least / TUNE(GAIN, LEAST_GAIN)) {
+        if (cost < least - least / LEAST_GAIN) {
             best = i;
             least = cost;
         }
@@ -128,16 +124,20 @@ void bql_write_signature(const uint64_t *counts, bq_buffer *out)
     pair *const seen = narrow_counts(counts, &bq_signature_shape);
     out->failed |= seen == NULL;
     const size_t last = context_count(&bq_signature_shape) - 1;
-    for (size_t context = 0; seen != NULL && context <= last; context++) {
-        /* Each context is pooled with its negative, so that the choice does not depend on polarity. */
-        const pair pooled = {{seen[context].of[0] + seen[last - context].of[1],
-                              seen[context].of[1] + seen[last - context].of[0]}};
-        const pair shares = estimate(pooled, even);
-        for (size_t bit = 0; bit < 2; bit++) {
-            const uint32_t cost = bq_cost(shares.of[bit], shares.of[0] + shares.of[1]);
-            bq_put_number(
-                out, bq_min((cost * BQ_SIGNATURE_UNITS_PER_BIT + BQ_ONE_BIT / 2) / BQ_ONE_BIT, UINT8_MAX), 1);
-        }
+    uint64_t total = 0;
+    for (size_t context = 1; seen != NULL && context < last; context++) {
+        total += 2 * (seen[context].of[0] + seen[context].of[1] + 1);
+    }
+    for (size_t i = 0; seen != NULL && i < BQ_SIGNATURE_COSTS; i++) {
+        /* Each event is pooled with its negative, so that the choice does not depend on polarity. */
+        const uint64_t count = seen[i / 2].of[i % 2] + seen[last - i / 2].of[1 - i % 2] + 1;
+        const uint64_t other = seen[i / 2].of[1 - i % 2] + seen[last - i / 2].of[i % 2] + 1;
+        /* Flat contexts say little about the kind of image. How common a context is says something: an eighth
+         * of that cost picked best on held-out images. */
+        const uint32_t cost =
+            i / 2 % last == 0 ? 0 : bq_cost(count, count + other) + bq_cost(count + other, total) / 8;
+        bq_put_number(
+            out, bq_min((cost * BQ_SIGNATURE_UNITS_PER_BIT + BQ_ONE_BIT / 2) / BQ_ONE_BIT, UINT8_MAX), 1);
     }
     free(seen);
 }

@@ -8,7 +8,10 @@
 #include <stdlib.h>
 
 enum {
-    ROUNDS = 3,      /* a fourth changes sizes by under 0.05% */
+    ROUNDS = 3, /* a fourth changes sizes by under 0.05% */
+    /* Rating patches one at a time misses what they save together. This, for each use, makes up for it best
+     * on held-out scans and photographs. */
+    BONUS = 2 * BQ_ONE_BIT,
     TABLE_BYTES = 6, /* its context, three special lengths and its longest length */
     ENTRIES_PER_COUNT_BYTE = 64
 };
@@ -152,9 +155,8 @@ static void rate_patch(const bql_plan *plan, bq_book book, bql_candidate *patch)
         plan->books[book].tables[patch->context].split - (patch->kept ? 0 : patch->weight);
     /* Telling the patch from the other splits costs its own code, and lengthens theirs. */
     const uint64_t telling = bq_entropy(patch->weight, other_splits) >> BQL_WEIGHT_SHIFT;
-    const uint32_t bonus = TUNE(BONUS, 8) * BQ_ONE_BIT / 8;
     patch->saving =
-        difference(times_weight(quarters_cost(plan, book, patch) + bonus, patch->weight), telling);
+        difference(times_weight(quarters_cost(plan, book, patch) + BONUS, patch->weight), telling);
 }
 
 static void rate_book(bql_plan *plan, bq_book book)
@@ -246,7 +248,7 @@ uint64_t bql_choose_entries(bql_plan *plan, bq_book first, uint64_t budget)
         }
     }
     uint64_t bytes = 0;
-    for (uint32_t round = 0; round < TUNE(ROUNDS, ROUNDS); round++) {
+    for (uint32_t round = 0; round < ROUNDS; round++) {
         recount_all(plan, first);
         for (uint32_t table = 0; table < BQ_SMALL_TABLES; table++) {
             rate_small_table(&plan->small[table], bq_small_symbol_count(table));

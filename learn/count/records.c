@@ -13,14 +13,11 @@ typedef struct variant {
     uint32_t shift_y;
 } variant;
 
-static const variant variants[] = {
-#ifdef VARIANTS
-    VARIANTS
-#else
-    {true, false, 1, 2}, {false, true, 2, 1}, {true, true, 3, 3}, {false, false, 6, 6},
-    {true, false, 7, 4}, {false, true, 4, 7}, {true, true, 5, 5}
-#endif
-};
+/* With the tile as given, each flip comes twice and each shift of the 8x8 grid's rows and columns about once.
+ */
+static const variant variants[] = {{true, false, 1, 2},  {false, true, 2, 1}, {true, true, 3, 3},
+                                   {false, false, 6, 6}, {true, false, 7, 4}, {false, true, 4, 7},
+                                   {true, true, 5, 5}};
 
 typedef struct extraction {
     const bq_kernels *kernels;
