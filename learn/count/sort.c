@@ -4,6 +4,7 @@
 #include "learn/count/sort.h"
 
 #include "learn/common/words.h"
+#include "learn/store/block.h"
 
 enum {
     MAX_DIGIT_BITS = 11, /* wider digits scatter to more lines than the first-level cache holds */
@@ -19,7 +20,10 @@ static void sort_range(sorter *state, uint64_t *records, uint64_t *spare, size_t
 
 BQL_SPECIALISED void copy_record(uint64_t *to, const uint64_t *from, uint32_t words)
 {
-    memmove(to, from, (words + 1) * sizeof *to);
+    /* The two may be the same, and memmove() would stay a call for the wider records. */
+    uint64_t record[BQL_MAX_RECORD_WORDS];
+    memcpy(record, from, (words + 1) * sizeof *to);
+    memcpy(to, record, (words + 1) * sizeof *to);
 }
 
 /* Inserts each record into the end of the result. */
@@ -29,7 +33,7 @@ BQL_SPECIALISED void finish_short_range(sorter *state, const uint64_t *records, 
     uint64_t *const first = state->end;
     uint64_t *end = first;
     for (size_t i = 0; i < count; i++, end += stride) {
-        uint64_t record[6];
+        uint64_t record[BQL_MAX_RECORD_WORDS];
         copy_record(record, records + i * stride, words);
         uint64_t *at = end;
         for (; at > first && bql_key_less(record, at - stride, words); at -= stride) {

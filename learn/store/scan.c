@@ -21,11 +21,8 @@ bq_status bql_scan_table(bql_store *store, bql_table table, bql_patch_function v
     }
     bool stopped = false;
     while (status == BQ_OK && !stopped && (status = bql_merger_next(&merger, error)) == BQ_OK) {
-        if (table == BQL_TABLE_DENSE && merger.record[0] >= BQL_DENSE_COUNTERS) {
-            status = BQL_FAIL(error, BQ_ERROR_DAMAGED, "the store is damaged: a counter is out of range");
-        } else {
-            stopped = !visit(user, merger.record, merger.record[merger.words]);
-        }
+        const bool is_of_later_release = table == BQL_TABLE_DENSE && merger.record[0] >= BQL_DENSE_COUNTERS;
+        stopped = !is_of_later_release && !visit(user, merger.record, merger.record[merger.words]);
     }
     bql_merger_free(&merger);
     if (stopped) {

@@ -36,7 +36,7 @@ const bql_cluster *join_cluster(void)
     MPI_Comm_size(MPI_COMM_WORLD, &ranks);
     if (provided < MPI_THREAD_FUNNELED) {
         report_error("this MPI library does not allow threads");
-        exit(leave_cluster(EXIT_FAILED));
+        exit((int)leave_cluster(EXIT_FAILED));
     }
     static bql_cluster world;
     world = (bql_cluster){sizeof world, (uint32_t)rank, (uint32_t)ranks, NULL, exchange};

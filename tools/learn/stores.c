@@ -3,12 +3,13 @@
 
 #include <dirent.h>
 #include <inttypes.h>
-#include <linux/magic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/vfs.h>
 #include <unistd.h>
+#ifdef __linux__
+#include <sys/vfs.h>
+#endif
 
 #include "tools/cli/messages.h"
 #include "tools/cli/numbers.h"
@@ -73,14 +74,20 @@ static const char *scratch_folder(void)
     return access("/var/tmp", W_OK) == 0 ? "/var/tmp" : "/tmp";
 }
 
-static void warn_of_network(const char *path)
+static bool is_on_network(const char *path)
 {
+#ifdef __linux__
+    /* NFS, SMB, SMB2 and CIFS, as statfs(2) lists them. */
+    static const uint32_t TYPES[] = {0x6969, 0x517b, 0xfe534d42, 0xff534d42};
     struct statfs system;
-    if (statfs(path, &system) == 0 &&
-        (system.f_type == NFS_SUPER_MAGIC || system.f_type == SMB_SUPER_MAGIC)) {
-        report_warning(
-            "%s: this is a network file system, where LMDB is not safe; keep stores on a local disk", path);
+    for (size_t i = 0; i < sizeof TYPES / sizeof TYPES[0] && statfs(path, &system) == 0; i++) {
+        if ((uint32_t)system.f_type == TYPES[i]) {
+            return true;
+        }
     }
+#endif
+    (void)path;
+    return false;
 }
 
 static bool is_plain_store(const char *path)
@@ -117,7 +124,10 @@ bool open_store_to_write(named_store *store, const char *path, const bql_cluster
     }
     /* The other ranks count on a part that has joined them, even an empty one. */
     store->created = is_new && cluster == NULL;
-    warn_of_network(store->name);
+    if (is_on_network(store->name)) {
+        report_warning("%s: LMDB is not safe on a network file system; keep stores on a local disk",
+                       store->name);
+    }
     return true;
 }
 

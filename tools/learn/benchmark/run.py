@@ -18,6 +18,7 @@ ROUNDS = 7
 
 class Usage(NamedTuple):
     seconds: float
+    cpu_seconds: float
     anonymous_mb: float  # the highest of samples 5 ms apart
     resident_mb: float  # the kernel's own peak, with the mapped pages of the store
 
@@ -38,12 +39,13 @@ def watched(*command: Union[str, Path]) -> Usage:
         if ended != 0 and status != 0:
             raise SystemExit(f"failed: {command}")
         if ended != 0:
-            return Usage(time.perf_counter() - start, anonymous_kb * 1024 / 1e6, used.ru_maxrss * 1024 / 1e6)
+            seconds = time.perf_counter() - start
+            return Usage(seconds, used.ru_utime + used.ru_stime, anonymous_kb * 1024 / 1e6, used.ru_maxrss * 1024 / 1e6)
         time.sleep(0.005)
 
 
 def show(what: str, usage: Usage) -> None:
-    print(f"{what}: {usage.seconds:.2f} s, {usage.anonymous_mb:.0f} MB anonymous, {usage.resident_mb:.0f} MB resident")
+    print("{}: {:.2f} s, {:.2f} s of CPU, {:.0f} MB anonymous, {:.0f} MB resident".format(what, *usage), flush=True)
 
 
 def store_mb(store: Path) -> float:
@@ -69,8 +71,9 @@ def measure_speed(build: Path, corpus: Path, scratch: Path) -> None:
         rounds = [[job() for job in jobs.values()] for _ in range(ROUNDS)]
         read, jbig, one, two = medians = [statistics.median(column) for column in zip(*rounds)]
         print(folder.name + ":", ", ".join(f"{name} {seconds:.3f} s" for name, seconds in zip(jobs, medians)))
-        print(f"  count / read {one / read:.2f}, count / libjbig {one / jbig:.2f}, two threads {one / two:.2f} times as fast")
-        print(f"  files {sum(path.stat().st_size for path in folder.iterdir()) / 1e6:.1f} MB, store {store_mb(store):.1f} MB")
+        print(f"  count / read {one / read:.2f}, count / libjbig {one / jbig:.2f}, -T1 / -T2 {one / two:.2f}")
+        files_mb = sum(path.stat().st_size for path in folder.iterdir()) / 1e6
+        print(f"  files {files_mb:.1f} MB, store {store_mb(store):.1f} MB")
         show("  build", watched(bitquilt, "build", "-qf", store, "-o", scratch / "out.bqd"))
         show("  train", watched(bitquilt, "train", "-qf", folder, "-o", scratch / "out.bqd"))
 
@@ -81,13 +84,15 @@ def measure_scale(build: Path, gigapixels: float, threads: int, scratch: Path) -
     for seed in range(round(gigapixels * 1e9 / NOISE_SIDE**2)):
         names.append(f"{scratch}/{seed}.pbm\n")
         with open(scratch / f"{seed}.pbm", "wb") as file:
-            subprocess.run([build / "bitquilt-synth", "noise", *2 * [str(NOISE_SIDE)], str(seed)], stdout=file, check=True)
+            side = str(NOISE_SIDE)
+            subprocess.run([build / "bitquilt-synth", "noise", side, side, str(seed)], stdout=file, check=True)
     seconds, store = [], scratch / "store"
     for count in len(names) // 10, len(names):
         (scratch / "list").write_text("".join(names[:count]))
         shutil.rmtree(store, ignore_errors=True)
         os.sync()
-        usage = watched(build / "bitquilt", "count", "-q", f"-T{threads}", "--memory=256M", "--files-from", scratch / "list", store)
+        options = f"-qT{threads}", "--memory=256M", f"--files-from={scratch}/list"
+        usage = watched(build / "bitquilt", "count", *options, store)
         show(f"count {count * NOISE_SIDE**2 / 1e9:.1f} gigapixels into {store_mb(store):.0f} MB", usage)
         seconds.append(usage.seconds)
     print(f"all / a tenth: {seconds[1] / seconds[0]:.2f}", flush=True)

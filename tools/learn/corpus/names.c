@@ -3,7 +3,6 @@
 
 #include <errno.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "tools/files/descriptors.h"
@@ -14,26 +13,28 @@
 
 enum { NAMED = 'n', FOUND = 'f', BROADCAST_SIZE = 64 << 10 };
 
-static void add_name(corpus_names *names, const char *path, bool named)
+typedef struct listing {
+    corpus_names *names;
+    bool is_argument;
+} listing;
+
+static void add_name(void *user, const listed_file *file)
 {
-    if (strlen(path) >= PATH_MAX) {
-        report_error("%s: %s", path, strerror(ENAMETOOLONG));
-        names->unreadable++;
+    const listing *const job = user;
+    if (strlen(file->path) >= PATH_MAX) {
+        report_error("%s: %s", file->path, strerror(ENAMETOOLONG));
+        job->names->unreadable++;
         return;
     }
-    fprintf(names->spool, "%c%s%c", named ? NAMED : FOUND, path, '\0');
-    names->count++;
+    fprintf(job->names->spool, "%c%s%c", job->is_argument && file->named ? NAMED : FOUND, file->path, '\0');
+    job->names->count++;
 }
 
 static void add_path(corpus_names *names, const char *path, bool is_argument)
 {
-    file_list found = {0};
+    file_list found = {.take = add_name, .user = &(listing){names, is_argument}};
     list_files(&found, path, SKIP_HIDDEN);
-    for (size_t i = 0; i < found.count; i++) {
-        add_name(names, found.files[i].path, is_argument && found.files[i].named);
-    }
     names->unreadable += found.failures;
-    free_file_list(&found);
 }
 
 /* The next entry of a list, without its line end. NULL, or why the file is no list. */

@@ -21,10 +21,12 @@ static const char PAGE_START[] =
     "body { font: 15px/1.5 sans-serif; color: #222; background: #fff; max-width: 72em; margin: 2em auto; "
     "padding: 0 1em }\n"
     "h2 { margin-top: 1.8em; border-bottom: 1px solid #ccc }\n"
-    "figure { display: inline-block; width: 35em; max-width: 100%; margin: 0 }\n"
+    "figure { width: 35em; max-width: 100%; margin: 0 }\n"
     "svg { width: 100%; height: auto }\n"
     "code, td.text { white-space: pre-wrap; overflow-wrap: anywhere; unicode-bidi: isolate }\n"
-    ".table { overflow-x: auto }\n"
+    "section { display: flex; flex-wrap: wrap; gap: 0 1em; align-items: center }\n"
+    "details { width: 100% }\n"
+    ".table { overflow-x: auto; flex: 1 1 32em }\n"
     "table { border-collapse: collapse; margin: .8em 0; font-size: 14px }\n"
     "th, td { padding: .15em .7em; text-align: right; border-bottom: 1px solid #e4e4e4 }\n"
     "th { vertical-align: bottom }\n.text { text-align: left }\n"
@@ -154,8 +156,8 @@ static void add_section(report *job, FILE *page, table_name name)
         print_csv(file.stream, outline->columns, rows);
         save_draft(job, &file, outline->file);
     }
-    fprintf(page, "<h2>%s</h2>\n<p>%s Data: <code>%s</code>.</p>\n", outline->heading, outline->text,
-            outline->file);
+    fprintf(page, "<h2>%s</h2>\n<p>%s Data: <code>%s</code>.</p>\n<section>\n", outline->heading,
+            outline->text, outline->file);
     for (size_t i = 0; rows->count != 0 && i < MAX_PLOTS && outline->plots[i].file != NULL; i++) {
         add_plot(job, page, name, &outline->plots[i]);
     }
@@ -166,7 +168,7 @@ static void add_section(report *job, FILE *page, table_name name)
     }
     fputs(outline->folded ? "<details><summary>Table</summary>\n" : "", page);
     print_html_table(page, outline->columns, rows);
-    fputs(outline->folded ? "</details>\n" : "", page);
+    fputs(outline->folded ? "</details></section>\n" : "</section>\n", page);
 }
 
 bool write_report(const findings *found, const char *folder, bool force)

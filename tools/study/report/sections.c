@@ -10,7 +10,7 @@
 #define LARGEST_COLUMN {"largest_patch", "Largest patch", 0}
 
 #define SIZE_LABEL "Test set (bytes)"
-#define SIZE_AXIS "set format y '%.4s%c'\n"
+#define SIZE_AXIS "set format y '%.0f'\n"
 #define DICTIONARY_AXIS "set logscale x 2\nset xtics 4\nset format x '%.0b %BB'\n"
 #define DECIMAL_AXIS "set logscale x\nset format x '%.0s%c'\n"
 
@@ -41,10 +41,11 @@ const section SECTIONS[TABLE_COUNT] = {
         {{"pruning.svg", PLOT_METHODS, 0, 3, SIZE_LABEL, "set logscale x 2\n" SIZE_AXIS}}},
     [TABLE_LARGEST_PATCH] = {
         "largest-patch.csv", "Largest patch size",
-        "Patches larger than <code>--largest-patch</code> always split.",
+        "Patches larger than <code>--largest-patch</code> always split. Level 2 keeps no patches but flat "
+        "ones, so it stays as it is.",
         false,
         {LARGEST_COLUMN, RESULT_COLUMNS},
-        {{"largest-patch.svg", PLOT_METHODS, 0, 3, SIZE_LABEL, "set logscale x 2\nset logscale y 2\n" SIZE_AXIS}}},
+        {{"largest-patch.svg", PLOT_METHODS, 0, 3, SIZE_LABEL, "set logscale x 2\nset yrange [0:]\n" SIZE_AXIS}}},
     [TABLE_SHARES] = {
         "patch-shares.csv", "Share of area and bits",
         "How the test images were coded, in percent. The plot is for a largest patch of 16.",
