@@ -1,0 +1,25 @@
+# The learner's suites: cmocka for the library, and unittest for the commands, with the harness of ../tools.
+add_library(learn_support STATIC support.c)
+target_include_directories(learn_support PUBLIC ${PROJECT_SOURCE_DIR} SYSTEM PUBLIC ${LMDB_INCLUDE_DIR})
+target_compile_definitions(learn_support PUBLIC _GNU_SOURCE _FILE_OFFSET_BITS=64)
+target_link_libraries(learn_support PUBLIC bitquilt_learn_static PkgConfig::CMOCKA)
+
+foreach(suite binarize cluster counts learned_dictionaries merge runs store_format)
+  bitquilt_test(test_${suite} learn_support)
+endforeach()
+target_compile_definitions(test_store_format PRIVATE GOLDEN_STORE="${CMAKE_CURRENT_SOURCE_DIR}/golden/store-1.txt")
+
+find_package(Python3 3.8 REQUIRED COMPONENTS Interpreter)
+set(environment
+    BITQUILT=$<TARGET_FILE:bitquilt> BITQUILT_FAULTY=$<TARGET_FILE:bitquilt-faulty>
+    BITQUILT_SYNTH=$<TARGET_FILE:bitquilt-synth> BITQUILT_CORPUS=${BITQUILT_CORPUS}
+    BITQUILT_SANITIZED=$<BOOL:${BITQUILT_SANITIZE}> BITQUILT_MPI=$<BOOL:${BITQUILT_MPI}>
+    PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}:${PROJECT_SOURCE_DIR}/tests/tools)
+set(suites interruptions study training)
+if(BITQUILT_MPI)
+  list(APPEND suites mpi)
+endif()
+foreach(suite ${suites})
+  add_test(NAME command_${suite} COMMAND Python3::Interpreter -B -m unittest test_${suite})
+  set_tests_properties(command_${suite} PROPERTIES ENVIRONMENT "${environment}")
+endforeach()

@@ -1,0 +1,53 @@
+"""count, build and train under mpirun, with all ranks on this machine and over shared memory."""
+
+import os
+import subprocess
+
+from harness import BITQUILT, HANG_SECONDS, read, write
+from learning import LearningTest, make_corpus
+
+MPIRUN = (
+    "mpirun --allow-run-as-root --oversubscribe --bind-to none --host localhost "
+    "--mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo"
+).split()
+
+
+class Ranks(LearningTest):
+    def on_ranks(self, ranks: int, line: str, succeeds: bool = True, stdin: bytes = b"") -> str:
+        result = subprocess.run(
+            [*MPIRUN, "-n", str(ranks), BITQUILT, *line.split()],
+            input=stdin,
+            capture_output=True,
+            timeout=HANG_SECONDS,
+            check=False,
+            env={**os.environ, "ASAN_OPTIONS": "detect_leaks=0"},  # Open MPI keeps memory to the end
+        )
+        self.assertEqual(result.returncode == 0, succeeds, result.stderr)
+        return result.stderr.decode()
+
+    def test_two_and_three_ranks_give_the_same_dictionary(self) -> None:
+        images = make_corpus(count=12, width=300, height=200)
+        expected = self.trained("images")
+        for ranks in 2, 3:
+            store = f"store-{ranks}"
+            self.on_ranks(ranks, f"count {store} images/more")
+            said = self.on_ranks(ranks, f"count --files-from - {store}", stdin=b"images\n")
+            self.assertEqual(said.count("counted 8 images; skipped 0 unreadable, 4 counted already"), 1)
+            self.assertEqual(sorted(os.listdir(store)), [f"rank-{rank}" for rank in range(ranks)])
+            self.on_ranks(ranks, f"build -f {store} -o built.bqd")
+            self.on_ranks(ranks, "train -f images -o trained.bqd")
+            self.messages("merge", f"merged-{ranks}", store)
+            for dictionary in read("built.bqd"), read("trained.bqd"), self.built(f"merged-{ranks}"), self.built(store):
+                self.assertEqual(dictionary, expected)
+            self.assertEqual(self.info(store)["images"], 12)
+        self.assert_exact("store-3", images)
+
+    def test_a_failure_on_one_rank_ends_all(self) -> None:
+        make_corpus(count=1)
+        self.on_ranks(3, "count store images")
+        self.assertIn("of 3, not to rank", self.on_ranks(2, "count store images", succeeds=False))
+        self.assertIn("typo: No such file", self.on_ranks(3, "count store typo", succeeds=False))
+        write("notes/README", b"notes")
+        self.assertIn("no images", self.on_ranks(2, "train notes -o out.bqd", succeeds=False))
+        self.refused("count", "store", "images", says="a cluster's store")
+        self.refused("dump", "--size", 4, "store/rank-1", says="only one of 3 parts")

@@ -1,0 +1,190 @@
+"""train, count, merge, build, dump and info on a store."""
+
+import hashlib
+import os
+import shutil
+import unittest
+from pathlib import Path
+
+from harness import CORPUS, SANITIZED, attempt, needs_corpus, read, synthetic, tool, write
+from learning import LearningTest, as_dump, brute_force, make_corpus
+
+
+class Counting(LearningTest):
+    def test_dump_equals_brute_force_with_spills(self) -> None:
+        images = make_corpus(width=330, height=260)
+        self.assertIn("less than counting needs", self.messages("count", "--memory", "64K", "store", "images"))
+        self.assert_exact("store", images)
+        repeated = self.output("dump", "--size", 8, "--min-count", 2, "store")
+        self.assertEqual(repeated, as_dump(brute_force(images, 8), 2))
+
+    def test_a_patch_seen_once_in_each_of_two_runs_or_stores_counts_two(self) -> None:
+        patch = synthetic("noise", 16, 16)
+        write("a.pbm", patch)
+        write("b.pbm", patch.replace(b"P4\n", b"P4\n# another file\n", 1))
+        for store, image in ("a", "a.pbm"), ("b", "b.pbm"), ("runs", "a.pbm"), ("runs", "b.pbm"):
+            self.messages("count", store, image)
+        self.messages("merge", "merged", "a", "b")
+        self.assert_exact("runs", [patch, patch])
+        self.assert_exact("merged", [patch, patch])
+
+    def test_a_copied_or_moved_file_is_counted_once(self) -> None:
+        images = make_corpus()
+        shutil.copy("images/0.pbm", "images/copy.pbm")
+        self.assertIn("counted 8 images; skipped 0 unreadable, 1 counted", self.messages("count", "store", "images"))
+        os.rename("images", "moved")
+        images.append(synthetic(seed=99))
+        write("moved/new.pbm", images[-1])
+        self.assertIn("counted 1 image; skipped 0 unreadable, 9 counted", self.messages("count", "store", "moved"))
+        self.assert_exact("store", images)
+        info = self.info("store")
+        self.assertEqual((info["type"], info["images"], info["augmented"]), ("store", 9, False))
+        self.assertRegex(self.output("info", "store").decode(), r"images +9\n")
+
+    def test_every_page_counts_once(self) -> None:
+        pages = [synthetic(seed=1), synthetic(seed=2), synthetic(seed=1)]
+        write("pages.pbm", b"".join(pages))
+        for _ in range(2):
+            self.messages("count", "store", "pages.pbm")
+            self.assert_exact("store", pages)
+
+    def test_colour_is_binarized_as_encode_does_it(self) -> None:
+        write("colour.ppm", tool("ppmpat", "-camo", "-randomseed=1", 120, 90))
+        self.messages("count", "store", "colour.ppm")
+        self.assert_exact("store", [self.decoded(self.encoded(read("colour.ppm"), "--binarize"))])
+
+    def test_ids_and_shards_are_as_documented(self) -> None:
+        for seed, width in enumerate((40, 90, 700, 900, 1100)):
+            image, store = synthetic("noise", width, 200, seed), f"store-{seed}"
+            start = max(len(image) - 16384, 0) // 2
+            digest = hashlib.sha256(len(image).to_bytes(8, "big") + image[start : start + 16384]).digest()
+            shard = int.from_bytes(digest[:8], "big") % 1000
+            self.messages("count", "--shard", f"{shard}/1000", store, "-", stdin=image)
+            self.assertIn(hashlib.sha256(image).digest(), read(f"{store}/data.mdb"))
+        self.messages("count", "pages", "-", stdin=2 * synthetic())
+        second = hashlib.sha256(hashlib.sha256(2 * synthetic()).digest() + (2).to_bytes(8, "big")).digest()
+        self.assertIn(second, read("pages/data.mdb"))
+
+
+class SameDictionary(LearningTest):
+    def test_threads_order_formats_and_lists(self) -> None:
+        images = make_corpus()
+        expected = self.trained("-T1", "images")
+        names = sorted(map(str, Path("images").rglob("*.pbm")), reverse=True)
+        self.assertEqual(self.trained("-T2", *names), expected)
+        self.assertEqual(self.trained("--files-from", "-", stdin="\n".join(names).encode()), expected)
+        write("windows.txt", ("\ufeff" + "\r\n\r\n".join(names[1:]) + "\r\n").encode())
+        self.assertEqual(self.trained("--files-from", "windows.txt", names[0]), expected)
+        odd_names = [write(f"png/new\nline {i}.png", tool("pnmtopng", stdin=image)) for i, image in enumerate(images)]
+        self.assertEqual(self.trained("-0", "--files-from", "-", stdin=b"\0".join(map(bytes, odd_names))), expected)
+        self.assertEqual(self.trained("--store", "store", "images"), expected)
+        self.assertEqual(self.built("store"), expected)
+
+    def test_shards_merged(self) -> None:
+        make_corpus()
+        for i in range(6):
+            shutil.copy("images/0.pbm", f"images/copy-{i}.pbm")
+        for shards in 3, 12:
+            stores = [f"shard-{i}-of-{shards}" for i in range(shards)]
+            for i, store in enumerate(stores):
+                self.messages("count", "--shard", f"{i}/{shards}", store, "images")
+            sizes = [self.info(store)["images"] for store in stores]
+            self.assertEqual(sum(sizes), 8)
+            self.assertLess(max(sizes), 8)
+            self.messages("merge", f"merged-{shards}", *stores)
+            self.assertEqual(self.built(f"merged-{shards}"), self.trained("images"))
+
+    def test_options_reach_the_builder(self) -> None:
+        make_corpus(width=500, height=400)
+        default = self.trained("--store", "store", "images")
+        self.assertGreater(len(default), 8192)
+        self.assertLessEqual(len(self.built("store", "--max-size", "8K")), 8192)
+        self.assertLess(len(self.built("store", "--min-count", "1000")), len(default))
+        self.assertLess(len(self.built("store", "--largest-patch", "2")), len(default))
+        self.assertNotEqual(self.trained("--augment", "images"), default)
+
+
+class BadInput(LearningTest):
+    def test_unreadable_images_are_reported_skipped_and_counted(self) -> None:
+        images = make_corpus(count=3)
+        write("images/cut.pbm", images[0][:500])
+        write("images/empty.png", b"")
+        write("images/README.txt", b"notes")
+        said = self.messages("count", "--files-from", "-", "store", "images", stdin=b"gone.png\n")
+        for words in "cut.pbm: skipped: .*truncated", "empty.png: skipped: .*empty", "gone.png: No such file":
+            self.assertRegex(said, words)
+        self.assertIn("counted 3 images; skipped 3 unreadable, 0 counted already, 1 not images", said)
+        self.assert_exact("store", images)
+
+    def test_a_corpus_without_images_leaves_nothing(self) -> None:
+        os.mkdir("empty")
+        write("notes/README", b"notes")
+        write("broken/a.png", b"no image")
+        for corpus in "empty", "notes", "broken", "typo":
+            cause = "No such file" if corpus == "typo" else "no images"
+            self.refused("train", "--store", "store", corpus, "-o", "out.bqd", says=f"{corpus}: {cause}")
+            self.refused("count", "store", corpus, says=f"{corpus}: {cause}")
+            self.assertFalse(os.path.exists("store"))
+        self.refused("count", "--files-from", "-", "store", stdin=b"a\0b\0", says="--null")
+
+    def test_nothing_is_overwritten(self) -> None:
+        make_corpus(count=2)
+        write("out.bqd", b"mine")
+        self.refused("train", "images", "-o", "out.bqd", says="out.bqd: .*exists")
+        self.refused("count", "images", "images/0.pbm", says="images: not a store")
+        self.refused("count", "images/0.pbm", "images/1.pbm", says="0.pbm: .*not a")
+        self.refused("train", "-f", "images", "-o", "images/0.pbm", says="same file")
+        self.messages("train", "-f", "--store", "store", "images", "-o", "out.bqd")
+        self.assertEqual(self.info("out.bqd")["type"], "dictionary")
+        self.refused("build", "-f", "store", "-o", "store/data.mdb", says="same file")
+
+    def test_what_is_no_store_or_a_damaged_one(self) -> None:
+        write("other/data.mdb", 9000 * b"x")
+        self.refused("dump", "--size", 2, "other", says="other: not a store")
+        self.refused("merge", "new", "missing", says="missing: .*No such")
+        self.messages("count", "store", "-", stdin=synthetic("noise", 900, 900))
+        data = bytearray(read("store/data.mdb"))
+        data[len(data) // 2 + 100] ^= 1
+        write("store/data.mdb", bytes(data))
+        self.refused("build", "store", "-o", "out.bqd", says="store: the store is damaged")
+        self.refused("merge", "new", "store", says="store: the store is damaged")
+
+    def test_overlapping_stores_are_not_merged(self) -> None:
+        make_corpus(count=3)
+        self.messages("count", "a", "images/0.pbm", "images/1.pbm")
+        self.messages("count", "b", "images/1.pbm", "images/more")
+        self.refused("merge", "sum", "a", "b", says="b: it shares 1 of its 2 images .* images/1.pbm")
+
+    def test_wrong_usage(self) -> None:
+        for line, words in (
+            ("train x -o y --max-size 100", "the minimum is [0-9]+ bytes"),
+            ("build x -o y --max-size 0", "the minimum is [0-9]+ bytes"),
+            ("build x -o y --largest-patch 3", "2, 4, 8 or 16"),
+            ("train x", "-o"),
+            ("count store", "name the images"),
+            ("count --shard 3/3 store x", "I/N"),
+            ("count --shard 1 store x", "I/N"),
+            ("dump store", "--size"),
+            ("merge store", "name the store"),
+            ("merge . .", "itself"),
+        ):
+            with self.subTest(line):
+                self.refused(*line.split(), says=words, status=2)
+
+    @unittest.skipIf(os.environ["BITQUILT_MPI"] == "1", "this build has MPI")
+    def test_a_build_without_mpi_does_not_pose_as_a_rank(self) -> None:
+        result = attempt("count", "store", "-", stdin=synthetic(), env={"OMPI_COMM_WORLD_SIZE": "2"})
+        self.assertEqual(result.returncode, 1)
+        self.assertIn(b"-DBITQUILT_MPI=ON", result.stderr)
+
+
+@needs_corpus
+@unittest.skipIf(SANITIZED, "too slow with sanitizers")
+class Photographs(LearningTest):
+    def test_a_users_dictionary_reaches_the_kodak_sizes(self) -> None:
+        self.messages("train", CORPUS / "train/photo", "-o", "photo.bqd")
+        for level, limit in ("-1", 185_000), ("-2", 168_000):
+            kodak = CORPUS.glob("eval/kodak/*.png")
+            sizes = [len(self.encoded(read(path), level, "-D", "photo.bqd")) for path in kodak]
+            self.assertEqual(len(sizes), 24)
+            self.assertLessEqual(sum(sizes), limit)
