@@ -31,7 +31,7 @@ static bq_status check_header(const uint8_t *data, size_t size, bq_dictionary_in
     if (info->format_version != BQ_DICTIONARY_VERSION) {
         return BQ_ERROR_UNSUPPORTED;
     }
-#ifndef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+
     if (info->id != bq_dictionary_id(data, size)) {
         while (parser.left > 0 && !parser.failed) {
             bq_get_varint(&parser);
@@ -39,7 +39,6 @@ static bq_status check_header(const uint8_t *data, size_t size, bq_dictionary_in
         }
         return parser.failed && parser.left == 0 ? BQ_ERROR_TRUNCATED : BQ_ERROR_DAMAGED;
     }
-#endif
     return BQ_OK;
 }
 

@@ -77,15 +77,10 @@ static bq_status read_length(bq_frame_reader *reader, size_t *size)
 
 static bool checksum_holds(const bq_frame_reader *reader, const bq_buffer *coded)
 {
-#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
-    (void)reader;
-    (void)coded;
-    return true;
-#else
+
     return bq_load_be32(coded->data + coded->size) ==
            bq_tile_checksum(reader->options->kernels, reader->page_checksum, reader->next_tile, coded->data,
                             coded->size);
-#endif
 }
 
 static bq_status read_next_tile(bq_frame_reader *reader, bq_buffer *coded)

@@ -1,0 +1,115 @@
+#include "tests/codec/support/coding.h"
+
+#include <stdio.h>
+
+bq_method next_method(bq_method method)
+{
+    while (++method < BQ_METHOD_LIMIT) {
+        if (bq_method_name(method) != NULL && strcmp(bq_method_name(method), "bcrp") != 0) {
+            return method;
+        }
+    }
+    return 0;
+}
+
+bq_encoder *encoder_for(recipe how)
+{
+    bq_encoder *encoder = bq_encoder_create();
+    assert_non_null(encoder);
+    assert_int_equal(bq_encoder_set(encoder, BQ_OPTION_METHOD, how.method), BQ_OK);
+    assert_int_equal(bq_encoder_set(encoder, BQ_OPTION_TILE_SIZE, how.tile_size), BQ_OK);
+    assert_int_equal(bq_encoder_set(encoder, BQ_OPTION_THREADS, bq_max(how.threads, 1)), BQ_OK);
+    assert_int_equal(bq_encoder_set(encoder, BQ_OPTION_PLAIN_KERNELS, how.plain), BQ_OK);
+    bq_encoder_set_dictionary(encoder, how.dictionary);
+    return encoder;
+}
+
+bq_decoder *decoder_for(recipe how)
+{
+    bq_decoder *decoder = bq_decoder_create();
+    assert_non_null(decoder);
+    assert_int_equal(bq_decoder_set(decoder, BQ_OPTION_THREADS, bq_max(how.threads, 1)), BQ_OK);
+    assert_int_equal(bq_decoder_set(decoder, BQ_OPTION_PLAIN_KERNELS, how.plain), BQ_OK);
+    bq_decoder_set_dictionary(decoder, how.dictionary);
+    return decoder;
+}
+
+bq_buffer encode_picture(const bq_image *image, recipe how)
+{
+    bq_encoder *encoder = encoder_for(how);
+    const uint8_t *data = NULL;
+    size_t size = 0;
+    assert_int_equal(bq_encoder_encode(encoder, image, NULL, &data, &size), BQ_OK);
+    bq_buffer file = {0};
+    bq_put_bytes(&file, data, size);
+    bq_encoder_destroy(encoder);
+    return file;
+}
+
+bq_status decode_picture(bq_decoder *decoder, const uint8_t *data, size_t size, bq_image *image)
+{
+    *image = (bq_image){0};
+    const bq_page *page = NULL;
+    bq_status status = bq_decoder_open_memory(decoder, data, size);
+    if (status != BQ_OK || (status = bq_decoder_next_page(decoder, &page)) != BQ_OK) {
+        return status;
+    }
+    *image = blank_picture(page->width, page->height);
+    status = bq_decoder_read_rows(decoder, image);
+    while (status == BQ_OK) {
+        status = bq_decoder_next_page(decoder, &page);
+    }
+    return status == BQ_END ? BQ_OK : status;
+}
+
+void assert_decodes_to(const bq_buffer *file, recipe how, const bq_image *expected)
+{
+    bq_decoder *decoder = decoder_for(how);
+    bq_image decoded;
+    const bq_status status = decode_picture(decoder, file->data, file->size, &decoded);
+    if (status != BQ_OK || !same_pixels(expected, &decoded)) {
+        fail_msg("%s, %u x %u, tile %u: %s", bq_method_name(how.method), expected->width, expected->height,
+                 how.tile_size, status != BQ_OK ? bq_decoder_error(decoder) : "wrong pixels");
+    }
+    free(decoded.pixels);
+    bq_decoder_destroy(decoder);
+}
+
+void assert_same_bytes(const bq_buffer *a, const bq_buffer *b)
+{
+    assert_int_equal(a->size, b->size);
+    assert_true(memcmp(a->data, b->data, a->size) == 0);
+}
+
+bool append_to(void *buffer, const uint8_t *data, size_t size)
+{
+    bq_put_bytes(buffer, data, size);
+    return !((bq_buffer *)buffer)->failed;
+}
+
+bq_buffer read_golden(const char *name)
+{
+    char path[4096];
+    (void)snprintf(path, sizeof path, "%s/%s", GOLDEN_FOLDER, name);
+    bq_buffer content = {0};
+    FILE *file = fopen(path, "rb");
+    if (file == NULL) {
+        fail_msg("%s is missing", path);
+        return content;
+    }
+    uint8_t piece[4096];
+    for (size_t size; (size = fread(piece, 1, sizeof piece, file)) > 0;) {
+        bq_put_bytes(&content, piece, size);
+    }
+    (void)fclose(file);
+    return content;
+}
+
+bq_dictionary *open_golden_dictionary(void)
+{
+    bq_buffer file = read_golden("small.bqd");
+    bq_dictionary *dictionary = NULL;
+    assert_int_equal(bq_dictionary_open(file.data, file.size, 0, &dictionary), BQ_OK);
+    bq_buffer_free(&file);
+    return dictionary;
+}

@@ -1,0 +1,47 @@
+/* Short ways to encode and decode in the codec's tests. */
+#ifndef BITQUILT_TESTS_CODING_H
+#define BITQUILT_TESTS_CODING_H
+
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "codec/common/bytes.h"
+#include "tests/codec/support/pictures.h"
+
+#include <cmocka.h>
+
+typedef struct recipe {
+    bq_method method;
+    uint32_t tile_size;
+    uint32_t threads; /* 0 for 1 */
+    bool plain;
+    const bq_dictionary *dictionary;
+} recipe;
+
+/* The methods for bi-level images, one after another from 0; 0 after the last. */
+bq_method next_method(bq_method method);
+
+bq_encoder *encoder_for(recipe how);
+bq_decoder *decoder_for(recipe how);
+
+/* Asserts that it works. The caller frees the buffer. */
+bq_buffer encode_picture(const bq_image *image, recipe how);
+
+/* Decodes the first page and reads on to the end of the file. The caller frees the pixels whatever the
+ * result. */
+bq_status decode_picture(bq_decoder *decoder, const uint8_t *data, size_t size, bq_image *image);
+
+void assert_decodes_to(const bq_buffer *file, recipe how, const bq_image *expected);
+void assert_same_bytes(const bq_buffer *a, const bq_buffer *b);
+
+/* A bq_write_function for a bq_buffer. */
+bool append_to(void *buffer, const uint8_t *data, size_t size);
+
+bq_buffer read_golden(const char *name);
+
+/* A small dictionary that is not shipped. The caller closes it. */
+bq_dictionary *open_golden_dictionary(void);
+
+#endif

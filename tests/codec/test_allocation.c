@@ -1,0 +1,154 @@
+/* Fails each of the library's allocations in turn: the result must be an error, with nothing leaked. The
+ * linker sends the allocator's calls here. */
+#include "tests/codec/support/coding.h"
+
+static int64_t until_failure = -1;
+static int64_t live_blocks;
+
+static bool must_fail(void)
+{
+    return until_failure >= 0 && until_failure-- == 0;
+}
+
+static void *counted(void *block)
+{
+    live_blocks += block != NULL;
+    return block;
+}
+
+/* NOLINTBEGIN(bugprone-reserved-identifier): the linker's names */
+void *__real_malloc(size_t size);
+void *__real_calloc(size_t count, size_t size);
+void *__real_realloc(void *block, size_t size);
+void __real_free(void *block);
+
+void *__wrap_malloc(size_t size)
+{
+    return must_fail() ? NULL : counted(__real_malloc(size));
+}
+
+void *__wrap_calloc(size_t count, size_t size)
+{
+    return must_fail() ? NULL : counted(__real_calloc(count, size));
+}
+
+void *__wrap_realloc(void *block, size_t size)
+{
+    if (block == NULL) {
+        return __wrap_malloc(size);
+    }
+    return must_fail() ? NULL : __real_realloc(block, size);
+}
+
+void __wrap_free(void *block)
+{
+    live_blocks -= block != NULL;
+    __real_free(block);
+}
+/* NOLINTEND(bugprone-reserved-identifier) */
+
+typedef struct task {
+    bq_method method;
+    bq_image image;
+    bq_buffer file;
+} task;
+
+static void fail_each_allocation(bq_status (*run)(const task *), const task *work)
+{
+    for (int64_t allowed = 0;; allowed++) {
+        const int64_t before = live_blocks;
+        until_failure = allowed;
+        const bq_status status = run(work);
+        const bool has_failed = until_failure < 0;
+        until_failure = -1;
+        assert_int_equal(live_blocks, before);
+        assert_int_equal(status, has_failed ? BQ_ERROR_MEMORY : BQ_OK);
+        if (!has_failed) {
+            assert_true(allowed > 0);
+            return;
+        }
+    }
+}
+
+static bq_status encode_with_context(const task *work)
+{
+    bq_encoder *encoder = bq_encoder_create();
+    if (encoder == NULL) {
+        return BQ_ERROR_MEMORY;
+    }
+    bq_encoder_set(encoder, BQ_OPTION_METHOD, work->method);
+    bq_encoder_set(encoder, BQ_OPTION_TILE_SIZE, 128);
+    const uint8_t *data = NULL;
+    size_t size = 0;
+    const bq_status status = bq_encoder_encode(encoder, &work->image, NULL, &data, &size);
+    /* After a failure the context must still work. */
+    if (status != BQ_OK) {
+        assert_int_equal(bq_encoder_encode(encoder, &work->image, NULL, &data, &size), BQ_OK);
+    }
+    assert_same_bytes(&(bq_buffer){.data = (uint8_t *)data, .size = size}, &work->file);
+    bq_encoder_destroy(encoder);
+    return status;
+}
+
+static bq_status encode_in_one_call(const task *work)
+{
+    uint8_t *data = NULL;
+    size_t size = 0;
+    const bq_status status = bq_encode(&work->image, 2, &data, &size);
+    assert_true((status == BQ_OK) == (data != NULL));
+    bq_free(data);
+    return status;
+}
+
+static bq_status decode_in_one_call(const task *work)
+{
+    bq_image image;
+    const bq_status status = bq_decode(work->file.data, work->file.size, BQ_LAYOUT_BYTES, &image);
+    assert_true(status == BQ_OK ? same_pixels(&image, &work->image) : image.pixels == NULL);
+    bq_free(image.pixels);
+    return status;
+}
+
+static bq_status open_dictionary(const task *work)
+{
+    bq_dictionary *dictionary = NULL;
+    const bq_status status = bq_dictionary_open(work->file.data, work->file.size, 0, &dictionary);
+    bq_dictionary_close(dictionary);
+    return status;
+}
+
+static void coding_survives_any_failure(void **state)
+{
+    (void)state;
+    static uint8_t pixels[100][140];
+    task work = {.image = {140, 100, BQ_LAYOUT_BYTES, 140, &pixels[0][0]}};
+    const bq_image parts[2] = {make_picture(PICTURE_DITHER, 140, 100, 1),
+                               make_picture(PICTURE_GLYPHS, 140, 100, 1)};
+    for (uint32_t i = 0; i < 140 * 100; i++) {
+        pixels[i / 140][i % 140] = pixel_of(&parts[i % 140 / 128], i % 140, i / 140);
+    }
+    fail_each_allocation(encode_in_one_call, &work);
+    while ((work.method = next_method(work.method)) != 0) {
+        work.file = encode_picture(&work.image, (recipe){.method = work.method, .tile_size = 128});
+        fail_each_allocation(encode_with_context, &work);
+        fail_each_allocation(decode_in_one_call, &work);
+        bq_buffer_free(&work.file);
+    }
+    free(parts[0].pixels);
+    free(parts[1].pixels);
+}
+
+static void opening_a_dictionary_survives_any_failure(void **state)
+{
+    (void)state;
+    task work = {.file = read_golden("small.bqd")};
+    fail_each_allocation(open_dictionary, &work);
+    bq_buffer_free(&work.file);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {cmocka_unit_test(coding_survives_any_failure),
+                                       cmocka_unit_test(opening_a_dictionary_survives_any_failure)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

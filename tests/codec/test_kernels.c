@@ -1,0 +1,120 @@
+/* Each row kernel against its definition, in the plain build and in the best that the CPU runs. The coders'
+ * twins are compared in test_round_trip.c. */
+#include "codec/common/cost.h"
+#include "codec/kernels/kernels.h"
+#include "tests/codec/support/coding.h"
+
+#include <math.h>
+
+enum { STRIDE = 128 };
+
+static int use_plain(void **state)
+{
+    *state = (void *)&bq_kernels_plain;
+    return 0;
+}
+
+static int use_best(void **state)
+{
+    *state = (void *)bq_best_kernels();
+    return 0;
+}
+
+static uint64_t z_order_key(const bq_image *image, uint32_t left)
+{
+    uint64_t key = 0;
+    for (uint32_t i = 0; i < 64; i++) {
+        const uint32_t x = (i & 1) | (i >> 1 & 2) | (i >> 2 & 4);
+        const uint32_t y = (i >> 1 & 1) | (i >> 2 & 2) | (i >> 3 & 4);
+        key = key << 1 | pixel_of(image, left + x, y);
+    }
+    return key;
+}
+
+static void keys_are_in_z_order(void **state)
+{
+    const bq_kernels *kernels = *state;
+    for (uint32_t count = 1; count <= STRIDE; count += 7) {
+        const bq_image rows = make_picture(PICTURE_NOISE, 8 * STRIDE, 8, count);
+        uint64_t keys[STRIDE] = {0};
+        kernels->rows_to_keys(rows.pixels, STRIDE, count, keys);
+        for (uint32_t i = 0; i < count; i++) {
+            assert_int_equal(keys[i], z_order_key(&rows, 8 * i));
+        }
+        uint8_t back[8][STRIDE];
+        kernels->keys_to_rows(keys, count, &back[0][0], STRIDE);
+        for (size_t y = 0; y < 8; y++) {
+            assert_memory_equal(back[y], rows.pixels + y * STRIDE, count);
+        }
+        free(rows.pixels);
+    }
+}
+
+static void rows_pack_count_and_copy(void **state)
+{
+    const bq_kernels *kernels = *state;
+    for (uint32_t width = 1; width <= 8 * STRIDE; width += 3) {
+        const bq_image row = make_picture(PICTURE_NOISE, width, 1, width);
+        uint8_t bytes[8 * STRIDE];
+        kernels->unpack_row(row.pixels, width, bytes);
+        uint32_t black = 0;
+        for (uint32_t x = 0; x < width; x++) {
+            assert_int_equal(bytes[x], pixel_of(&row, x, 0));
+            black += bytes[x];
+            bytes[x] <<= x % 8;
+        }
+        assert_int_equal(kernels->count_black(row.pixels, row.stride), black);
+        uint8_t packed[STRIDE];
+        kernels->pack_row(bytes, width, packed);
+        assert_memory_equal(packed, row.pixels, row.stride);
+        kernels->copy_row(row.pixels, row.stride, 0xFF, packed);
+        for (size_t i = 0; i < row.stride; i++) {
+            assert_int_equal(packed[i] ^ row.pixels[i], 0xFF);
+        }
+        free(row.pixels);
+    }
+}
+
+static void flat_stretches_end_at_the_first_other_byte(void **state)
+{
+    const bq_kernels *kernels = *state;
+    for (size_t length = 0; length < STRIDE; length++) {
+        const uint8_t flat = length % 2 == 0 ? 0 : 0xFF;
+        uint8_t row[STRIDE];
+        memset(row, flat, sizeof row);
+        row[length] ^= 1 << length % 8;
+        assert_int_equal(kernels->flat_length(row, STRIDE, flat), length);
+        assert_int_equal(kernels->flat_length(row, length / 2, flat), length / 2);
+    }
+}
+
+static void the_checksum_is_crc_32c(void **state)
+{
+    const bq_kernels *kernels = *state;
+    assert_int_equal(kernels->checksum(0, (const uint8_t *)"123456789", 9), 0xE3069283);
+    const bq_image data = make_picture(PICTURE_NOISE, 800, 1, 1);
+    for (size_t cut = 0; cut <= 100; cut++) {
+        assert_int_equal(
+            kernels->checksum(kernels->checksum(0, data.pixels, cut), data.pixels + cut, 100 - cut),
+            bq_kernels_plain.checksum(0, data.pixels, 100));
+    }
+    free(data.pixels);
+}
+
+static void the_integer_logarithm_is_close(void **state)
+{
+    (void)state;
+    for (uint64_t value = 1; value < UINT64_C(1) << 62; value += 1 + value / 97) {
+        assert_true(fabs((double)bq_log2(value) / BQ_ONE_BIT - log2((double)value)) < 0.00025);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(keys_are_in_z_order), cmocka_unit_test(rows_pack_count_and_copy),
+        cmocka_unit_test(flat_stretches_end_at_the_first_other_byte),
+        cmocka_unit_test(the_checksum_is_crc_32c), cmocka_unit_test(the_integer_logarithm_is_close)};
+    return cmocka_run_group_tests_name("plain", tests, use_plain, NULL) +
+           cmocka_run_group_tests_name("best", tests, use_best, NULL);
+}
