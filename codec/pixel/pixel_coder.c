@@ -27,9 +27,10 @@ typedef struct span {
 } span;
 
 typedef struct layout {
-    bq_template template;
+    bq_shape shape;
+    bq_pick_plan picks;
     bq_canvas canvas;
-    uint32_t picked_place;
+
     uint32_t blocks;
     uint32_t span_count;
     span spans[BQ_MAX_STRIP_BLOCKS / 2 + 1];
@@ -69,16 +70,16 @@ BQ_INLINE uint32_t code_bit(coder *self, coding_mode mode, size_t context, uint3
 }
 
 /* `picks` is NULL, as a constant, in the builds of the loops for templates without picked pixels. */
-BQ_INLINE size_t pixel_context(const coder *self, const layout *picks, uint64_t window, uint64_t picked,
+BQ_INLINE size_t pixel_context(const coder *self, const bq_pick_plan *picks, uint64_t window, uint64_t picked,
                                uint32_t index)
 {
     return BQ_DECISION_CONTEXTS + bq_extract_context(&self->extractor, window) +
-           (picks != NULL ? bq_picked_context(picked, index) << picks->picked_place : 0);
+           (picks != NULL ? bq_picked_context(picked, index) << picks->place : 0);
 }
 
 /* The decoder's time goes in the chain from one pixel to the next one's probability. The two contexts that a
  * pixel can lead to are neighbours, so both are fetched before it is known. */
-BQ_INLINE uint32_t decode_run(coder *self, const layout *picks, uint64_t window, uint64_t picked,
+BQ_INLINE uint32_t decode_run(coder *self, const bq_pick_plan *picks, uint64_t window, uint64_t picked,
                               uint32_t history, uint32_t first, uint32_t end)
 {
     size_t latest = history & 1;
@@ -97,11 +98,10 @@ BQ_INLINE uint32_t decode_run(coder *self, const layout *picks, uint64_t window,
 
 /* Codes pixels `first` to before `end` of a byte. `history` is the row's pixels before the first, the latest
  * lowest; a decoder returns it with the new ones. */
-BQ_INLINE uint32_t code_pixels(coder *self, coding_mode mode, const layout *picks, const uint8_t *byte,
+BQ_INLINE uint32_t code_pixels(coder *self, coding_mode mode, const bq_pick_plan *picks, const uint8_t *byte,
                                uint64_t window, uint32_t history, uint32_t first, uint32_t end)
 {
-    const uint64_t picked =
-        picks != NULL ? bq_gather_picked(&picks->template, byte, picks->canvas.stride) : 0;
+    const uint64_t picked = picks != NULL ? bq_gather_picked(picks, byte) : 0;
     window <<= first;
     if (mode == DECODING) {
         return decode_run(self, picks, window, picked, history, first, end);
@@ -135,7 +135,7 @@ BQ_INLINE uint32_t code_place(coder *self, coding_mode mode, uint32_t surroundin
 }
 
 /* Codes byte `x` of a row, which has `count` pixels. A decoder returns the history after all eight. */
-BQ_INLINE uint32_t code_byte(coder *self, coding_mode mode, const layout *plan, const layout *picks,
+BQ_INLINE uint32_t code_byte(coder *self, coding_mode mode, const layout *plan, const bq_pick_plan *picks,
                              const uint8_t *row, size_t x, uint32_t count, uint32_t history)
 {
     uint32_t first = 0;
@@ -159,7 +159,7 @@ BQ_INLINE uint32_t code_byte(coder *self, coding_mode mode, const layout *plan, 
     return (history << coded | (pixels & (uint32_t)bq_low_bits(coded))) << (8 - first - coded);
 }
 
-BQ_INLINE void code_row(coder *self, coding_mode mode, layout *plan, const layout *picks, uint32_t y)
+BQ_INLINE void code_row(coder *self, coding_mode mode, layout *plan, const bq_pick_plan *picks, uint32_t y)
 {
     uint8_t *const row = bq_canvas_row(&plan->canvas, y);
     const uint32_t width = plan->canvas.width;
@@ -267,10 +267,11 @@ static void report_strip(const bq_tile *tile, const layout *plan, uint32_t y, ui
 
 static inline void start_layout(layout *plan, const bq_canvas *canvas, const bq_template *template)
 {
-    plan->template = *template;
+    plan->shape = template->shape;
+    plan->picks = bq_plan_picks(template, canvas->stride);
     plan->canvas = *canvas;
     memset(plan->hints.pending, 0, sizeof plan->hints.pending);
-    plan->picked_place = bq_shape_pixels(&template->shape);
+
     plan->blocks = bq_divide_up(canvas->width, BQ_BLOCK);
     memset(plan->skipped, 1, sizeof plan->skipped);
 }
@@ -278,12 +279,12 @@ static inline void start_layout(layout *plan, const bq_canvas *canvas, const bq_
 BQ_INLINE void code_rows(coder *self, coding_mode mode, layout *plan, uint32_t y, uint32_t height)
 {
     const uint32_t end = bq_min(y + BQ_BLOCK, height);
-    self->extractor = bq_plan_extractor(&plan->template.shape, mode == DECODING ? 0 : BQ_COMMON_AT + 1);
-    for (; y < end && plan->template.picked_count == 0; y++) {
+    self->extractor = bq_plan_extractor(&plan->shape, mode == DECODING ? 0 : BQ_COMMON_AT + 1);
+    for (; y < end && plan->picks.count == 0; y++) {
         code_row(self, mode, plan, NULL, y);
     }
     for (; y < end && mode != COUNTING; y++) {
-        code_row(self, mode, plan, plan, y);
+        code_row(self, mode, plan, &plan->picks, y);
     }
 }
 

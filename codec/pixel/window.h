@@ -55,15 +55,33 @@ BQ_INLINE size_t bq_extract_context(const bq_extractor *plan, uint64_t window)
 #endif
 }
 
-/* For each picked pixel, a byte with its values for the eight pixels at `byte`. */
-BQ_INLINE uint64_t bq_gather_picked(const bq_template *template, const uint8_t *byte, size_t stride)
+/* Where the picked pixels of a byte's eight pixels lie: in the 32 pixels at an offset from it, above a shift.
+ */
+typedef struct bq_pick_plan {
+    uint32_t count;
+    uint32_t place; /* of the first in the context */
+    ptrdiff_t offsets[BQ_MAX_PICKED];
+    uint32_t shifts[BQ_MAX_PICKED];
+} bq_pick_plan;
+
+static inline bq_pick_plan bq_plan_picks(const bq_template *template, size_t stride)
 {
-    uint64_t gathered = 0;
-    for (uint32_t i = template->picked_count; i-- > 0;) {
+    bq_pick_plan plan = {.count = template->picked_count, .place = bq_shape_pixels(&template->shape)};
+    for (uint32_t i = 0; i < plan.count; i++) {
         const bq_offset picked = template->picked[i];
         const int32_t skew = picked.right & 7;
-        const uint8_t *const first = byte + (picked.right - skew) / 8 - picked.up * (ptrdiff_t)stride;
-        gathered = gathered << 8 | ((uint32_t)(first[0] << 8 | first[1]) << skew >> 8 & 0xFF);
+        plan.offsets[i] = (picked.right - skew) / 8 - picked.up * (ptrdiff_t)stride;
+        plan.shifts[i] = (uint32_t)(24 - skew);
+    }
+    return plan;
+}
+
+/* For each picked pixel, a byte with its values for the eight pixels at `byte`. */
+BQ_INLINE uint64_t bq_gather_picked(const bq_pick_plan *plan, const uint8_t *byte)
+{
+    uint64_t gathered = 0;
+    for (uint32_t i = plan->count; i-- > 0;) {
+        gathered = gathered << 8 | (uint8_t)(bq_load_be32(byte + plan->offsets[i]) >> plan->shifts[i]);
     }
     return gathered;
 }
@@ -71,8 +89,12 @@ BQ_INLINE uint64_t bq_gather_picked(const bq_template *template, const uint8_t *
 /* The picked pixels of the byte's pixel `index`, side by side. */
 BQ_INLINE size_t bq_picked_context(uint64_t gathered, uint32_t index)
 {
-    return (size_t)((gathered >> (7 - index) & UINT64_C(0x0101010101010101)) * UINT64_C(0x0102040810204080) >>
-                    56);
+    const uint64_t each_byte = UINT64_C(0x0101010101010101);
+#ifdef BQ_BUILD_AVX2
+    return _pext_u64(gathered >> (7 - index), each_byte);
+#else
+    return (size_t)((gathered >> (7 - index) & each_byte) * UINT64_C(0x0102040810204080) >> 56);
+#endif
 }
 
 #endif

@@ -31,6 +31,11 @@ BQ_INLINE uint32_t read_entry(walker *self, bq_book book, uint32_t context)
 /* Returns the patch << 8 | its edges. */
 BQ_INLINE uint32_t decode_4(walker *self, uint32_t context, bq_rectangle area)
 {
+    /* A split is mispredicted; by the time that shows, its first table has arrived. */
+    const uint8_t *const first_table =
+        self->small_decode + (bq_quad_table(0, context, 0) << BQ_SMALL_CODE_BITS);
+    __builtin_prefetch(first_table);
+    __builtin_prefetch(first_table + (1 << BQ_SMALL_CODE_BITS) / 2);
     const uint32_t entry = read_entry(self, BQ_BOOK_WALK_4, context);
     if ((entry & BQ_ENTRY_SPLIT) == 0) {
         report(self, area, BQ_CODING_PATCH_4);
