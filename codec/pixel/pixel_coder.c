@@ -30,7 +30,6 @@ typedef struct layout {
     bq_shape shape;
     bq_pick_plan picks;
     bq_canvas canvas;
-
     uint32_t blocks;
     uint32_t span_count;
     span spans[BQ_MAX_STRIP_BLOCKS / 2 + 1];
@@ -271,7 +270,6 @@ static inline void start_layout(layout *plan, const bq_canvas *canvas, const bq_
     plan->picks = bq_plan_picks(template, canvas->stride);
     plan->canvas = *canvas;
     memset(plan->hints.pending, 0, sizeof plan->hints.pending);
-
     plan->blocks = bq_divide_up(canvas->width, BQ_BLOCK);
     memset(plan->skipped, 1, sizeof plan->skipped);
 }

@@ -12,12 +12,14 @@ bool bq_canvas_prepare(bq_canvas *canvas, bq_buffer *memory, uint32_t width, uin
                              BQ_KEY_GROUP) *
         BQ_KEY_GROUP;
     const size_t rows = BQ_MARGIN_ROWS + (size_t)bq_divide_up(height, BQ_BLOCK) * BQ_BLOCK + 1;
+    const bool is_new = memory->capacity < rows * stride;
     uint8_t *const start = bq_buffer_scratch(memory, rows * stride);
     if (start == NULL) {
         return false;
     }
     const size_t before_origin = BQ_MARGIN_ROWS * stride + BQ_LEFT_MARGIN_BYTES;
-    memset(start, 0, before_origin);
+    /* Vector kernels read past the pixels that count; memory checkers should find those bytes set. */
+    memset(start, 0, is_new ? rows * stride : before_origin);
     *canvas = (bq_canvas){start + before_origin, stride, width, height};
     return true;
 }
