@@ -31,9 +31,11 @@ typedef struct method_row {
 static const method_row methods[BQ_METHOD_LIMIT] = {
     [BQ_METHOD_LEVEL_1] = {"level-1", true, 1024, 1024},
     [BQ_METHOD_LEVEL_2] = {"level-2", true, 4096, 2048},
+    [BQ_METHOD_LEVEL_3] = {"level-3", true, 4096, 4096},
     [BQ_METHOD_PAPER] = {"paper", true, 1024, 1024},
     [BQ_METHOD_SELECT_GREEDY] = {"select-greedy", false, 4096, 2048},
     [BQ_METHOD_SELECT_FAST] = {"select-fast", false, 4096, 2048},
+    [BQ_METHOD_TREE] = {"tree", false, 4096, 4096},
 };
 
 const char *bq_method_name(bq_method method)

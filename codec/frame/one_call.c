@@ -34,7 +34,7 @@ bq_status bq_encode(const bq_image *image, uint32_t level, uint8_t **data, size_
 {
     *data = NULL;
     *size = 0;
-    if (level < BQ_METHOD_LEVEL_1 || level > BQ_METHOD_LEVEL_2) {
+    if (level < BQ_METHOD_LEVEL_1 || level > BQ_METHOD_LEVEL_3) {
         return BQ_ERROR_ARGUMENT;
     }
     bq_encoder *const encoder = bq_encoder_create();

@@ -95,8 +95,8 @@ typedef struct bq_metadata {
 
 /* ---- One call ---- */
 
-/* Encodes `image` at `level` (1 fast, 2 default) with the shipped dictionary that suits it. The caller
- * releases *data with bq_free(). On failure *data is NULL and *size is 0. */
+/* Encodes `image` at `level` (1 fast, 2 default, 3 best) with the shipped dictionary that suits it. The
+ * caller releases *data with bq_free(). On failure *data is NULL and *size is 0. */
 BQ_API bq_status bq_encode(const bq_image *image, uint32_t level, uint8_t **data, size_t *size);
 
 /* Decodes a file of one page, coded with a shipped dictionary, into a new image of the given layout. The
@@ -142,13 +142,15 @@ BQ_API const bq_dictionary_info *bq_dictionary_describe(const bq_dictionary *dic
 typedef enum bq_method {
     BQ_METHOD_LEVEL_1 = 1,
     BQ_METHOD_LEVEL_2 = 2,
+    BQ_METHOD_LEVEL_3 = 3,
     BQ_METHOD_PAPER = 4,         /* one Huffman table per patch size, with no contexts and no fallback */
-    BQ_METHOD_SELECT_GREEDY = 5, /* arithmetic coding; the template is chosen by trial coding */
-    BQ_METHOD_SELECT_FAST = 6    /* arithmetic coding; the template is chosen from an entropy table */
+    BQ_METHOD_SELECT_GREEDY = 5, /* arithmetic coding; the template is chosen by code length */
+    BQ_METHOD_SELECT_FAST = 6,   /* arithmetic coding; the template is chosen from an entropy table */
+    BQ_METHOD_TREE = 7 /* arithmetic coding under a context tree that is grown for each tile and sent */
 } bq_method;
 
-/* "level-1", "level-2", "paper", "select-greedy" or "select-fast"; NULL for any other value. All methods
- * are numbered below BQ_METHOD_LIMIT. */
+/* "level-1", "level-2", "level-3", "paper", "select-greedy", "select-fast" or "tree"; NULL for any other
+ * value. All methods are numbered below BQ_METHOD_LIMIT. */
 BQ_API const char *bq_method_name(bq_method method);
 #define BQ_METHOD_LIMIT 32
 

@@ -165,8 +165,10 @@ static exit_status run(const command *self, int argc, char **argv)
 static const option OPTIONS[] = {
     {'1', "fast", OPTION_CONSTANT, FIELD(method), NULL, "level 1: fastest", BQ_METHOD_LEVEL_1, 0},
     {'2', NULL, OPTION_CONSTANT, FIELD(method), NULL, "level 2: smaller (default)", BQ_METHOD_LEVEL_2, 0},
+    {'3', "best", OPTION_CONSTANT, FIELD(method), NULL, "level 3: smallest, and much slower",
+     BQ_METHOD_LEVEL_3, 0},
     {0, "method", OPTION_TEXT, FIELD(method_name), "NAME",
-     "in place of a level: paper, select-greedy or\nselect-fast", 0, 0},
+     "in place of a level: paper, select-greedy,\nselect-fast or tree", 0, 0},
     DICTIONARY_OPTION(
         "a .bqd file or a shipped dictionary's name\n(default: the shipped one that suits the page)"),
     {0, "binarize", OPTION_FLAG, FIELD(binarize), NULL, "turn grey and colour into black and white", 0, 0},
@@ -178,7 +180,7 @@ static const option OPTIONS[] = {
     {0, "tile-size", OPTION_NUMBER, FIELD(tile_size), "N",
      "a power of two from 64 to 4096: small tiles crop\nfaster, large ones compress better", 64, 4096},
     CODING_LIMIT_OPTIONS,
-    RESERVED_OPTION('3', "best"),
+
     RESERVED_OPTION(0, "max-flips"),
     RESERVED_OPTION(0, "max-bytes"),
     RESERVED_OPTION(0, "refine"),
