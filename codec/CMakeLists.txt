@@ -29,15 +29,18 @@ add_custom_command(OUTPUT shipped.c COMMAND ${embed} shipped.c ${shipped_argumen
 # It is megabytes of constants, which neither sanitizers nor debuggers have a use for.
 set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/shipped.c PROPERTIES COMPILE_OPTIONS "-O0;-g0;-fno-sanitize=all")
 
-set(kernel_sources kernels/table.c pixel/pixel_coder.c walk/decode_walk.c walk/encode_walk.c)
+set(kernel_sources kernels/table.c mix/mix_coder.c pixel/pixel_coder.c walk/decode_walk.c walk/encode_walk.c)
 set(sources
     ${opening_sources} ${kernel_sources} ${CMAKE_CURRENT_BINARY_DIR}/shipped.c
     dictionary/choose.c
     frame/batch.c frame/decoder.c frame/encoder.c frame/failure.c frame/header.c frame/input.c
     frame/one_call.c frame/options.c frame/reader.c
+    glyph/find_marks.c glyph/glyph_list.c glyph/guide.c glyph/match_marks.c glyph/plan_glyphs.c
+    mix/mix.c mix/network.c
     pixel/model.c pixel/probability.c
     select/halftone.c select/select_candidates.c select/select_coder.c
     tile/canvas.c tile/decode_tile.c tile/encode_tile.c tile/tile.c
+    tree/grow.c tree/tree_coder.c
     walk/paper.c)
 add_library(bitquilt_objects OBJECT ${sources})
 include(tone/sources.cmake OPTIONAL)

@@ -1,6 +1,7 @@
 /* Checks a .bqd file and reads its sections. */
 #include "codec/dictionary/expand.h"
 #include "codec/kernels/rows.h"
+#include "codec/mix/network.h"
 #include "codec/pixel/decisions.h"
 
 #include <stdlib.h>
@@ -64,6 +65,15 @@ static bool read_priors(bq_parser *section, bq_dictionary *dictionary, bq_buffer
            copy_bytes(section, BQ_DECISION_CONTEXTS + ((size_t)1 << bq_shape_pixels(shape)), priors);
 }
 
+static bool read_network(bq_parser *section, bq_buffer *network)
+{
+    bool valid = true;
+    for (size_t i = 0; i < section->left; i += 1 + BQ_WEIGHT_GROUP) {
+        valid &= section->next[i] <= BQ_MAX_GROUP_SHIFT;
+    }
+    return valid && copy_bytes(section, BQ_NETWORK_BYTES, network);
+}
+
 static bool read_section(bq_parser *section, uint32_t tag, bq_dictionary *dictionary, bq_buffer *arrays)
 {
     bq_dictionary_info *const info = &dictionary->info;
@@ -79,6 +89,9 @@ static bool read_section(bq_parser *section, uint32_t tag, bq_dictionary *dictio
         info->paper_entries[0] = bq_small_symbol_count(BQ_PAPER_QUAD_TABLE);
         return has_runs <= 1 && bq_expand_small_codes(section, &arrays[BQ_ARRAY_SMALL_CODES],
                                                       &arrays[BQ_ARRAY_SMALL_DECODE], &info->entries[0]);
+    }
+    if (tag == BQ_SECTION_NETWORK) {
+        return read_network(section, &arrays[BQ_ARRAY_NETWORK]);
     }
     if (tag % 2 == 0) {
         return bq_get_bytes(section, section->left) != NULL;

@@ -17,6 +17,11 @@ enum { BQ_KEY_GROUP = 32 }; /* the key kernels round their count up to a multipl
 struct bq_tile;
 struct bq_pixel_model;
 struct bq_canvas;
+struct bq_mix_coder;
+struct bq_network;
+struct bq_network_pass;
+struct bq_evidence;
+struct bq_rates;
 
 typedef struct bq_kernels {
     /* Between `count` bytes of each of 8 rows and the Z-order keys of those 8x8 patches. */
@@ -33,7 +38,7 @@ typedef struct bq_kernels {
     /* CRC-32C. `crc` is the result for the bytes before, or 0. */
     uint32_t (*checksum)(uint32_t crc, const uint8_t *data, size_t size);
 
-    /* The coders' inner loops; see walk/walk.h and pixel/pixel_coder.h. */
+    /* The coders' inner loops; see walk/walk.h, pixel/pixel_coder.h and mix/mix_coder.h. */
     size_t (*encode_walk)(const struct bq_tile *tile, uint8_t *out, size_t limit);
     bool (*decode_walk)(const struct bq_tile *tile, const uint8_t *data, size_t size);
     size_t (*encode_pixels)(const struct bq_tile *tile, const struct bq_pixel_model *model, uint8_t *out,
@@ -41,6 +46,9 @@ typedef struct bq_kernels {
     void (*decode_pixels)(const struct bq_tile *tile, const struct bq_pixel_model *model, const uint8_t *data,
                           size_t size);
     void (*count_pixels)(const struct bq_canvas *canvas, uint64_t *counts);
+    void (*code_mixed)(struct bq_mix_coder *coder);
+    void (*train_network)(struct bq_network *network, struct bq_network_pass *pass,
+                          const struct bq_evidence *evidence, uint32_t bit, const struct bq_rates *rates);
 } bq_kernels;
 
 extern const bq_kernels bq_kernels_plain;

@@ -1,5 +1,6 @@
 /* The table of the kernels of one build, and the choice between the builds. */
 #include "codec/kernels/rows.h"
+#include "codec/mix/mix_coder.h"
 #include "codec/pixel/pixel_coder.h"
 #include "codec/walk/walk.h"
 
@@ -17,6 +18,8 @@ const bq_kernels BQ_KERNEL(kernels) = {
     .encode_pixels = BQ_KERNEL(encode_pixels),
     .decode_pixels = BQ_KERNEL(decode_pixels),
     .count_pixels = BQ_KERNEL(count_pixels),
+    .code_mixed = BQ_KERNEL(code_mixed),
+    .train_network = BQ_KERNEL(train_network),
 };
 
 #ifndef BQ_BUILD_AVX2

@@ -11,7 +11,9 @@ typedef enum bq_tile_kind {
     BQ_TILE_PIXELS = 3,
     BQ_TILE_PICKED_PIXELS = 4, /* a count and two bytes for each picked pixel come first */
     BQ_TILE_PAPER = 5,
-    BQ_TILE_SELECTED = 6
+    BQ_TILE_SELECTED = 6,
+    BQ_TILE_MIXED = 7,
+    BQ_TILE_TREE = 8
 } bq_tile_kind;
 
 enum { BQ_TILE_INVERTED = 0x80 };

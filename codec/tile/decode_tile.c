@@ -1,8 +1,10 @@
 /* Hands a tile to the decoder that its first byte names. */
 #include "codec/dictionary/dictionary.h"
+#include "codec/mix/mix.h"
 #include "codec/pixel/pixel_coder.h"
 #include "codec/select/select.h"
 #include "codec/tile/codings.h"
+#include "codec/tree/tree.h"
 #include "codec/walk/walk.h"
 
 static bool method_allows(bq_method method, uint32_t kind)
@@ -19,6 +21,10 @@ static bool method_allows(bq_method method, uint32_t kind)
         return method == BQ_METHOD_PAPER;
     case BQ_TILE_SELECTED:
         return method == BQ_METHOD_SELECT_GREEDY || method == BQ_METHOD_SELECT_FAST;
+    case BQ_TILE_MIXED:
+        return method == BQ_METHOD_LEVEL_3;
+    case BQ_TILE_TREE:
+        return method == BQ_METHOD_TREE;
     default:
         return false;
     }
@@ -92,6 +98,12 @@ static bq_status decode_canvas(const bq_tile *tile, bq_tile_kind kind, const uin
     case BQ_TILE_SELECTED:
         report_whole(tile, BQ_CODING_ARITHMETIC, size);
         return bq_decode_selected(tile, data, size);
+    case BQ_TILE_MIXED:
+        report_whole(tile, BQ_CODING_ARITHMETIC, size);
+        return bq_decode_mixed(tile, data, size);
+    case BQ_TILE_TREE:
+        report_whole(tile, BQ_CODING_ARITHMETIC, size);
+        return bq_decode_tree(tile, data, size);
     default:
         return decode_pixels(tile, kind == BQ_TILE_PICKED_PIXELS, (bq_parser){data, size, false});
     }

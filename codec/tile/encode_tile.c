@@ -1,9 +1,11 @@
 /* Picks a tile's coding among those that the method allows. */
 #include "codec/dictionary/dictionary.h"
+#include "codec/mix/mix.h"
 #include "codec/pixel/pixel_coder.h"
 #include "codec/select/halftone.h"
 #include "codec/select/select.h"
 #include "codec/tile/codings.h"
+#include "codec/tree/tree.h"
 #include "codec/walk/walk.h"
 
 /* Percentages, chosen on the training halftones and scans. */
@@ -74,6 +76,15 @@ static bq_status try_level_1(choice *best)
     return try_pixels(best, is_dithered);
 }
 
+static bq_status try_coder(choice *best, bq_tile_kind kind,
+                           bq_status (*encode)(const bq_tile *tile, uint8_t *out, size_t limit, size_t *size))
+{
+    size_t size = 0;
+    const bq_status status = encode(best->tile, best->trial, best->limit, &size);
+    consider(best, kind, size);
+    return status;
+}
+
 static bq_status try_method(choice *best)
 {
     switch (best->tile->settings->method) {
@@ -84,12 +95,12 @@ static bq_status try_method(choice *best)
     case BQ_METHOD_PAPER:
         consider(best, BQ_TILE_PAPER, bq_encode_paper(best->tile, best->trial, best->limit));
         return BQ_OK;
-    default: {
-        size_t size = 0;
-        const bq_status status = bq_encode_selected(best->tile, best->trial, best->limit, &size);
-        consider(best, BQ_TILE_SELECTED, size);
-        return status;
-    }
+    case BQ_METHOD_LEVEL_3:
+        return try_coder(best, BQ_TILE_MIXED, bq_encode_mixed);
+    case BQ_METHOD_TREE:
+        return try_coder(best, BQ_TILE_TREE, bq_encode_tree);
+    default:
+        return try_coder(best, BQ_TILE_SELECTED, bq_encode_selected);
     }
 }
 

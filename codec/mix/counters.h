@@ -1,0 +1,64 @@
+/* What the tile has shown so far in each context. A counter starts from the network's chance, and offers the
+ * mixer two corrections of the network's logit. */
+#ifndef BQ_COUNTERS_H
+#define BQ_COUNTERS_H
+
+#include "codec/mix/logistic.h"
+
+enum {
+    BQ_COUNTER_INPUTS = 2,
+    BQ_CONFIDENCES = 32,
+    BQ_FEWEST_COUNTER_BITS = 12,
+    BQ_MOST_COUNTER_BITS = 17,
+    BQ_OLDEST_COUNTER = 255
+};
+
+/* All zeros is an unused one. */
+typedef struct bq_counter {
+    uint64_t key;
+    uint32_t chance_and_age; /* chance << 8 | bits seen */
+    int16_t errors;          /* the sum of the network's errors here, in 256ths */
+    uint16_t variances;      /* and the sum of their expected squares, in 1024ths */
+} bq_counter;
+
+static inline size_t bq_counter_place(uint64_t key, uint32_t bits)
+{
+    return (size_t)((key ^ key >> 31) * UINT64_C(0x9E3779B97F4A7C15) >> (64 - bits));
+}
+
+/* Takes the counter over for `key` if it holds another. Returns how far to trust the inputs, as a class. */
+BQ_INLINE uint32_t bq_consult_counter(bq_counter *counter, uint64_t key, int32_t logit, uint32_t chance,
+                                      int32_t inputs[BQ_COUNTER_INPUTS])
+{
+    const uint32_t age = counter->chance_and_age & 0xFF;
+    if (counter->key != key || age == 0) {
+        *counter = (bq_counter){key, chance << 8, 0, 0};
+        inputs[0] = inputs[1] = 0;
+        return 0;
+    }
+    const int32_t own = bq_stretch(counter->chance_and_age >> 8);
+    inputs[0] = bq_clamp(own - logit, -2047, 2047);
+    /* A step of Newton's method, damped while there is little to go on. */
+    inputs[1] = bq_clamp(counter->errors * 2048 / (counter->variances + 1024), -2047, 2047);
+    return bq_min(bq_top_bit(age), 7) * 4 + (logit < 0 ? own < logit : own > logit) * 2U +
+           ((own < 0) != (logit < 0));
+}
+
+/* `error` and `variance` are the network's, in the counter's units. */
+BQ_INLINE void bq_update_counter(bq_counter *counter, uint32_t bit, int32_t error, uint32_t variance)
+{
+    const int32_t chance = (int32_t)(counter->chance_and_age >> 8);
+    const uint32_t age = counter->chance_and_age & 0xFF;
+    const int32_t moved = chance + ((bit != 0 ? BQ_CERTAIN - 1 : 1) - chance) * 2 / (int32_t)(2 * age + 3);
+    counter->chance_and_age = (uint32_t)moved << 8 | bq_min(age + 1, BQ_OLDEST_COUNTER);
+    int32_t errors = counter->errors + error;
+    uint32_t variances = counter->variances + variance;
+    if (variances > (uint32_t)32000 || errors > 16000 || errors < -16000) {
+        errors /= 2;
+        variances /= 2;
+    }
+    counter->errors = (int16_t)errors;
+    counter->variances = (uint16_t)variances;
+}
+
+#endif

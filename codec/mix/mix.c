@@ -1,0 +1,185 @@
+/* What comes before a level 3 tile's pixels, the screen and the glyphs, and the setting up of the coder. */
+#include "codec/dictionary/dictionary.h"
+#include "codec/mix/mix_coder.h"
+#include "codec/select/halftone.h"
+
+#include <stdlib.h>
+
+enum {
+    DITHERED = 100, /* for bq_looks_dithered() */
+    PERIOD_DIGITS = 4,
+    PICK_REACH = 16,
+    UP_DIGITS = 5,
+    RIGHT_DIGITS = 6,
+    PIXELS_PER_COUNTER = 16,
+    ALIGNMENT = _Alignof(bq_predictor)
+};
+
+/* How many pixels differ from those `period` to their left and those `period` above, in a part of the rows.
+ */
+static uint64_t count_misfits(const bq_canvas *canvas, uint32_t period)
+{
+    uint64_t misfits = 0;
+    for (uint32_t y = BQ_MAX_PERIOD; y < canvas->height; y += 7) {
+        const uint8_t *const row = bq_canvas_row(canvas, y);
+        for (uint32_t x = 0; x + 64 <= canvas->width; x += 32) {
+            const uint64_t pixels = bq_load_be64(row + x / 8);
+            misfits +=
+                bq_count_ones((pixels ^ pixels >> period) << 32 |
+                              (uint32_t)(pixels ^ bq_load_be64(row - period * canvas->stride + x / 8)));
+        }
+    }
+    return misfits;
+}
+
+/* The period that fits best, if it fits clearly better than its neighbours. A multiple of it stands in if it
+ * is not much worse, since large dither matrices nearly repeat within themselves. */
+static uint32_t find_period(const bq_canvas *canvas)
+{
+    uint64_t misfits[BQ_MAX_PERIOD + 1];
+    uint32_t best = 2;
+    for (uint32_t period = 1; period <= BQ_MAX_PERIOD; period++) {
+        misfits[period] = count_misfits(canvas, period);
+        best = period > 2 && misfits[period] < misfits[best] ? period : best;
+    }
+    if (misfits[best] * 100 >= misfits[best - 1] * (uint64_t)70) {
+        return 1;
+    }
+    return BQ_MAX_PERIOD / best * best;
+}
+
+static bool find_screen(const bq_tile *tile, bq_screen *screen)
+{
+    bq_template template = {.shape = bq_largest_shape};
+    if (!bq_looks_dithered(tile, DITHERED))
+        return true;
+    if (!bq_pick_template(tile, &template)) {
+        return false;
+    }
+    const uint32_t period = find_period(&tile->canvas);
+    if (template.picked_count == BQ_SCREEN_PICKS) {
+        *screen = (bq_screen){.is_present = true, .period = period};
+        memcpy(screen->picked, template.picked, sizeof screen->picked);
+    } else if (period > 1) {
+        const int32_t step = (int32_t)period;
+        *screen = (bq_screen){true, period, {{0, step}, {-step, 0}, {step, step}, {-step, step}}};
+    }
+    return true;
+}
+
+static uint32_t code_field(bq_bit_coder *bits, uint32_t digits, uint32_t value)
+{
+    bq_bit_counts even[1 << RIGHT_DIGITS] = {{{0}}};
+    return bq_code_symbol(bits, even, digits, value);
+}
+
+static bool code_screen(bq_bit_coder *bits, bq_screen *screen)
+{
+    screen->is_present = bq_code_bit(bits, BQ_CERTAIN / 16, screen->is_present);
+    if (!screen->is_present) {
+        return true;
+    }
+    screen->period = 1 + code_field(bits, PERIOD_DIGITS, screen->period - 1);
+    for (size_t i = 0; i < BQ_SCREEN_PICKS; i++) {
+        bq_offset *const offset = &screen->picked[i];
+        offset->up = (int32_t)code_field(bits, UP_DIGITS, (uint32_t)offset->up);
+        offset->right =
+            (int32_t)code_field(bits, RIGHT_DIGITS, (uint32_t)(offset->right + PICK_REACH)) - PICK_REACH;
+        if (!bq_offset_is_valid(*offset) || offset->up > PICK_REACH || offset->right > PICK_REACH) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bq_predictor *start_predictor(const bq_tile *tile)
+{
+    const uint32_t wanted = bq_top_bit(tile->canvas.width * tile->canvas.height / 16 | 1);
+    const uint32_t counter_bits = bq_min(bq_max(wanted, BQ_FEWEST_COUNTER_BITS), 17);
+    const size_t size = sizeof(bq_predictor) + (BQ_KEYS * sizeof(bq_counter) << counter_bits);
+    uint8_t *const memory = bq_buffer_scratch(&tile->workspace->model, ALIGNMENT + size);
+    if (memory == NULL) {
+        return NULL;
+    }
+    bq_predictor *const self = (bq_predictor *)(memory + (0 - (uintptr_t)memory) % ALIGNMENT);
+    memset((uint8_t *)self + sizeof self->network, 0, size - sizeof self->network);
+    const bq_array stored = tile->settings->dictionary->arrays[BQ_ARRAY_NETWORK];
+    self->is_trained = stored.size > 0;
+    bq_load_network(&self->network, self->is_trained ? stored.data : NULL);
+    self->rates = (bq_rates){8, 10, 10};
+    self->counter_bits = counter_bits;
+    self->counters = (bq_counter *)(self + 1);
+    return self;
+}
+
+static bq_status find_hints(bq_mix_coder *self, bq_glyph_list *glyphs)
+{
+    const bool has_memory = find_screen(self->tile, &self->screen.screen) &&
+                            (self->screen.screen.period > 1 || bq_plan_glyphs(&self->tile->canvas, glyphs));
+    return has_memory ? BQ_OK : BQ_ERROR_MEMORY;
+}
+
+/* Codes the whole stream, once the bit coder has started. */
+static bq_status code_tile(bq_mix_coder *self)
+{
+    const bq_tile *const tile = self->tile;
+    bq_glyph_list glyphs = {0};
+    bq_status status = self->bits.is_decoding ? BQ_OK : find_hints(self, &glyphs);
+    if (status == BQ_OK) {
+        status = code_screen(&self->bits, &self->screen.screen)
+                     ? bq_code_glyph_list(&self->bits, &tile->canvas, &glyphs)
+                     : BQ_ERROR_DAMAGED;
+    }
+    if (status == BQ_OK) {
+        self->predictor = start_predictor(tile);
+        const bool has_memory =
+            self->predictor != NULL &&
+            bq_start_guide(&self->guide, &glyphs, &tile->canvas, &tile->workspace->sample);
+        status = has_memory ? BQ_OK : BQ_ERROR_MEMORY;
+    }
+    if (status == BQ_OK) {
+        tile->settings->kernels->code_mixed(self);
+    }
+    bq_free_glyph_list(&glyphs);
+    return status;
+}
+
+bq_status bq_encode_mixed(const bq_tile *tile, uint8_t *out, size_t limit, size_t *size)
+{
+    bq_mix_coder self = {.tile = tile, .height = tile->canvas.height};
+    bq_start_encoding(&self.bits, out, limit);
+    const bq_status status = code_tile(&self);
+    *size = bq_range_finish(&self.bits.encoder);
+    return status;
+}
+
+bq_status bq_decode_mixed(const bq_tile *tile, const uint8_t *data, size_t size)
+{
+    bq_mix_coder self = {.tile = tile, .height = tile->rows_needed};
+    bq_start_decoding(&self.bits, data, size);
+    return code_tile(&self);
+}
+
+bq_status bq_sample_mixed(const bq_tile *tile, const bq_sampler *sampler)
+{
+    const bq_canvas *const canvas = &tile->canvas;
+    bq_mix_coder start = {.tile = tile, .height = canvas->height, .sampling.sampler = sampler};
+    for (uint32_t y = 0; y < canvas->height; y++) {
+        start.sampling.seed = tile->settings->kernels->checksum(start.sampling.seed, bq_canvas_row(canvas, y),
+                                                                bq_row_bytes(canvas->width));
+    }
+    bq_glyph_list glyphs = {0};
+    bq_status status = find_hints(&start, &glyphs);
+    /* The first pass takes nothing, and counts the decisions. */
+    for (size_t pass = 0; pass < 2 && status == BQ_OK; pass++) {
+        bq_mix_coder self = start;
+        if (bq_start_guide(&self.guide, &glyphs, canvas, &tile->workspace->sample)) {
+            tile->settings->kernels->code_mixed(&self);
+            start.sampling.share = sampler->choose_share(self.sampling.decisions);
+        } else {
+            status = BQ_ERROR_MEMORY;
+        }
+    }
+    bq_free_glyph_list(&glyphs);
+    return status;
+}
