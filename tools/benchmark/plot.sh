@@ -32,7 +32,7 @@ awk -F '\t' -v quote="'" '
             sub(/\/+$/, "", name[set])
             sub(/.*\//, "", name[set])
             printf "$set << END\n%sEND\nset title %s\n", rows[set], text(name[set])
-            print "plot $set using 1:2:($4 ? 0x777777 : 0xC03020) with points pointtype 7 linecolor rgb variable, \\"
+            print "plot $set using 1:2:($4 > 0 ? 0x777777 : 0xC03020) with points pointtype 7 linecolor rgb variable, \\"
             print "     $set using 1:2:3 with labels offset 0,0.9"
         }
     }' | gnuplot
