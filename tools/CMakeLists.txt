@@ -5,7 +5,7 @@ find_package(JPEG REQUIRED)
 find_package(TIFF REQUIRED)
 
 add_library(bitquilt_tools STATIC
-  cli/arguments.c cli/json.c cli/messages.c cli/numbers.c cli/progress.c
+  cli/arguments.c cli/json.c cli/messages.c cli/numbers.c cli/progress.c cli/threads.c
   files/descriptors.c files/failure.c files/identity.c files/input.c files/output.c files/paths.c
   files/temporary.c files/walk.c
   image/bilevel.c image/binarize.c image/colours.c image/reader.c image/two_tone.c image/writer.c

@@ -69,7 +69,7 @@ class Usage(CommandTest):
 
 class StartUp(CommandTest):
     def test_libraries_are_loaded_on_demand(self) -> None:
-        self.assertNotRegex(tool("readelf", "--dynamic", BITQUILT).decode(), r"NEEDED.*lib(png|jpeg|tiff|lmdb|nettle)")
+        self.assertNotRegex(tool("readelf", "--dynamic", BITQUILT).decode(), r"NEEDED.*lib(png|jpeg|tiff|lmdb|nettle|gomp)")
 
     def test_broken_library_is_named_and_leaves_no_file(self) -> None:
         write("a.bq", self.encoded(PICTURE))

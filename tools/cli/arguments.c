@@ -6,9 +6,6 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#ifdef _OPENMP
-#include <omp.h>
-#endif
 
 #include "tools/cli/numbers.h"
 
@@ -214,15 +211,4 @@ exit_status finish_standard_output(exit_status status)
         return EXIT_FAILED;
     }
     return status;
-}
-
-uint32_t resolve_threads(uint64_t requested)
-{
-#ifdef _OPENMP
-    const uint64_t threads = requested != 0 ? requested : (uint64_t)omp_get_max_threads();
-    return threads < MAX_THREADS ? (uint32_t)threads : MAX_THREADS;
-#else
-    (void)requested;
-    return 1;
-#endif
 }

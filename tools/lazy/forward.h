@@ -15,20 +15,25 @@ any_function find_function(_Atomic(any_function) *cache, const char *folder, con
 
 /* The build defines LIBRARY_FOLDER and LIBRARY_NAME for each file. NOLINTBEGIN(bugprone-macro-parentheses) */
 /* clang-format off */
-#define DEFINE_FORWARDER(result, name, types, before, after) \
-    __attribute__((visibility("hidden"))) result (name)(EACH(PARAMETER, SPREAD types)) \
+#define DEFINE(result, name, parameters, body) \
+    __attribute__((visibility("hidden"))) result (name) parameters \
     { \
         static _Atomic(any_function) cache; \
-        before ((__typeof__(name) *)find_function(&cache, LIBRARY_FOLDER, LIBRARY_NAME, #name)) \
-            (EACH(ARGUMENT, SPREAD types)); \
-        after; \
+        __typeof__(name) *real = (__typeof__(name) *)find_function(&cache, LIBRARY_FOLDER, LIBRARY_NAME, #name); \
+        body; \
     }
-#define FORWARD(result, name, ...) DEFINE_FORWARDER(result, name, (__VA_ARGS__), return, )
-#define FORWARD_VOID(name, ...) DEFINE_FORWARDER(void, name, (__VA_ARGS__), , )
-#define FORWARD_NO_RETURN(name, ...) DEFINE_FORWARDER(void, name, (__VA_ARGS__), , __builtin_unreachable())
+#define PARAMETERS(...) (EACH(PARAMETER, __VA_ARGS__))
+#define CALL(...) real(EACH(ARGUMENT, __VA_ARGS__))
+
+/* These take the result's type, if any, the name, and the parameters' types. */
+#define FORWARD(result, name, ...) DEFINE(result, name, PARAMETERS(__VA_ARGS__), return CALL(__VA_ARGS__))
+#define FORWARD_VOID(name, ...) DEFINE(void, name, PARAMETERS(__VA_ARGS__), CALL(__VA_ARGS__))
+#define FORWARD_NO_RETURN(name, ...) \
+    DEFINE(void, name, PARAMETERS(__VA_ARGS__), CALL(__VA_ARGS__); __builtin_unreachable())
+#define FORWARD_NO_ARGUMENTS(result, name) DEFINE(result, name, (void), return real())
+#define FORWARD_VOID_NO_ARGUMENTS(name) DEFINE(void, name, (void), real())
 
 /* EACH(f, A, B) is f(A, 2), f(B, 1), for up to ten types. */
-#define SPREAD(...) __VA_ARGS__
 #define PARAMETER(type, number) type argument##number
 #define ARGUMENT(type, number) argument##number
 #define ELEVENTH(a, b, c, d, e, f, g, h, i, j, chosen, ...) chosen
