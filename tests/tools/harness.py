@@ -17,7 +17,7 @@ CORPUS = Path(os.environ["BITQUILT_CORPUS"])
 SANITIZED = os.environ["BITQUILT_SANITIZED"] == "1"
 SOURCE = Path(__file__).resolve().parents[2]
 MAGICK = shutil.which("magick") or shutil.which("convert-im6") or "convert"
-METHODS = ("level-1", "level-2", "paper", "select-greedy", "select-fast")
+METHODS = ("level-1", "level-2", "level-3", "paper", "select-greedy", "select-fast", "tree")
 HANG_SECONDS = 60
 
 # By default a sanitizer exits with 1, which would pass for a clean refusal.

@@ -21,6 +21,12 @@ class Setting(NamedTuple):
     rounds: int
 
 
+def seconds_of_others() -> float:
+    """CPU time of the whole machine, less that of this process and its children."""
+    ticks = sum(map(int, Path("/proc/stat").read_text().split()[1:4]))
+    return ticks / os.sysconf("SC_CLK_TCK") - sum(os.times()[:4])
+
+
 @contextlib.contextmanager
 def measurement(description: Optional[str], rounds: int) -> Iterator[Setting]:
     """Reads the arguments, and moves into a scratch folder."""
@@ -35,7 +41,9 @@ def measurement(description: Optional[str], rounds: int) -> Iterator[Setting]:
         os.chdir(scratch)
         subprocess.run([bitquilt, "encode", "-q", "-1", "-r", folder, "-o", "coded"], check=True)
         subprocess.run([bitquilt, "decode", "-q", "-r", "coded", "--page=1", "--format=pbm", "-o", "pbm"], check=True)
+        start, others = time.monotonic(), seconds_of_others()
         yield Setting(bitquilt, sorted(Path("pbm").rglob("*.pbm")), arguments.rounds)
+        print(f"\nOther programs used {(seconds_of_others() - others) / (time.monotonic() - start):.2f} cores meanwhile.")
 
 
 def write_mosaic(pages: Sequence[Path], width: int, height: int, name: str) -> None:

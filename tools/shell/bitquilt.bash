@@ -1,4 +1,4 @@
-# Bash completion for bitquilt. Commands, options and dictionaries come from the command itself.
+# Bash completion for bitquilt. Commands, options, methods and dictionaries come from the command itself.
 # shellcheck shell=bash
 
 _bitquilt() {
@@ -23,7 +23,7 @@ _bitquilt() {
         choices=$("$program" --help 2>/dev/null | sed -n '/^Commands:/,/^$/s/^  \([a-z]*\).*/\1/p')
     else
         case $previous in
-        --method) choices='level-1 level-2 paper select-greedy select-fast' ;;
+        --method) choices=$("$program" encode --method '?' 2>&1 | sed -n 's/,//g; s/.*which has //p') ;;
         --format) choices='png tif pbm pgm ppm pam pnm' ;;
         -D | --dict) choices=$("$program" info --dicts 2>/dev/null | sed '1d; s/ .*//') ;;
         esac
