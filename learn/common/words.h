@@ -72,6 +72,17 @@ BQL_SPECIALISED uint64_t bql_hash_key(const uint64_t *key, uint32_t words)
     return hash;
 }
 
+/* The last 0 to 7 bytes, padded with zeros, always make one more word. */
+static inline uint64_t bql_hash_bytes(uint64_t hash, const uint8_t *bytes, size_t size)
+{
+    for (; size >= 8; bytes += 8, size -= 8) {
+        hash = bql_mix(hash, bql_load_little(bytes));
+    }
+    uint8_t rest[8] = {0};
+    memcpy(rest, bytes, size);
+    return bql_mix(hash, bql_load_little(rest));
+}
+
 /* Calls `function(arguments..., words)` with `words`, from 1 to 5, as a constant. */
 #define BQL_FOR_WIDTH(words, function, ...)                                                                  \
     ((words) == 1   ? function(__VA_ARGS__, 1)                                                               \

@@ -55,14 +55,7 @@ size_t bql_block_pack(bql_block *block, bql_block_cursor *cursor, const uint64_t
 
 static uint64_t checksum(const bql_block *block)
 {
-    uint64_t hash = bql_mix(0, block->size);
-    uint32_t offset = CHECKSUM_SIZE;
-    for (; offset + 8 <= block->size; offset += 8) {
-        hash = bql_mix(hash, bql_load_little(block->bytes + offset));
-    }
-    uint8_t rest[8] = {0};
-    memcpy(rest, block->bytes + offset, block->size - offset);
-    return bql_mix(hash, bql_load_little(rest));
+    return bql_hash_bytes(bql_mix(0, block->size), block->bytes + CHECKSUM_SIZE, block->size - CHECKSUM_SIZE);
 }
 
 void bql_block_seal(bql_block *block, bql_block_cursor *cursor)

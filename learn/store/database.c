@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 #include "learn/common/error.h"
+#include "learn/store/seal.h"
 
 static const char *const SHELF_NAMES[BQL_SHELF_COUNT] = {"state", "images", "runs", "blocks"};
 
@@ -34,7 +35,8 @@ static bq_status explain(int code, const char *action, bql_error *error)
         return BQL_FAIL(error, BQ_ERROR_IO, "%s: the disk is full or failing", action);
     default:
         if (code < 0) {
-            return BQL_FAIL(error, BQ_ERROR_DAMAGED, "the store is damaged (%s)", mdb_strerror(code));
+            return BQL_FAIL(error, BQ_ERROR_DAMAGED, "the store is damaged (%s)",
+                            code == MDB_CORRUPTED ? "an entry fails its check" : mdb_strerror(code));
         }
         bql_describe_errno(error, action, code);
         return BQ_ERROR_IO;
@@ -93,6 +95,7 @@ static int transact(bql_database *database, unsigned flags, bql_transaction_body
         return code;
     }
     code = body(&transaction, user);
+    code = code != 0 || flags == MDB_RDONLY ? code : bql_seal(&transaction);
     if (code != 0) {
         mdb_txn_abort(transaction.handle);
         return code;
@@ -146,7 +149,10 @@ static int open_shelves(const bql_transaction *transaction, void *user)
     if (code == MDB_NOTFOUND || code == MDB_INCOMPATIBLE) {
         return MDB_INVALID;
     }
-    return code != 0 ? code : job->prepare(transaction, job->user);
+    /* A later format may be sealed in another way, so its refusal comes first. */
+    const int seal = code != 0 || create ? 0 : bql_check_seal(transaction);
+    code = code != 0 ? code : job->prepare(transaction, job->user);
+    return code != 0 ? code : seal;
 }
 
 static int open_environment(bql_database *database)

@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "learn/store/seal.h"
 #include "learn/store/writer.h"
 
 enum { MEMORY = 32 << 20 };
@@ -21,8 +22,9 @@ static MDB_val from_hex(char *text)
     return (MDB_val){size, text};
 }
 
-/* Writes the golden store, and then `more` entries, into the folder "golden" with LMDB alone. */
-static void load_golden(const char *more)
+/* Writes the golden store, and then `more` entries, into the folder "golden" with LMDB alone. With `reseal`
+ * they are as a later release would write them; without, they are damage. */
+static void load_golden(const char *more, bool reseal)
 {
     MDB_env *environment = NULL;
     MDB_txn *transaction = NULL;
@@ -44,6 +46,13 @@ static void load_golden(const char *more)
         }
         fclose(sources[i]);
     }
+    if (reseal) {
+        MDB_dbi shelves[BQL_SHELF_COUNT] = {0};
+        assert_int_equal(mdb_dbi_open(transaction, "state", 0, &shelves[BQL_SHELF_STATE]) ||
+                             mdb_dbi_open(transaction, "runs", 0, &shelves[BQL_SHELF_RUNS]) ||
+                             bql_seal(&(bql_transaction){transaction, shelves}),
+                         0);
+    }
     assert_int_equal(mdb_txn_commit(transaction), 0);
     mdb_env_close(environment);
 }
@@ -52,7 +61,7 @@ static void load_golden(const char *more)
 static void the_golden_store_is_read_and_added_to(void **state)
 {
     (void)state;
-    load_golden("");
+    load_golden("", false);
     bql_store *golden = open_store("golden", BQL_STORE_READ);
     assert_int_equal(bql_store_describe(golden)->format_version, 1);
     assert_exact_counts(golden, GOLDEN_IMAGES);
@@ -73,7 +82,8 @@ static void later_tables_are_read_past_but_not_left_incomplete(void **state)
                 "state 6c61746572 0000000000000001\n"
                 "runs 060000000000000063 00000000000000000000000000000001\n"
                 "blocks 0600000000000000630000000000000000 ff\n"
-                "samples 00 00\n");
+                "samples 00 00\n",
+                true);
     bql_store *const later = open_store("golden", BQL_STORE_WRITE);
     assert_exact_counts(later, GOLDEN_IMAGES);
     bq_free(build_dictionary(later, 0).data);
@@ -108,7 +118,7 @@ static void later_counters_are_read_past(void **state)
 static void a_later_format_is_refused(void **state)
 {
     (void)state;
-    load_golden("state 6269747175696c742d73746f7265 0000000000000002\n"); /* "bitquilt-store" */
+    load_golden("state 6269747175696c742d73746f7265 0000000000000002\n", false); /* "bitquilt-store" */
     bql_store *store = NULL;
     assert_int_equal(bql_store_open("golden", BQL_STORE_WRITE, &store, NULL), BQ_ERROR_UNSUPPORTED);
 }
@@ -116,11 +126,20 @@ static void a_later_format_is_refused(void **state)
 static void a_missing_block_is_damage(void **state)
 {
     (void)state;
-    load_golden("runs 000000000000000063 00000000000000000000000000000001\n");
+    load_golden("runs 000000000000000063 00000000000000000000000000000001\n", true);
     bql_store *const store = open_store("golden", BQL_STORE_READ);
     built file;
     assert_int_equal(bql_build(store, NULL, &file.data, &file.size, NULL), BQ_ERROR_DAMAGED);
     bql_store_close(store);
+}
+
+static void a_changed_list_of_runs_is_damage(void **state)
+{
+    (void)state;
+    load_golden("runs 050000000000000000 00000000000000010000000000000001\n", false); /* its generation */
+    bql_store *store = NULL;
+    assert_int_equal(bql_store_open("golden", BQL_STORE_READ, &store, NULL), BQ_ERROR_DAMAGED);
+    assert_int_equal(bql_store_open("golden", BQL_STORE_WRITE, &store, NULL), BQ_ERROR_DAMAGED);
 }
 
 static void every_truncation_is_refused(void **state)
@@ -172,6 +191,7 @@ int main(int argc, char **argv)
         IN_SCRATCH_FOLDER(later_counters_are_read_past),
         IN_SCRATCH_FOLDER(a_later_format_is_refused),
         IN_SCRATCH_FOLDER(a_missing_block_is_damage),
+        IN_SCRATCH_FOLDER(a_changed_list_of_runs_is_damage),
         IN_SCRATCH_FOLDER(every_truncation_is_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

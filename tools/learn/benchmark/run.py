@@ -2,6 +2,7 @@
 """Measures the learner's speed and memory. It needs Linux and a build with -DBITQUILT_BENCHMARK=ON."""
 
 import argparse
+import json
 import os
 import re
 import shutil
@@ -55,7 +56,9 @@ def store_mb(store: Path) -> float:
 def measure_speed(build: Path, corpus: Path, scratch: Path) -> None:
     """Whole commands, into a new store that is synced to disk; medians of interleaved rounds."""
     bitquilt, baseline, store = build / "bitquilt", build / "bitquilt-count-baseline", scratch / "store"
-    for folder in corpus / "train/tone", corpus / "train/photo":
+    jpeg = scratch / "JPEG files of tone"
+    shutil.copytree(corpus / "train/tone", jpeg, ignore=shutil.ignore_patterns("*.png"))
+    for folder in corpus / "train/photo", corpus / "train/tone", jpeg:
 
         def count(threads: int) -> float:
             shutil.rmtree(store, ignore_errors=True)
@@ -73,7 +76,8 @@ def measure_speed(build: Path, corpus: Path, scratch: Path) -> None:
         print(folder.name + ":", ", ".join(f"{name} {seconds:.3f} s" for name, seconds in zip(jobs, medians)))
         print(f"  count / read {one / read:.2f}, count / libjbig {one / jbig:.2f}, -T1 / -T2 {one / two:.2f}")
         files_mb = sum(path.stat().st_size for path in folder.iterdir()) / 1e6
-        print(f"  files {files_mb:.1f} MB, store {store_mb(store):.1f} MB")
+        megapixels = json.loads(subprocess.check_output([bitquilt, "info", "--json", store]))["pixels"] / 1e6
+        print(f"  {megapixels:.1f} megapixels, files {files_mb:.1f} MB, store {store_mb(store):.1f} MB")
         show("  build", watched(bitquilt, "build", "-qf", store, "-o", scratch / "out.bqd"))
         show("  train", watched(bitquilt, "train", "-qf", folder, "-o", scratch / "out.bqd"))
 
