@@ -6,6 +6,9 @@
 #include "tools/learn/cluster.h"
 #include "tools/learn/counting.h"
 
+/* The builder's tables at the default size, and a block for each run that it reads. */
+enum { BUILD_MEGABYTES = 96 };
+
 typedef struct settings {
     count_settings count;
     build_settings build;
@@ -44,6 +47,10 @@ static exit_status run(const command *self, int argc, char **argv)
     exit_status checked = check_corpus_arguments(self, &chosen.count, paths);
     if (checked != EXIT_DONE || (checked = check_build_arguments(self, &chosen.build)) != EXIT_DONE) {
         return checked;
+    }
+    if (chosen.count.memory < (uint64_t)BUILD_MEGABYTES << 20) {
+        report_warning("--memory bounds the counting; building may take %d MiB, or more with a large --max-size",
+                       BUILD_MEGABYTES);
     }
     const bql_cluster *const cluster = join_cluster();
     corpus_names names = {0};
