@@ -49,8 +49,9 @@ static exit_status run(const command *self, int argc, char **argv)
         return checked;
     }
     if (chosen.count.memory < (uint64_t)BUILD_MEGABYTES << 20) {
-        report_warning("--memory bounds the counting; building may take %d MiB, or more with a large --max-size",
-                       BUILD_MEGABYTES);
+        report_warning(
+            "--memory bounds the counting; building may take %d MiB, or more with a large --max-size",
+            BUILD_MEGABYTES);
     }
     const bql_cluster *const cluster = join_cluster();
     corpus_names names = {0};

@@ -1,6 +1,7 @@
 /* One point of a study. */
 #include "tools/study/measure/trial.h"
 
+#include <float.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
@@ -9,8 +10,9 @@
 #include "tools/cli/progress.h"
 #include "tools/files/failure.h"
 
-/* An image's fastest pass is the one that nothing else has disturbed. */
-enum { TIMED_PASSES = 7 };
+/* An image's fastest pass is the one that nothing else has disturbed. A pass goes through the whole set,
+ * since a CPU that decodes one file again and again learns its branches. */
+enum { TIMED_PASSES = 10 };
 
 static const struct {
     bq_method method;
@@ -23,6 +25,12 @@ typedef struct coders {
     bq_decoder *decoder;
     trial_extra extra;
 } coders;
+
+typedef struct coded_file {
+    uint8_t *data;
+    size_t size;
+    double fastest; /* seconds to decode */
+} coded_file;
 
 const char *studied_method_name(studied_method method)
 {
@@ -43,41 +51,39 @@ static void add_region(void *user, const bq_region *region)
     result->bits[region->coding] += region->bits;
 }
 
-static bool decode(bq_decoder *decoder, const uint8_t *data, size_t size, const bq_image *into, failure *why)
-{
-    const bq_page *page = NULL;
-    return (bq_decoder_open_memory(decoder, data, size) == BQ_OK &&
-            bq_decoder_next_page(decoder, &page) == BQ_OK && bq_decoder_read_rows(decoder, into) == BQ_OK) ||
-           FAIL(why, "%s", bq_decoder_error(decoder));
-}
-
-static bool code_image(const coders *with, const bq_image *image, uint64_t *bytes, method_result *result,
-                       failure *why)
+static bool encode(bq_encoder *encoder, const bq_image *image, coded_file *file, failure *why)
 {
     const uint8_t *data = NULL;
-    size_t size = 0;
-    if (bq_encoder_encode(with->encoder, image, NULL, &data, &size) != BQ_OK) {
-        return FAIL(why, "%s", bq_encoder_error(with->encoder));
+    if (bq_encoder_encode(encoder, image, NULL, &data, &file->size) != BQ_OK) {
+        return FAIL(why, "%s", bq_encoder_error(encoder));
     }
+    file->data = malloc(file->size);
+    if (file->data == NULL) {
+        return FAIL_MEMORY(why);
+    }
+    memcpy(file->data, data, file->size);
+    file->fastest = DBL_MAX;
+    return true;
+}
+
+static bool decode_and_compare(bq_decoder *decoder, const bq_image *image, coded_file *file, failure *why)
+{
     bq_image copy = *image;
     copy.pixels = calloc(image->height, image->stride);
     if (copy.pixels == NULL) {
         return FAIL_MEMORY(why);
     }
-    bool done = true;
-    double fastest = 0;
-    for (uint32_t pass = 0; done && pass < (with->extra == MEASURE_SPEED ? TIMED_PASSES : 1); pass++) {
-        const double start = now();
-        done = decode(with->decoder, data, size, &copy, why);
-        const double seconds = now() - start;
-        fastest = pass == 0 || seconds < fastest ? seconds : fastest;
-    }
+    const bq_page *page = NULL;
+    const double start = now();
+    bool done =
+        (bq_decoder_open_memory(decoder, file->data, file->size) == BQ_OK &&
+         bq_decoder_next_page(decoder, &page) == BQ_OK && bq_decoder_read_rows(decoder, &copy) == BQ_OK) ||
+        FAIL(why, "%s", bq_decoder_error(decoder));
+    const double seconds = now() - start;
+    file->fastest = seconds < file->fastest ? seconds : file->fastest;
     done = done && (memcmp(copy.pixels, image->pixels, image->stride * image->height) == 0 ||
                     FAIL(why, "it does not decode to the same pixels"));
     free(copy.pixels);
-    *bytes = size;
-    result->bytes += size;
-    result->decode_seconds += fastest;
     return done;
 }
 
@@ -86,14 +92,31 @@ static bool code_all(const coders *with, const test_set *tests, studied_method m
     *result = (method_result){0};
     bq_encoder_set(with->encoder, BQ_OPTION_METHOD, METHODS[method].method);
     bq_decoder_set_observer(with->decoder, with->extra == MEASURE_SHARES ? add_region : NULL, result);
-    for (test_image *test = tests->images; test < tests->images + tests->count; test++) {
-        failure why;
-        if (!code_image(with, &test->image, &test->bytes[method], result, &why)) {
-            report_error("%s: %s: %s", test->name, METHODS[method].name, why.text);
-            return false;
+    coded_file *const files = calloc(tests->count, sizeof *files);
+    if (files == NULL) {
+        report_error("out of memory");
+        return false;
+    }
+    bool done = true;
+    for (uint32_t pass = 0; pass < (with->extra == MEASURE_SPEED ? TIMED_PASSES : 1); pass++) {
+        for (size_t i = 0; done && i < tests->count; i++) {
+            const test_image *const test = &tests->images[i];
+            failure why;
+            done = (pass != 0 || encode(with->encoder, &test->image, &files[i], &why)) &&
+                   decode_and_compare(with->decoder, &test->image, &files[i], &why);
+            if (!done) {
+                report_error("%s: %s: %s", test->name, METHODS[method].name, why.text);
+            }
         }
     }
-    return true;
+    for (size_t i = 0; i < tests->count; i++) {
+        tests->images[i].bytes[method] = files[i].size;
+        result->bytes += files[i].size;
+        result->decode_seconds += files[i].fastest;
+        free(files[i].data);
+    }
+    free(files);
+    return done;
 }
 
 /* NULL after a failure. */

@@ -58,7 +58,8 @@ const section SECTIONS[TABLE_COUNT] = {
         "patch-statistics.csv", "Patch statistics",
         "These cover every whole patch on the aligned grid of the training images. A pattern is a distinct "
         "patch, and a singleton a pattern seen once. The columns for 90% and 95% give the fewest patterns "
-        "that make up that share of the patches.",
+        "that make up that share of the patches. Where singletons abound, the entropy of the sample is well below "
+        "that of new images.",
         false,
         {PATCH_COLUMN, {"patches", "Patches", 0}, {"patterns", "Patterns", 0}, {"singletons", "Singletons", 0},
          {"seen_twice", "Seen twice", 0}, {"patterns_for_90", "90%", 0}, {"patterns_for_95", "95%", 0},
