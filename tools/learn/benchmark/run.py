@@ -8,13 +8,15 @@ import re
 import shutil
 import statistics
 import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
 from typing import Callable, Dict, List, NamedTuple, Union
 
 NOISE_SIDE = 4000
-ROUNDS = 7
+ROUNDS = 5
+TOLERATED_LOAD = 0.15  # of one core; the kernel needs some to write the store
 
 
 class Usage(NamedTuple):
@@ -28,6 +30,22 @@ def timed(*command: Union[str, Path]) -> float:
     start = time.perf_counter()
     subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
     return time.perf_counter() - start
+
+
+def foreign_cpu_seconds() -> float:
+    user, nice, system = map(int, Path("/proc/stat").read_text().split()[1:4])
+    return (user + nice + system) / os.sysconf("SC_CLK_TCK") - sum(os.times()[:4])
+
+
+def undisturbed(job: Callable[[], float]) -> float:
+    """Repeats the job until other processes leave it alone, whatever it measures."""
+    while True:
+        start, foreign = time.perf_counter(), foreign_cpu_seconds()
+        result = job()
+        if foreign_cpu_seconds() - foreign <= TOLERATED_LOAD * (time.perf_counter() - start):
+            return result
+        print("waiting for other processes to end", end="\r", file=sys.stderr)
+        time.sleep(3)
 
 
 def watched(*command: Union[str, Path]) -> Usage:
@@ -71,7 +89,7 @@ def measure_speed(build: Path, corpus: Path, scratch: Path) -> None:
             "count -T1": lambda: count(1),
             "count -T2": lambda: count(2),
         }
-        rounds = [[job() for job in jobs.values()] for _ in range(ROUNDS)]
+        rounds = [[undisturbed(job) for job in jobs.values()] for _ in range(ROUNDS)]
         read, jbig, one, two = medians = [statistics.median(column) for column in zip(*rounds)]
         print(folder.name + ":", ", ".join(f"{name} {seconds:.3f} s" for name, seconds in zip(jobs, medians)))
         print(f"  count / read {one / read:.2f}, count / libjbig {one / jbig:.2f}, -T1 / -T2 {one / two:.2f}")
