@@ -17,8 +17,8 @@ static bool ignore_page(void *user, const bq_image *image, uint64_t page)
     return true;
 }
 
-static void discard_bytes(unsigned char *data, size_t size,
-                          void *user) /* NOLINT(readability-non-const-parameter) */
+/* The signature is libjbig's. NOLINTNEXTLINE(readability-non-const-parameter) */
+static void discard_bytes(unsigned char *data, size_t size, void *user)
 {
     (void)data, (void)size, (void)user;
 }
