@@ -5,6 +5,7 @@
 #include <pthread.h>
 #include <stdlib.h>
 
+#include "tools/coding/heap.h"
 #include "tools/image/colours.h"
 
 /* A band stays in the cache between being filled and being used. The codec takes and gives rows in bursts of
@@ -107,8 +108,9 @@ bool for_each_band(uint32_t width, uint32_t height, band_steps steps, failure *w
                   .changed = PTHREAD_COND_INITIALIZER};
     const size_t burst = stride < LARGEST_RING / BURST_ROWS ? stride * BURST_ROWS : LARGEST_RING;
     const uint32_t ring_bands = (uint32_t)(burst / (stride * rows) + 2);
-    if (steps.overlap != OVERLAP_NOTHING && bands.band_count > 2 * ring_bands) {
-        bands.capacity = ring_bands;
+    if (bands.band_count > 2 * ring_bands) {
+        bands.capacity = steps.overlap != OVERLAP_NOTHING ? ring_bands : 1;
+        prefer_huge_pages();
     }
     bands.first.pixels = malloc(stride * rows * bands.capacity);
     if (bands.first.pixels == NULL) {

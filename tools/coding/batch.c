@@ -5,12 +5,10 @@
 #include <inttypes.h>
 #include <stdatomic.h>
 #include <string.h>
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
 
 #include "tools/cli/numbers.h"
 #include "tools/cli/progress.h"
+#include "tools/coding/heap.h"
 #include "tools/files/paths.h"
 
 typedef struct batch {
@@ -217,17 +215,6 @@ static void report_summary(const batch *all, size_t failures)
     } else {
         report_result("%zu file%s %s%s%s", succeeded, plural(succeeded), all->task->done, sizes, strays);
     }
-}
-
-/* Mapping the codec's buffers one by one and unmapping them costs a tenth of a small image's whole run. */
-static void keep_buffers_on_the_heap(void)
-{
-#ifdef __GLIBC__
-    enum { LARGEST_BUFFER = 4 << 20, GROWTH = 1 << 20 };
-    mallopt(M_MMAP_THRESHOLD, LARGEST_BUFFER);
-    mallopt(M_TRIM_THRESHOLD, 2 * LARGEST_BUFFER);
-    mallopt(M_TOP_PAD, GROWTH);
-#endif
 }
 
 exit_status run_batch(const batch_task *task, coding_settings *settings, operands inputs)

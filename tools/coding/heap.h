@@ -1,0 +1,13 @@
+/* Tunes glibc's allocator against page faults, which in a virtual machine rival the coding itself. With
+ * another C library these do nothing. */
+#ifndef BITQUILT_TOOLS_HEAP_H
+#define BITQUILT_TOOLS_HEAP_H
+
+/* Mapping and unmapping the codec's buffers one by one costs a twentieth of a small image's whole run. */
+void keep_buffers_on_the_heap(void);
+
+/* After that, before a large page: its buffers then fault in 2 MB at a time. Calls after the first do
+ * nothing. */
+void prefer_huge_pages(void);
+
+#endif
