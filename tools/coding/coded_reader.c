@@ -8,9 +8,13 @@
 #include "tools/cli/numbers.h"
 #include "tools/files/paths.h"
 
+/* A small request gets just what is at hand: to skip a tile, the decoder needs only its length. */
 static int64_t read_bytes(void *user, uint8_t *data, size_t size)
 {
-    const size_t count = input_read(user, data, size);
+    enum { SMALL_REQUEST = 4096 };
+    const uint8_t *next = NULL;
+    const size_t at_hand = size <= SMALL_REQUEST ? input_peek(user, 1, &next) : size;
+    const size_t count = input_read(user, data, at_hand < size ? at_hand : size);
     return input_failed(user) ? -1 : (int64_t)count;
 }
 

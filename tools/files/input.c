@@ -13,9 +13,9 @@
 #include "tools/files/descriptors.h"
 #include "tools/files/paths.h"
 
-/* Reads of a page after a seek keep cropping cheap; they double up to the buffer's size as reading goes on.
+/* Small reads after a seek keep cropping cheap; they double up to the buffer's size as reading goes on.
  */
-enum { BUFFER_SIZE = 1 << 16, FIRST_READ_SIZE = 1 << 12 };
+enum { BUFFER_SIZE = 1 << 16, FIRST_READ_SIZE = 1 << 12, READ_AFTER_SEEK_SIZE = 1 << 6 };
 
 struct input_file {
     int descriptor; /* -1 for memory */
@@ -242,7 +242,7 @@ bool input_seek(input_file *input, uint64_t position)
     input->window_position = position;
     input->window_size = 0;
     input->taken = 0;
-    input->read_size = FIRST_READ_SIZE;
+    input->read_size = READ_AFTER_SEEK_SIZE;
     return true;
 }
 
