@@ -36,7 +36,7 @@ set(sources
     frame/batch.c frame/decoder.c frame/encoder.c frame/failure.c frame/header.c frame/input.c
     frame/one_call.c frame/options.c frame/reader.c
     glyph/find_marks.c glyph/glyph_list.c glyph/guide.c glyph/match_marks.c glyph/plan_glyphs.c
-    mix/mix.c mix/network.c
+    mix/find_screen.c mix/mix.c mix/network.c
     pixel/model.c pixel/probability.c
     select/halftone.c select/select_candidates.c select/select_coder.c
     tile/canvas.c tile/decode_tile.c tile/encode_tile.c tile/tile.c

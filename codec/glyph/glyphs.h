@@ -41,7 +41,7 @@ bool bq_reserve_glyphs(bq_glyph_list *list, uint32_t count);
 void bq_free_glyph_list(bq_glyph_list *list);
 
 /* The encoder's search. False if memory runs out. */
-bool bq_plan_glyphs(const bq_canvas *canvas, bq_glyph_list *list);
+bool bq_plan_glyphs(const bq_canvas *canvas, bool is_dithered, bq_glyph_list *list);
 
 /* A decoder fills an empty list. */
 bq_status bq_code_glyph_list(bq_bit_coder *bits, const bq_canvas *canvas, bq_glyph_list *list);

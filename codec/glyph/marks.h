@@ -17,6 +17,8 @@ typedef struct bq_mark {
     int32_t centre_y;
     /* Set by the matching. */
     uint32_t model; /* the mark that heads the class which it resembles, or BQ_NO_MARK */
+    int32_t edges;  /* with a model: the length of its own edge */
+    int32_t misfit; /* and the pixels in which they differ, those away from the edge counting more */
     bool is_head;   /* whether a class starts with it */
     int32_t box_x;  /* its box, which with a model has the size of the model's */
     int32_t box_y;

@@ -99,7 +99,7 @@ static int32_t measure(const matcher *self, match at, int32_t limit)
 static int32_t score_of(const matcher *self, uint32_t model, int32_t distance)
 {
     const int32_t members = self->patterns[model].members;
-    return distance + (distance * 4 / 16 + 64) / members;
+    return distance + (distance * 10 / 16 + 100) / members;
 }
 
 /* Lays a pattern over the mark, centre on centre, and keeps it if it is among the best so far. */
@@ -239,6 +239,8 @@ static bool match_mark(matcher *self, uint32_t index)
         enlist(self, best.model, 1);
     }
     mark->model = best.model;
+    mark->edges = self->patterns[index].edges;
+    mark->misfit = best.distance / UNIT;
     mark->box_x = best.x;
     mark->box_y = best.y;
     mark->box_width = head->box_width;

@@ -4,8 +4,10 @@
 #include <stdlib.h>
 
 enum {
-    /* Fewer matches than this are chance, and would not repay the list. */
-    FEWEST_GLYPHS = 16,
+    /* The misfit, per hundred of edge, of matches that are mere chance on the training images. */
+    CHANCE_MISFIT = 32,
+    CHANCE_MISFIT_IN_DITHER = 26,
+    LEAST_MARGIN = 200, /* pixels of misfit, over all matches */
     WIDEST_GAP = 256,
     MOST_CANDIDATES = 1024 /* looked at on each side of a mark, in raster order */
 };
@@ -75,13 +77,11 @@ static bool list_marks(const bq_mark *marks, uint32_t count, bq_glyph_list *list
 {
     reader self = {marks, count, calloc(count, sizeof(bool)), calloc(count, sizeof(uint32_t)), list};
     const bool has_memory = self.is_waiting != NULL && self.classes != NULL && bq_reserve_glyphs(list, count);
-    uint32_t matches = 0;
     for (uint32_t i = 0; has_memory && i < count; i++) {
         self.classes[i] = BQ_NO_CLASS;
         self.is_waiting[i] = marks[i].is_head || marks[i].model != BQ_NO_MARK;
-        matches += marks[i].model != BQ_NO_MARK;
     }
-    if (matches >= (uint32_t)16) {
+    if (has_memory) {
         read_lines(&self);
     }
     free(self.is_waiting);
@@ -89,14 +89,26 @@ static bool list_marks(const bq_mark *marks, uint32_t count, bq_glyph_list *list
     return has_memory;
 }
 
-bool bq_plan_glyphs(const bq_canvas *canvas, bq_glyph_list *list)
+/* Dither and texture have matches too, but by chance, and those do not repay their hints. */
+static bool is_print(const bq_mark *marks, uint32_t count, int64_t chance_misfit)
+{
+    int64_t margin = 0;
+    for (const bq_mark *mark = marks; mark < marks + count; mark++) {
+        margin += mark->edges * chance_misfit - 100 * (int64_t)mark->misfit;
+    }
+    return margin > 100 * LEAST_MARGIN;
+}
+
+bool bq_plan_glyphs(const bq_canvas *canvas, bool is_dithered, bq_glyph_list *list)
 {
     bq_buffer found = {0};
     bool has_memory = bq_find_marks(canvas, &found);
     bq_mark *const marks = (bq_mark *)found.data;
     const uint32_t count = (uint32_t)(found.size / sizeof *marks);
     if (has_memory && count > 0) {
-        has_memory = bq_match_marks(canvas, marks, count) && list_marks(marks, count, list);
+        has_memory = bq_match_marks(canvas, marks, count) &&
+                     (!is_print(marks, count, is_dithered ? CHANCE_MISFIT_IN_DITHER : CHANCE_MISFIT) ||
+                      list_marks(marks, count, list));
     }
     bq_buffer_free(&found);
     return has_memory;

@@ -20,7 +20,7 @@ struct bq_canvas;
 struct bq_mix_coder;
 struct bq_network;
 struct bq_network_pass;
-struct bq_evidence;
+struct bq_example;
 struct bq_rates;
 
 typedef struct bq_kernels {
@@ -48,7 +48,7 @@ typedef struct bq_kernels {
     void (*count_pixels)(const struct bq_canvas *canvas, uint64_t *counts);
     void (*code_mixed)(struct bq_mix_coder *coder);
     void (*train_network)(struct bq_network *network, struct bq_network_pass *pass,
-                          const struct bq_evidence *evidence, uint32_t bit, const struct bq_rates *rates);
+                          const struct bq_example *example, const struct bq_rates *rates);
 } bq_kernels;
 
 extern const bq_kernels bq_kernels_plain;

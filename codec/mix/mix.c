@@ -15,58 +15,6 @@ enum {
     ALIGNMENT = _Alignof(bq_predictor)
 };
 
-/* How many pixels differ from those `period` to their left and those `period` above, in a part of the rows.
- */
-static uint64_t count_misfits(const bq_canvas *canvas, uint32_t period)
-{
-    uint64_t misfits = 0;
-    for (uint32_t y = BQ_MAX_PERIOD; y < canvas->height; y += 7) {
-        const uint8_t *const row = bq_canvas_row(canvas, y);
-        for (uint32_t x = 0; x + 64 <= canvas->width; x += 32) {
-            const uint64_t pixels = bq_load_be64(row + x / 8);
-            misfits +=
-                bq_count_ones((pixels ^ pixels >> period) << 32 |
-                              (uint32_t)(pixels ^ bq_load_be64(row - period * canvas->stride + x / 8)));
-        }
-    }
-    return misfits;
-}
-
-/* The period that fits best, if it fits clearly better than its neighbours. A multiple of it stands in if it
- * is not much worse, since large dither matrices nearly repeat within themselves. */
-static uint32_t find_period(const bq_canvas *canvas)
-{
-    uint64_t misfits[BQ_MAX_PERIOD + 1];
-    uint32_t best = 2;
-    for (uint32_t period = 1; period <= BQ_MAX_PERIOD; period++) {
-        misfits[period] = count_misfits(canvas, period);
-        best = period > 2 && misfits[period] < misfits[best] ? period : best;
-    }
-    if (misfits[best] * 100 >= misfits[best - 1] * (uint64_t)70) {
-        return 1;
-    }
-    return BQ_MAX_PERIOD / best * best;
-}
-
-static bool find_screen(const bq_tile *tile, bq_screen *screen)
-{
-    bq_template template = {.shape = bq_largest_shape};
-    if (!bq_looks_dithered(tile, DITHERED))
-        return true;
-    if (!bq_pick_template(tile, &template)) {
-        return false;
-    }
-    const uint32_t period = find_period(&tile->canvas);
-    if (template.picked_count == BQ_SCREEN_PICKS) {
-        *screen = (bq_screen){.is_present = true, .period = period};
-        memcpy(screen->picked, template.picked, sizeof screen->picked);
-    } else if (period > 1) {
-        const int32_t step = (int32_t)period;
-        *screen = (bq_screen){true, period, {{0, step}, {-step, 0}, {step, step}, {-step, step}}};
-    }
-    return true;
-}
-
 static uint32_t code_field(bq_bit_coder *bits, uint32_t digits, uint32_t value)
 {
     bq_bit_counts even[1 << RIGHT_DIGITS] = {{{0}}};
@@ -106,7 +54,7 @@ static bq_predictor *start_predictor(const bq_tile *tile)
     const bq_array stored = tile->settings->dictionary->arrays[BQ_ARRAY_NETWORK];
     self->is_trained = stored.size > 0;
     bq_load_network(&self->network, self->is_trained ? stored.data : NULL);
-    self->rates = (bq_rates){8, 10, 10};
+    self->rates = (bq_rates){tile->canvas.width * tile->canvas.height >= 1 << 19 ? 7 : 8, 10, 10};
     self->counter_bits = counter_bits;
     self->counters = (bq_counter *)(self + 1);
     return self;
@@ -114,8 +62,10 @@ static bq_predictor *start_predictor(const bq_tile *tile)
 
 static bq_status find_hints(bq_mix_coder *self, bq_glyph_list *glyphs)
 {
-    const bool has_memory = find_screen(self->tile, &self->screen.screen) &&
-                            (self->screen.screen.period > 1 || bq_plan_glyphs(&self->tile->canvas, glyphs));
+    const bool is_dithered = bq_looks_dithered(self->tile, DITHERED);
+    const bool has_memory =
+        (!is_dithered || bq_find_screen(self->tile, &self->screen.screen)) &&
+        (self->screen.screen.period > 1 || bq_plan_glyphs(&self->tile->canvas, is_dithered, glyphs));
     return has_memory ? BQ_OK : BQ_ERROR_MEMORY;
 }
 
@@ -175,7 +125,7 @@ bq_status bq_sample_mixed(const bq_tile *tile, const bq_sampler *sampler)
         bq_mix_coder self = start;
         if (bq_start_guide(&self.guide, &glyphs, canvas, &tile->workspace->sample)) {
             tile->settings->kernels->code_mixed(&self);
-            start.sampling.share = sampler->choose_share(self.sampling.decisions);
+            start.sampling.share = sampler->choose_share(sampler->user, self.sampling.worth / BQ_DULL_WEIGHT);
         } else {
             status = BQ_ERROR_MEMORY;
         }

@@ -9,13 +9,23 @@
 bq_status bq_encode_mixed(const bq_tile *tile, uint8_t *out, size_t limit, size_t *size);
 bq_status bq_decode_mixed(const bq_tile *tile, const uint8_t *data, size_t size);
 
+/* A dull decision went the way of its flat surroundings. Most do, and they teach little, so they are taken
+ * this many times less often and weigh this many times more. */
+enum { BQ_DULL_WEIGHT = 8 };
+
+typedef struct bq_example {
+    bq_evidence evidence;
+    uint32_t bit;
+    bool is_dull;
+} bq_example;
+
 /* Takes from a tile some of the decisions that level 3 would code, for training. */
 typedef struct bq_sampler {
     void *user;
-    /* Given the number of the tile's decisions, returns the share of them to take, in 2^-32. */
-    uint32_t (*choose_share)(uint32_t decisions);
+    /* Given how many examples the tile has at most, returns the share of them to take, in 2^-32. */
+    uint32_t (*choose_share)(void *user, uint32_t examples);
     /* The hash depends on the tile's pixels and on the decision's place, and on nothing else. */
-    void (*take)(void *user, uint32_t hash, const bq_evidence *evidence, uint32_t bit);
+    void (*take)(void *user, uint32_t hash, const bq_example *example);
 } bq_sampler;
 
 /* The tile needs no dictionary. */

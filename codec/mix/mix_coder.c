@@ -7,9 +7,9 @@
 #include "codec/mix/near_model.h"
 #include "codec/pixel/decisions.h"
 
-#define QUIET_ROWS 5
+#define QUIET_ROWS 4
 #define QUIET_REACH 5
-#define BLOCK_AGE 32
+#define BLOCK_AGE 64
 enum { BYTE_PRIOR = -9 * (1 << BQ_LOGIT_SHIFT), BLOCK_PRIOR = -4 * (1 << BQ_LOGIT_SHIFT) };
 
 /* The logit of level 2's starting probability. */
@@ -41,25 +41,38 @@ static inline uint32_t scramble(uint64_t value)
     return (uint32_t)(value >> 32);
 }
 
+BQ_INLINE void describe(const bq_mix_coder *self, const bq_site *site, bq_evidence *evidence)
+{
+    bq_describe_far(&self->far, site, evidence);
+    if (site->decision == BQ_DECIDE_PIXEL) {
+        bq_describe_near(site, evidence);
+        bq_describe_glyph(&self->guide, site, evidence);
+        bq_describe_screen(&self->screen, &self->tile->canvas, site, evidence);
+    }
+}
+
+static __attribute__((noinline)) void sample(bq_mix_coder *self, const bq_site *site, uint32_t bit)
+{
+    bq_sampling *const sampling = &self->sampling;
+    const bool is_dull = site->decision == BQ_DECIDE_PIXEL ? bq_box(site, 2, 1) == 127 * bit : bit == 0;
+    const uint64_t serial = (uint64_t)sampling->seed << 32 | sampling->decisions++;
+    sampling->worth += is_dull ? 1 : BQ_DULL_WEIGHT;
+    if (scramble(serial) < sampling->share / (is_dull ? BQ_DULL_WEIGHT : 1)) {
+        bq_example example = {.bit = bit, .is_dull = is_dull};
+        describe(self, site, &example.evidence);
+        sampling->sampler->take(sampling->sampler->user, scramble(~serial), &example);
+    }
+}
+
 /* `bit` is ignored when decoding. Returns the bit. */
 static uint32_t decide(bq_mix_coder *self, const bq_site *site, uint32_t bit)
 {
-    bq_sampling *const sampling = &self->sampling;
-    const uint64_t serial = (uint64_t)sampling->seed << 32 | sampling->decisions++;
-    if (self->predictor == NULL && scramble(serial) >= sampling->share) {
+    if (self->predictor == NULL) {
+        sample(self, site, bit);
         return bit;
     }
     bq_evidence evidence;
-    bq_describe_far(&self->far, site, &evidence);
-    if (site->decision == BQ_DECIDE_PIXEL) {
-        bq_describe_near(site, &evidence);
-        bq_describe_glyph(&self->guide, site, &evidence);
-        bq_describe_screen(&self->screen, &self->tile->canvas, site, &evidence);
-    }
-    if (self->predictor == NULL) {
-        sampling->sampler->take(sampling->sampler->user, scramble(~serial), &evidence, bit);
-        return bit;
-    }
+    describe(self, site, &evidence);
     bq_prediction made;
     bq_predict(self->predictor, &evidence, prior_of(self->tile->settings->dictionary, site), &made);
     bit = bq_code_bit(&self->bits, made.chance, bit);
@@ -183,9 +196,10 @@ void BQ_KERNEL(code_mixed)(bq_mix_coder *self)
     }
 }
 
-void BQ_KERNEL(train_network)(bq_network *network, bq_network_pass *pass, const bq_evidence *evidence,
-                              uint32_t bit, const bq_rates *rates)
+void BQ_KERNEL(train_network)(bq_network *network, bq_network_pass *pass, const bq_example *example,
+                              const bq_rates *rates)
 {
-    const uint32_t chance = bq_squash(bq_network_predict(network, evidence, pass));
-    bq_network_learn(network, pass, bq_prediction_error(chance, bit), *rates);
+    const uint32_t chance = bq_squash(bq_network_predict(network, &example->evidence, pass));
+    const int32_t error = bq_prediction_error(chance, example->bit) * (example->is_dull ? BQ_DULL_WEIGHT : 1);
+    bq_network_learn(network, pass, bq_clamp(error, -(2 << BQ_ERROR_BITS), 2 << BQ_ERROR_BITS), *rates);
 }

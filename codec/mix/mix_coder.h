@@ -14,6 +14,7 @@ typedef struct bq_sampling {
     uint32_t share;
     uint32_t seed;
     uint32_t decisions; /* so far */
+    uint32_t worth;     /* the same with each that is not dull counted BQ_DULL_WEIGHT times */
 } bq_sampling;
 
 typedef struct bq_mix_coder {
@@ -32,7 +33,7 @@ typedef struct bq_mix_coder {
 void BQ_KERNEL(code_mixed)(bq_mix_coder *self);
 
 /* Trains on one sample, outside any tile. */
-void BQ_KERNEL(train_network)(bq_network *network, bq_network_pass *pass, const bq_evidence *evidence,
-                              uint32_t bit, const bq_rates *rates);
+void BQ_KERNEL(train_network)(bq_network *network, bq_network_pass *pass, const bq_example *example,
+                              const bq_rates *rates);
 
 #endif

@@ -15,8 +15,8 @@ enum {
     BQ_UNIT_SHIFT = 8,    /* fraction bits of a unit's output */
     BQ_UNIT_LIMIT = (16 << BQ_UNIT_SHIFT) - 1,
     /* Errors are pooled until they reach this, which saves most steps and biases nothing. */
-    BQ_LEAST_ERROR = 1 << (BQ_ERROR_BITS - 5)
 };
+#define BQ_LEAST_ERROR (1 << (BQ_ERROR_BITS - 3))
 
 typedef struct bq_network {
     int32_t first[BQ_FEATURE_VALUES][BQ_FIRST_UNITS];
@@ -43,6 +43,7 @@ typedef struct bq_network_pass {
     uint64_t firing; /* a bit for each first unit that is not 0 */
     int32_t first[BQ_FIRST_UNITS];
     int32_t second[BQ_SECOND_UNITS];
+    int32_t first_slopes[BQ_FIRST_UNITS]; /* of those that fire */
     int32_t pooled_error;
 } bq_network_pass;
 
@@ -166,7 +167,6 @@ BQ_INLINE void bq_network_learn(bq_network *network, bq_network_pass *pass, int3
         bq_lanes_add_to(weights, bq_weight_step(units, bq_lanes_of(error), rates.output));
         bq_lanes_add_to(network->second_bias + i * BQ_LANES, bq_weight_step(one, slopes[i], rates.second));
     }
-    int32_t first_slopes[BQ_FIRST_UNITS] = {0};
     for (uint64_t left = pass->firing; left != 0; left &= left - 1) {
         const size_t unit = (size_t)__builtin_ctzll(left);
         const bq_lanes input = bq_lanes_of(pass->first[unit]);
@@ -177,12 +177,13 @@ BQ_INLINE void bq_network_learn(bq_network *network, bq_network_pass *pass, int3
             slope = bq_lanes_add(slope, bq_lanes_multiply(slopes[i], bq_factors(weights)));
             bq_lanes_add_to(weights, bq_weight_step(input, slopes[i], rates.second));
         }
-        first_slopes[unit] = bq_lanes_sum(slope);
+        pass->first_slopes[unit] = bq_lanes_sum(slope);
     }
     bq_lanes steps[BQ_FIRST_LANES];
 #pragma GCC unroll 16
     for (size_t i = 0; i < BQ_FIRST_LANES; i++) {
-        steps[i] = bq_lanes_round(bq_lanes_load(first_slopes + i * BQ_LANES),
+        steps[i] = bq_lanes_round(bq_lanes_gate(bq_lanes_load(pass->first_slopes + i * BQ_LANES),
+                                                bq_lanes_load(pass->first + i * BQ_LANES)),
                                   rates.first + BQ_FACTOR_SHIFT + BQ_ERROR_BITS - BQ_WEIGHT_SHIFT);
     }
     for (uint32_t row = 0, end = pass->row_count; row < end; row++) {

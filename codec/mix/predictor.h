@@ -65,6 +65,11 @@ BQ_INLINE void bq_predict(bq_predictor *self, const bq_evidence *evidence, int32
         bq_clamp((bq_network_predict(&self->network, evidence, &self->pass)) + (self->is_trained ? 0 : prior),
                  -BQ_MAX_LOGIT, BQ_MAX_LOGIT);
     made->network_chance = bq_squash(logit);
+    if (logit <= -9 * 256 || logit >= 9 * 256) {
+        made->chance = made->network_chance;
+        made->key_count = 0;
+        return;
+    }
     int32_t *const inputs = made->inputs;
     memset(inputs, 0, sizeof made->inputs);
     inputs[BQ_INPUT_BIAS] = 1 << BQ_LOGIT_SHIFT;
@@ -99,8 +104,12 @@ BQ_INLINE void bq_predict(bq_predictor *self, const bq_evidence *evidence, int32
 
 BQ_INLINE void bq_learn(bq_predictor *self, const bq_prediction *made, uint32_t bit)
 {
-    const int32_t error = bq_prediction_error(made->chance, bit);
     const int32_t network_error = bq_prediction_error(made->network_chance, bit);
+    bq_network_learn(&self->network, &self->pass, network_error, self->rates);
+    if (made->key_count == 0) {
+        return;
+    }
+    const int32_t error = bq_prediction_error(made->chance, bit);
     const uint32_t coarse = made->network_chance >> (BQ_PROBABILITY_BITS - 15);
     const uint32_t variance = (coarse * ((1U << 15) - coarse) + (1U << 19)) >> 20;
     for (uint32_t i = 0; i < made->key_count; i++) {
@@ -118,7 +127,6 @@ BQ_INLINE void bq_learn(bq_predictor *self, const bq_prediction *made, uint32_t 
         bq_lanes_add_to(made->weights[0] + i, bq_lanes_round(slopes, 9));
         bq_lanes_add_to(made->weights[1] + i, bq_lanes_round(slopes, 9));
     }
-    bq_network_learn(&self->network, &self->pass, network_error, self->rates);
 }
 
 #endif

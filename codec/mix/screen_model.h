@@ -8,6 +8,7 @@
 
 #include "codec/mix/evidence.h"
 #include "codec/pixel/template.h"
+#include "codec/tile/tile.h"
 
 enum { BQ_SCREEN_PICKS = 4, BQ_MAX_PERIOD = 16, BQ_SCREEN_REACH = BQ_SITE_ROWS - 1 };
 
@@ -16,6 +17,9 @@ typedef struct bq_screen {
     uint32_t period; /* in both directions; 1 for none */
     bq_offset picked[BQ_SCREEN_PICKS];
 } bq_screen;
+
+/* The encoder's search. It leaves `screen` as it is if the tile is no halftone. False if memory runs out. */
+bool bq_find_screen(const bq_tile *tile, bq_screen *screen);
 
 typedef struct bq_phase {
     uint32_t rank;                 /* 0 to 15, by how often it has been black */

@@ -1,0 +1,198 @@
+/* Level 3's parts: that each model finds what it is for, and that no input derails the arithmetic. */
+#include "codec/dictionary/dictionary.h"
+#include "codec/mix/mix_coder.h"
+#include "tests/codec/support/coding.h"
+
+enum { CELL = 24, STREAM_BYTES = 1 << 16 };
+
+static size_t size_at(const bq_image *image, bq_method method)
+{
+    bq_buffer file = encode_picture(image, (recipe){.method = method});
+    assert_decodes_to(&file, (recipe){.plain = true}, image);
+    const size_t size = file.size;
+    bq_buffer_free(&file);
+    return size;
+}
+
+static void squashing_undoes_stretching(void **state)
+{
+    (void)state;
+    for (int32_t logit = -12 * 256; logit <= 12 * 256; logit++) {
+        assert_true(abs(bq_stretch(bq_squash(logit)) - logit) <= 1);
+        assert_int_equal(bq_squash(logit) + bq_squash(-logit), BQ_CERTAIN);
+    }
+    assert_in_range(bq_squash(INT32_MIN), 1, 8);
+    assert_in_range(bq_squash(INT32_MAX), BQ_CERTAIN - 8, BQ_CERTAIN - 1);
+}
+
+static void the_features_fill_the_networks_rows(void **state)
+{
+    (void)state;
+    uint32_t rows = 0;
+    for (size_t i = 0; i < BQ_FEATURES; i++) {
+        rows += 1U << bq_feature_bits[i];
+    }
+    assert_int_equal(rows, BQ_FEATURE_VALUES);
+}
+
+/* Lines of ragged blots drawn from `shapes` different ones, each copy with a few pixels of its own. */
+static bq_image make_print(uint32_t shapes)
+{
+    const bq_image image = blank_picture(20 * CELL, 20 * CELL);
+    uint64_t seed = 5;
+    for (uint32_t cell = 0; cell < 20 * 20; cell++) {
+        uint64_t shape = 1 + random_below(&seed, shapes);
+        for (uint32_t y = 4; y < CELL - 4; y++) {
+            const uint32_t first = 3 + random_below(&shape, 8);
+            const uint32_t end = 13 + random_below(&shape, 8) + (random_below(&seed, 16) == 0);
+            for (uint32_t x = first; x < end; x++) {
+                set_pixel(&image, cell % 20 * CELL + x, cell / 20 * CELL + y, true);
+            }
+        }
+    }
+    return image;
+}
+
+static bq_tile load_tile(const bq_image *image, const bq_tile_settings *settings, bq_workspace *memory)
+{
+    bq_tile tile = {.settings = settings, .workspace = memory, .rows_needed = image->height};
+    assert_true(bq_canvas_prepare(&tile.canvas, &memory->canvas, image->width, image->height));
+    bq_canvas_load(&tile.canvas, &bq_kernels_plain, image, false);
+    return tile;
+}
+
+static void repeated_glyphs_are_grouped_and_cost_little(void **state)
+{
+    (void)state;
+    const bq_image image = make_print(6);
+    bq_workspace memory = {0};
+    const bq_tile tile = load_tile(&image, NULL, &memory);
+    bq_glyph_list list = {0};
+    assert_true(bq_plan_glyphs(&tile.canvas, false, &list));
+    assert_in_range(list.count, 380, 400);
+    assert_in_range(list.class_count, 6, 24);
+    assert_true(2 * size_at(&image, BQ_METHOD_LEVEL_3) < size_at(&image, BQ_METHOD_LEVEL_2));
+    bq_free_glyph_list(&list);
+    bq_workspace_free(&memory);
+    free(image.pixels);
+}
+
+/* Codes `count` copies of a box of 16 by 16 at (x, 0) for a large tile, and decodes them for one of 64 by 32.
+ */
+static bq_status decode_boxes(uint32_t count, uint32_t x)
+{
+    static uint8_t stream[STREAM_BYTES];
+    bq_glyph_list list = {0};
+    assert_true(bq_reserve_glyphs(&list, count));
+    list.classes[list.class_count++] = (bq_glyph_class){16, 16, BQ_NO_CLASS};
+    while (list.count < count) {
+        list.glyphs[list.count++] = (bq_glyph){x, 0, 0};
+    }
+    bq_bit_coder bits;
+    bq_start_encoding(&bits, stream, STREAM_BYTES / 2);
+    assert_int_equal(bq_code_glyph_list(&bits, &(bq_canvas){.width = 999, .height = 999}, &list), BQ_OK);
+    bq_free_glyph_list(&list);
+    bq_start_decoding(&bits, stream, bq_range_finish(&bits.encoder));
+    const bq_status status = bq_code_glyph_list(&bits, &(bq_canvas){.width = 64, .height = 32}, &list);
+    assert_true(status != BQ_OK || (list.count == count && list.glyphs[count - 1].x == x));
+    bq_free_glyph_list(&list);
+    return status;
+}
+
+static void boxes_past_the_limits_are_damage(void **state)
+{
+    (void)state;
+    assert_int_equal(decode_boxes(16, 48), BQ_OK);
+    assert_int_equal(decode_boxes(16, 49), BQ_ERROR_DAMAGED);
+    assert_int_equal(decode_boxes(17, 48), BQ_ERROR_DAMAGED);
+}
+
+static void a_screens_period_is_found(void **state)
+{
+    (void)state;
+    static const uint32_t periods[] = {5, 6, 8, 11};
+    for (size_t i = 0; i < BQ_COUNT_OF(periods); i++) {
+        const uint32_t period = periods[i];
+        const bq_image image = blank_picture(300, 200);
+        for (uint32_t at = 0; at < 300 * 200; at++) {
+            uint64_t phase = 1 + at / 300 % period * period + at % 300 % period;
+            set_pixel(&image, at % 300, at / 300, random_below(&phase, 600) < 50 + at % 300 + at / 300);
+        }
+        bq_workspace memory = {0};
+        const bq_tile_settings settings = {.kernels = &bq_kernels_plain};
+        const bq_tile tile = load_tile(&image, &settings, &memory);
+        bq_screen screen = {0};
+        assert_true(bq_find_screen(&tile, &screen));
+        assert_true(screen.is_present);
+        assert_int_equal(screen.period % period, 0);
+        assert_true(size_at(&image, BQ_METHOD_LEVEL_3) < size_at(&image, BQ_METHOD_LEVEL_2));
+        bq_workspace_free(&memory);
+        free(image.pixels);
+    }
+}
+
+/* The golden dictionary with a network of `size` random bytes, whose groups all have `shift`. */
+static bq_status open_with_network(uint32_t size, uint8_t shift, bq_dictionary **dictionary)
+{
+    bq_buffer file = read_golden("small.bqd");
+    bq_put_varint(&file, BQ_SECTION_NETWORK);
+    bq_put_varint(&file, size);
+    uint64_t seed = 7;
+    for (uint32_t i = 0; i < size; i++) {
+        bq_put_number(&file, i % (1 + BQ_WEIGHT_GROUP) == 0 ? shift : random_below(&seed, 256), 1);
+    }
+    bq_store_be32(file.data + BQ_DICTIONARY_ID_AT, bq_dictionary_id(file.data, file.size));
+    const bq_status status = bq_dictionary_open(file.data, file.size, 0, dictionary);
+    bq_buffer_free(&file);
+    return status;
+}
+
+static void a_malformed_network_is_damage(void **state)
+{
+    (void)state;
+    bq_dictionary *dictionary = NULL;
+    assert_int_equal(open_with_network(BQ_NETWORK_BYTES - 1, 0, &dictionary), BQ_ERROR_DAMAGED);
+    assert_int_equal(open_with_network(BQ_NETWORK_BYTES + 1, 0, &dictionary), BQ_ERROR_DAMAGED);
+    assert_int_equal(open_with_network(BQ_NETWORK_BYTES, BQ_MAX_GROUP_SHIFT + 1, &dictionary),
+                     BQ_ERROR_DAMAGED);
+}
+
+/* Weights this large overflow every sum, and any bytes decode to pixels that surprise the models. */
+static void the_kernels_agree_on_any_weights_and_bytes(void **state)
+{
+    (void)state;
+    bq_dictionary *dictionary = NULL;
+    assert_int_equal(open_with_network(BQ_NETWORK_BYTES, BQ_MAX_GROUP_SHIFT, &dictionary), BQ_OK);
+    const bq_image white = blank_picture(77, 90);
+    uint32_t decoded = 0;
+    for (uint64_t seed = 1; seed <= 16; seed++) {
+        const bq_image bytes = make_picture(PICTURE_NOISE, 8, 4096, seed);
+        const bq_tile_settings settings[2] = {{BQ_METHOD_LEVEL_3, &bq_kernels_plain, dictionary, {0}},
+                                              {BQ_METHOD_LEVEL_3, bq_best_kernels(), dictionary, {0}}};
+        bq_workspace memory[2] = {0};
+        const bq_tile plain = load_tile(&white, &settings[0], &memory[0]);
+        const bq_tile best = load_tile(&white, &settings[1], &memory[1]);
+        const bq_status status = bq_decode_mixed(&plain, bytes.pixels, 4000);
+        assert_int_equal(bq_decode_mixed(&best, bytes.pixels, 4000), status);
+        assert_memory_equal(plain.canvas.origin, best.canvas.origin, white.height * plain.canvas.stride);
+        decoded += status == BQ_OK;
+        bq_workspace_free(&memory[0]);
+        bq_workspace_free(&memory[1]);
+        free(bytes.pixels);
+    }
+    assert_true(decoded >= 8);
+    free(white.pixels);
+    bq_dictionary_close(dictionary);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {cmocka_unit_test(squashing_undoes_stretching),
+                                       cmocka_unit_test(the_features_fill_the_networks_rows),
+                                       cmocka_unit_test(repeated_glyphs_are_grouped_and_cost_little),
+                                       cmocka_unit_test(boxes_past_the_limits_are_damage),
+                                       cmocka_unit_test(a_screens_period_is_found),
+                                       cmocka_unit_test(a_malformed_network_is_damage),
+                                       cmocka_unit_test(the_kernels_agree_on_any_weights_and_bytes)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
