@@ -91,6 +91,7 @@ static bool read_section(bq_parser *section, uint32_t tag, bq_dictionary *dictio
                                                       &arrays[BQ_ARRAY_SMALL_DECODE], &info->entries[0]);
     }
     if (tag == BQ_SECTION_NETWORK) {
+        info->has_network = true;
         return read_network(section, &arrays[BQ_ARRAY_NETWORK]);
     }
     if (tag % 2 == 0) {

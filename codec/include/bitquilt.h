@@ -119,6 +119,7 @@ typedef struct bq_dictionary_info {
     uint32_t entries[4];       /* level 1's codes, over all contexts, at 2x2, 4x4, 8x8 and 16x16 */
     uint32_t paper_entries[4]; /* the same for BQ_METHOD_PAPER */
     uint32_t template_pixels;  /* size of the arithmetic coder's primed context */
+    bool has_network;          /* a trained one, for level 3 */
 } bq_dictionary_info;
 
 #define BQ_DEFAULT_MAX_DICTIONARY_SIZE (UINT64_C(256) << 20)

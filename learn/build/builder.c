@@ -2,6 +2,7 @@
 #include "learn/build/plan.h"
 #include "learn/build/priors.h"
 #include "learn/count/dense.h"
+#include "learn/network/train.h"
 
 #include <stdlib.h>
 
@@ -29,8 +30,10 @@ static void put_section(bq_buffer *file, uint32_t tag, bq_buffer *content)
     bq_buffer_free(content);
 }
 
-static void write_file(bql_plan *plan, const uint64_t *dense, uint64_t max_size, bq_buffer *file)
+static void write_file(bql_plan *plan, const uint64_t *dense, uint64_t max_size, bq_buffer *network,
+                       bq_buffer *file)
 {
+    max_size -= network->size > 0 ? network->size + 1 + BQ_MAX_VARINT_BYTES : 0;
     bq_put_number(file, BQ_DICTIONARY_MAGIC, 4);
     bq_put_number(file, BQ_DICTIONARY_VERSION, 1);
     bq_put_number(file, 0, 4);
@@ -49,6 +52,9 @@ static void write_file(bql_plan *plan, const uint64_t *dense, uint64_t max_size,
     for (bq_book book = 0; book < BQ_BOOK_COUNT; book++) {
         bql_write_codebook(plan, book, &content);
         put_section(file, BQ_SECTION_FIRST_CODEBOOK + 2 * (uint32_t)book, &content);
+    }
+    if (network->size > 0) {
+        put_section(file, BQ_SECTION_NETWORK, network);
     }
     if (!file->failed) {
         bq_store_be32(file->data + BQ_DICTIONARY_ID_AT, bq_dictionary_id(file->data, file->size));
@@ -71,9 +77,13 @@ bq_status bql_build_dictionary(const bql_count_source *source, const bql_build_s
                      ? bql_gather_candidates(plan, source, dense, settings)
                      : BQ_ERROR_IO;
     }
+    bq_buffer network = {0};
+    if (status == BQ_OK && settings->max_size >= BQL_SIZE_WITH_NETWORK) {
+        status = bql_train_network(source, &network);
+    }
     bq_buffer file = {0};
     if (status == BQ_OK) {
-        write_file(plan, dense, settings->max_size, &file);
+        write_file(plan, dense, settings->max_size, &network, &file);
         status = file.failed ? BQ_ERROR_MEMORY : BQ_OK;
     }
     if (status == BQ_OK) {
@@ -85,6 +95,7 @@ bq_status bql_build_dictionary(const bql_count_source *source, const bql_build_s
     for (bq_book book = 0; plan != NULL && book < BQ_BOOK_COUNT; book++) {
         bq_buffer_free(&plan->books[book].candidates);
     }
+    bq_buffer_free(&network);
     free(plan);
     free(dense);
     return status;

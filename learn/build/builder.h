@@ -19,10 +19,14 @@ typedef struct bql_build_settings {
     uint32_t largest_patch; /* 2, 4, 8 or 16; larger patches, flat ones too, always split */
 } bql_build_settings;
 
-enum { BQL_SMALLEST_DICTIONARY = 2048, BQL_DEFAULT_DICTIONARY_SIZE = 512 << 10 };
+enum {
+    BQL_SMALLEST_DICTIONARY = 2048,
+    BQL_SIZE_WITH_NETWORK = 192 << 10, /* a smaller one leaves it out, as it would crowd out levels 1 and 2 */
+    BQL_DEFAULT_DICTIONARY_SIZE = 512 << 10
+};
 
-/* The same counts and settings give the same bytes. Memory follows max_size and not the counts. The caller
- * frees *data; on failure it is NULL. */
+/* The same counts and settings give the same bytes. Memory follows max_size and not the counts, but for the
+ * samples (network/train.h). The caller frees *data; on failure it is NULL. */
 bq_status bql_build_dictionary(const bql_count_source *source, const bql_build_settings *settings,
                                uint8_t **data, size_t *size);
 

@@ -227,6 +227,20 @@ static bq_status settle_augmentation(bql_store *store, bool augment, bql_error *
     return bql_store_commit(store, &(bql_change){.state = &store->state}, error);
 }
 
+static bq_status settle_sampling(bql_store *store, bool network, bql_error *error)
+{
+    if (bql_state_has_table(&store->state, BQL_TABLE_SAMPLES) == network) {
+        return BQ_OK;
+    }
+    if (store->state.images != 0) {
+        return BQL_FAIL(error, BQ_ERROR_ARGUMENT,
+                        "the store was counted %s samples for the network; more images must be too",
+                        network ? "without" : "with");
+    }
+    store->state.tables ^= BQL_SAMPLES_BIT;
+    return bql_store_commit(store, &(bql_change){.state = &store->state}, error);
+}
+
 bq_status bql_count_into(bql_store *store, bql_corpus_function next, void *user,
                          const bql_count_options *options, bql_error *error)
 {
@@ -243,6 +257,9 @@ bq_status bql_count_into(bql_store *store, bql_corpus_function next, void *user,
     bq_status status = bql_store_begin_adding(store, error);
     if (status == BQ_OK) {
         status = settle_augmentation(store, given.augment, error);
+    }
+    if (status == BQ_OK) {
+        status = settle_sampling(store, given.network, error);
     }
     if (status == BQ_OK) {
 #pragma omp parallel num_threads(job.budget.threads)

@@ -19,7 +19,9 @@ typedef enum bql_table {
     /* Counters with a small key space, among them the plain 2x2 and 4x4 counts. The key is an index below
      * BQL_DENSE_COUNTERS. */
     BQL_TABLE_DENSE = 5,
-    BQL_TABLE_COUNT = 6
+    /* A sample of level 3's decisions, counted only on request. network/sample.h defines the key. */
+    BQL_TABLE_SAMPLES = 6,
+    BQL_TABLE_COUNT = 7
 } bql_table;
 
 enum {
@@ -31,7 +33,7 @@ enum {
 
 static inline uint32_t bql_key_words(bql_table table)
 {
-    static const uint8_t words[BQL_TABLE_COUNT] = {1, 4, 1, 2, 5, 1};
+    static const uint8_t words[BQL_TABLE_COUNT] = {1, 4, 1, 2, 5, 1, 5};
     return words[table];
 }
 
@@ -46,5 +48,9 @@ typedef struct bql_record_sink {
 /* Counts one image of BQ_LAYOUT_BITS. With `augment`, flipped and shifted copies add to all but the plain
  * counts, at several times the cost. Works a tile at a time, in a few MB whatever the image's size. */
 bq_status bql_extract_records(const bq_image *image, bool augment, const bql_record_sink *sink);
+
+/* Adds such an image to BQL_TABLE_SAMPLES, with `augment` also its flipped copies. It takes about 25 times as
+ * long as counting, and up to 40 MB. */
+bq_status bql_extract_samples(const bq_image *image, bool augment, const bql_record_sink *sink);
 
 #endif

@@ -37,18 +37,23 @@ static bool init_table(bql_table_tally *table, uint32_t words, size_t share)
     return table->cache != NULL && table->log != NULL;
 }
 
+static bool is_counted(const bql_tally *tally, bql_table table)
+{
+    return bql_state_has_table(&tally->writer->store->state, table);
+}
+
 bq_status bql_tally_init(bql_tally *tally, bql_writer *writer, uint64_t memory)
 {
+    *tally = (bql_tally){.writer = writer};
     /* The spare buffer takes the share of the dense table, which has no log. */
-    uint64_t share = memory / BQL_TABLE_COUNT;
+    uint64_t share = memory / (BQL_TABLE_COUNT - (is_counted(tally, BQL_TABLE_SAMPLES) ? 0U : 1U));
     share = share < MIN_LOG_BYTES ? MIN_LOG_BYTES : share;
     share = share > MAX_LOG_BYTES ? MAX_LOG_BYTES : share;
-    *tally = (bql_tally){.writer = writer};
     tally->dense = calloc(BQL_DENSE_COUNTERS, sizeof *tally->dense);
     tally->spare = allocate_log((size_t)share);
     bool allocated = tally->dense != NULL && tally->spare != NULL;
     for (bql_table table = 0; allocated && table < BQL_TABLE_COUNT; table++) {
-        allocated = table == BQL_TABLE_DENSE ||
+        allocated = table == BQL_TABLE_DENSE || !is_counted(tally, table) ||
                     init_table(&tally->tables[table], bql_key_words(table), (size_t)share);
     }
     return allocated ? BQ_OK : BQL_FAIL_MEMORY(writer->error);
@@ -103,7 +108,7 @@ static bool add(void *user, bql_table table, const uint64_t *keys, size_t count,
     bql_tally *const tally = user;
     bql_table_tally *const counts = &tally->tables[table];
     const uint32_t words = bql_key_words(table);
-    if (!bql_state_has_table(&tally->writer->store->state, table)) {
+    if (!is_counted(tally, table)) {
         return true;
     }
     while (count != 0 && tally->status == BQ_OK) {
@@ -121,8 +126,11 @@ static bool add(void *user, bql_table table, const uint64_t *keys, size_t count,
 
 bq_status bql_tally_image(bql_tally *tally, const bq_image *image, bool augment)
 {
-    const bq_status status =
-        bql_extract_records(image, augment, &(bql_record_sink){tally, add, tally->dense});
+    const bql_record_sink sink = {tally, add, tally->dense};
+    bq_status status = bql_extract_records(image, augment, &sink);
+    if (status == BQ_OK && is_counted(tally, BQL_TABLE_SAMPLES)) {
+        status = bql_extract_samples(image, augment, &sink);
+    }
     if (tally->status != BQ_OK || status == BQ_OK) {
         return tally->status;
     }
@@ -168,7 +176,7 @@ bq_status bql_tally_flush(bql_tally *tally)
 {
     bq_status status = flush_dense(tally);
     for (bql_table table = 0; status == BQ_OK && table < BQL_TABLE_COUNT; table++) {
-        if (table != BQL_TABLE_DENSE) {
+        if (tally->tables[table].cache != NULL) {
             empty_cache(&tally->tables[table], bql_key_words(table));
             status = spill(tally, table);
         }

@@ -64,6 +64,7 @@ typedef enum bql_store_mode {
 typedef struct bql_store_info {
     uint32_t format_version;
     bool augmented;
+    bool has_samples; /* for level 3's network */
     uint64_t images;
     uint64_t pixels;
     uint64_t file_size; /* bytes */
@@ -82,8 +83,8 @@ BQ_API const bql_store_info *bql_store_describe(bql_store *store);
 
 /* Adds the sources to `store`, all or none. A source all of whose images are there already is passed over.
  * BQ_ERROR_ARGUMENT means that the sum would not be exact: a source shares only some of its images, differs
- * in augmentation, or is a cluster's part without the others. *culprit (may be NULL) is the index of the
- * source that a failure is about, or else `count`. */
+ * in augmentation or sampling, or is a cluster's part without the others. *culprit (may be NULL) is the index
+ * of the source that a failure is about, or else `count`. */
 BQ_API bq_status bql_merge(bql_store *store, bql_store *const *sources, size_t count, size_t *culprit,
                            bql_error *error);
 
@@ -112,16 +113,20 @@ typedef bq_status (*bql_corpus_function)(void *user, bql_counter *counter);
 
 #define BQL_DEFAULT_MEMORY (UINT64_C(1) << 30)
 
-/* Start from BQL_COUNT_OPTIONS_INIT. Only `augment` changes the counts. */
+/* Start from BQL_COUNT_OPTIONS_INIT. Only `augment` and `network` change the counts. */
 typedef struct bql_count_options {
     uint32_t struct_size;
     uint32_t threads; /* at most; 0 for one a core. Each needs 16 MB of `memory`, or fewer are used. */
     uint64_t memory;  /* bytes, besides the caller's images. About 12 MB are used however few are given. */
     bool augment;     /* also learn from flipped and shifted copies; the same for all of a store's images */
+    /* Also keep samples for level 3's network, from which bql_build() trains one if `max_size` is 192 KB or
+     * more. It is slow, and takes up to 40 MB a thread besides `memory`. The same for all of a store's
+     * images. */
+    bool network;
 } bql_count_options;
 
 /* clang-format off */
-#define BQL_COUNT_OPTIONS_INIT {sizeof(bql_count_options), 1, BQL_DEFAULT_MEMORY, false}
+#define BQL_COUNT_OPTIONS_INIT {sizeof(bql_count_options), 1, BQL_DEFAULT_MEMORY, false, false}
 /* clang-format on */
 
 /* Adds a corpus to a store, saving its work at least once a minute. After a failure, the same call carries

@@ -110,12 +110,19 @@ static bq_status take_images(merge *job, size_t index)
                         "it was counted %s augmentation, unlike the other stores",
                         source->state.augmented != 0 ? "with" : "without");
     }
+    const uint64_t samples = source->state.tables & BQL_SAMPLES_BIT;
+    if (source->state.images != 0 && job->result.images != 0 &&
+        samples != (job->result.tables & BQL_SAMPLES_BIT)) {
+        return BQL_FAIL(job->error, BQ_ERROR_ARGUMENT,
+                        "it was counted %s samples for the network, unlike the other stores",
+                        samples != 0 ? "with" : "without");
+    }
     bq_status status = check_overlap(job, source, &job->wanted[index]);
     if (status != BQ_OK || !job->wanted[index]) {
         return status;
     }
     job->result.augmented = source->state.augmented;
-    job->result.tables &= source->state.tables;
+    job->result.tables = (job->result.tables & source->state.tables) | samples;
     job->result.images += source->state.images;
     job->result.pixels += source->state.pixels;
     job->walk = (bql_image_walk){0};

@@ -24,7 +24,7 @@ int bql_state_load(const bql_transaction *transaction, bql_state *state)
     MDB_stat shelf;
     int code = mdb_stat(transaction->handle, transaction->shelves[BQL_SHELF_STATE], &shelf);
     if (code != 0 || shelf.ms_entries == 0) {
-        *state = (bql_state){.format = BQL_STORE_FORMAT, .tables = BQL_KNOWN_TABLES};
+        *state = (bql_state){.format = BQL_STORE_FORMAT, .tables = BQL_USUAL_TABLES};
         return code;
     }
     for (size_t i = 0; i < FIELD_COUNT; i++) {

@@ -5,7 +5,12 @@
 #include "learn/count/records.h"
 #include "learn/store/database.h"
 
-enum { BQL_STORE_FORMAT = 1, BQL_KNOWN_TABLES = (1 << BQL_TABLE_COUNT) - 1 };
+enum {
+    BQL_STORE_FORMAT = 1,
+    BQL_KNOWN_TABLES = (1 << BQL_TABLE_COUNT) - 1,
+    BQL_SAMPLES_BIT = 1 << BQL_TABLE_SAMPLES,
+    BQL_USUAL_TABLES = BQL_KNOWN_TABLES - BQL_SAMPLES_BIT
+};
 
 typedef struct bql_state {
     uint64_t format;

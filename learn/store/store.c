@@ -59,6 +59,7 @@ const bql_store_info *bql_store_describe(bql_store *store)
     const bql_state *const state = &store->state;
     store->info = (bql_store_info){.format_version = (uint32_t)state->format,
                                    .augmented = state->augmented != 0,
+                                   .has_samples = bql_state_has_table(state, BQL_TABLE_SAMPLES),
                                    .images = state->images,
                                    .pixels = state->pixels,
                                    .file_size = bql_database_size(&store->database),

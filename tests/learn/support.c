@@ -89,7 +89,7 @@ bql_store *open_store(const char *folder, bql_store_mode mode)
 bql_store *counted_store(const char *folder, corpus images, uint32_t threads, uint64_t memory)
 {
     bql_store *const store = open_store(folder, BQL_STORE_WRITE);
-    const bql_count_options options = {sizeof options, threads, memory, false};
+    const bql_count_options options = {sizeof options, threads, memory, false, false};
     assert_int_equal(bql_count(store, next_seeded_image, &images, &options, NULL), BQ_OK);
     return store;
 }

@@ -43,7 +43,7 @@ static void *run_node(void *user)
     node *const self = user;
     const bql_cluster cluster = {sizeof cluster, self->rank, self->ranks, self, exchange};
     corpus images = {.first = self->rank, .end = self->images, .side = SIDE, .step = self->ranks};
-    const bql_count_options options = {sizeof options, 1, MEMORY, false};
+    const bql_count_options options = {sizeof options, 1, MEMORY, false, false};
     bql_store *part = NULL;
     self->status = open_part(self->rank, self->builds ? BQL_STORE_READ : BQL_STORE_WRITE, &part);
     if (self->status == BQ_OK) {

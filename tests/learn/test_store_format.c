@@ -78,10 +78,10 @@ static void the_golden_store_is_read_and_added_to(void **state)
 static void later_tables_are_read_past_but_not_left_incomplete(void **state)
 {
     (void)state;
-    load_golden("state 7461626c6573 000000000000007f\n" /* "tables" gains table 6 */
+    load_golden("state 7461626c6573 00000000000000bf\n" /* "tables" gains table 7 */
                 "state 6c61746572 0000000000000001\n"
-                "runs 060000000000000063 00000000000000000000000000000001\n"
-                "blocks 0600000000000000630000000000000000 ff\n"
+                "runs 070000000000000063 00000000000000000000000000000001\n"
+                "blocks 0700000000000000630000000000000000 ff\n"
                 "samples 00 00\n",
                 true);
     bql_store *const later = open_store("golden", BQL_STORE_WRITE);
@@ -93,7 +93,7 @@ static void later_tables_are_read_past_but_not_left_incomplete(void **state)
 
     bql_store *const copy = open_store("copy", BQL_STORE_WRITE);
     assert_int_equal(bql_merge(copy, &later, 1, NULL, NULL), BQ_OK);
-    assert_int_equal(copy->state.tables, BQL_KNOWN_TABLES);
+    assert_int_equal(copy->state.tables, BQL_USUAL_TABLES);
     assert_int_equal(fingerprint(copy), fingerprint(later));
     bql_store_close(copy);
     bql_store_close(later);

@@ -91,8 +91,9 @@ static void print_dictionary_object(const char *name, const bq_dictionary_info *
     printf(", \"type\": \"dictionary\", \"name\": ");
     print_json_string(stdout, shipped_name(info->id));
     printf(", \"id\": \"%08" PRIx32 "\", \"format_version\": %" PRIu32 ", \"bytes\": %" PRIu64
-           ", \"context_pixels\": %" PRIu32,
-           info->id, info->format_version, info->file_size, info->template_pixels);
+           ", \"context_pixels\": %" PRIu32 ", \"network\": %s",
+           info->id, info->format_version, info->file_size, info->template_pixels,
+           info->has_network ? "true" : "false");
     print_entries("entries", info->entries);
     print_entries("paper_entries", info->paper_entries);
     printf("}");

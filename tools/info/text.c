@@ -89,9 +89,9 @@ static void print_dictionary(const char *name, const bq_dictionary_info *info)
 {
     print_name(name);
     printf(": bitquilt dictionary, format %" PRIu32 ", %" PRIu64 " bytes\n  ID           %08" PRIx32
-           "\n  context      %" PRIu32 " pixels\n  %-20s %9s %9s\n",
-           info->format_version, info->file_size, info->id, info->template_pixels, "entries", "level-1",
-           "paper");
+           "\n  context      %" PRIu32 " pixels\n  network      %s\n  %-20s %9s %9s\n",
+           info->format_version, info->file_size, info->id, info->template_pixels,
+           info->has_network ? "yes" : "no", "entries", "level-1", "paper");
     for (size_t size = 0; size <= BQ_CODING_PATCH_16; size++) {
         printf("  %-20s %9" PRIu32 " %9" PRIu32 "\n", CODING_STYLES[size].label, info->entries[size],
                info->paper_entries[size]);

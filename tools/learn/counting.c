@@ -150,6 +150,7 @@ bool count_corpus(count_task *task, const named_store *store)
     options.threads = resolve_threads(settings->threads);
     options.memory = settings->memory - run.memory.limit;
     options.augment = settings->augment;
+    options.network = settings->network;
     if (task->cluster != NULL) {
         task->shard = task->cluster->rank;
         task->shards = task->cluster->ranks;

@@ -12,13 +12,14 @@ typedef struct count_settings {
     uint64_t memory;
     uint64_t threads;
     bool augment;
+    bool network;
     const char *files_from;
     bool null_separated;
     image_limits limits;
 } count_settings;
 
 /* clang-format off */
-#define DEFAULT_COUNT_SETTINGS {BQL_DEFAULT_MEMORY, 0, false, NULL, false, DEFAULT_IMAGE_LIMITS}
+#define DEFAULT_COUNT_SETTINGS {BQL_DEFAULT_MEMORY, 0, false, false, NULL, false, DEFAULT_IMAGE_LIMITS}
 
 /* Rows for the options of settings that begin with a count_settings. */
 #define COUNT_OPTIONS \
@@ -30,6 +31,8 @@ typedef struct count_settings {
      "count in this much memory (default 1G)", 1, UINT64_MAX}, \
     {0, "augment", OPTION_FLAG, offsetof(count_settings, augment), NULL, \
      "learn from flipped and shifted copies too:\nslower, and better on a small corpus", 0, 0}, \
+    {0, "network", OPTION_FLAG, offsetof(count_settings, network), NULL, \
+     "learn level 3's network too: much slower, and\nonly for a dictionary of 192K or more", 0, 0}, \
     THREADS_OPTION(count_settings, threads), \
     LIMIT_OPTIONS(count_settings)
 /* clang-format on */

@@ -12,10 +12,10 @@ static void print_json(const char *path, const bql_store_info *info, size_t part
     fputs("{\"file\": ", stdout);
     print_json_string(stdout, path);
     printf(", \"type\": \"store\", \"format_version\": %" PRIu32 ", \"bytes\": %" PRIu64
-           ", \"images\": %" PRIu64 ", \"pixels\": %" PRIu64 ", \"augmented\": %s, \"parts\": %" PRIu32
-           ", \"parts_here\": %zu}\n",
+           ", \"images\": %" PRIu64 ", \"pixels\": %" PRIu64
+           ", \"augmented\": %s, \"network\": %s, \"parts\": %" PRIu32 ", \"parts_here\": %zu}\n",
            info->format_version, info->file_size, info->images, info->pixels,
-           info->augmented ? "true" : "false", info->parts, parts_here);
+           info->augmented ? "true" : "false", info->has_samples ? "true" : "false", info->parts, parts_here);
 }
 
 static void print_text(const char *path, const bql_store_info *info, size_t parts_here)
@@ -25,6 +25,7 @@ static void print_text(const char *path, const bql_store_info *info, size_t part
     printf("  images      %" PRIu64 "\n", info->images);
     printf("  pixels      %" PRIu64 "\n", info->pixels);
     printf("  augmented   %s\n", info->augmented ? "yes" : "no");
+    printf("  network     %s\n", info->has_samples ? "yes" : "no");
     if (info->parts != 0) {
         printf("  parts       %zu of a cluster's %" PRIu32 "\n", parts_here, info->parts);
     }

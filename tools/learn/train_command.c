@@ -7,7 +7,7 @@
 #include "tools/learn/counting.h"
 
 /* The builder's tables at the default size, and a block for each run that it reads. */
-enum { BUILD_MEGABYTES = 96 };
+enum { BUILD_MEGABYTES = 96, SAMPLE_MEGABYTES = 640 };
 
 typedef struct settings {
     count_settings count;
@@ -48,10 +48,11 @@ static exit_status run(const command *self, int argc, char **argv)
     if (checked != EXIT_DONE || (checked = check_build_arguments(self, &chosen.build)) != EXIT_DONE) {
         return checked;
     }
-    if (chosen.count.memory < (uint64_t)BUILD_MEGABYTES << 20) {
+    const int megabytes = BUILD_MEGABYTES + (chosen.count.network ? SAMPLE_MEGABYTES : 0);
+    if (chosen.count.memory < (uint64_t)megabytes << 20) {
         report_warning(
             "--memory bounds the counting; building may take %d MiB, or more with a large --max-size",
-            BUILD_MEGABYTES);
+            megabytes);
     }
     const bql_cluster *const cluster = join_cluster();
     corpus_names names = {0};

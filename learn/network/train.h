@@ -1,0 +1,11 @@
+/* Trains level 3's network on a store's samples. */
+#ifndef BQL_TRAIN_H
+#define BQL_TRAIN_H
+
+#include "codec/common/bytes.h"
+#include "learn/build/builder.h"
+
+/* Writes the content of the network's section, or nothing if there are too few samples to learn from. */
+bq_status bql_train_network(const bql_count_source *source, bq_buffer *out);
+
+#endif
