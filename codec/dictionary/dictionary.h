@@ -24,6 +24,7 @@ typedef enum bq_array_name {
     BQ_ARRAY_PRIORS,       /* uint8_t: for each decision context, then for each pixel context */
     BQ_ARRAY_SIGNATURE,    /* uint8_t: BQ_SIGNATURE_COSTS of them, or none */
     BQ_ARRAY_NETWORK,      /* uint8_t: BQ_NETWORK_BYTES of them, or none */
+    BQ_ARRAY_TONE_PRIORS,  /* uint8_t: BQ_TONE_PRIORS_SIZE of them, or none */
     BQ_ARRAY_COUNT
 } bq_array_name;
 

@@ -3,6 +3,7 @@
 #include "codec/kernels/rows.h"
 #include "codec/mix/network.h"
 #include "codec/pixel/decisions.h"
+#include "codec/tone/priors.h"
 
 #include <stdlib.h>
 
@@ -82,6 +83,9 @@ static bool read_section(bq_parser *section, uint32_t tag, bq_dictionary *dictio
     }
     if (tag == BQ_SECTION_SIGNATURE) {
         return copy_bytes(section, BQ_SIGNATURE_COSTS, &arrays[BQ_ARRAY_SIGNATURE]);
+    }
+    if (tag == BQ_SECTION_TONE_PRIORS) {
+        return copy_bytes(section, BQ_TONE_PRIORS_SIZE, &arrays[BQ_ARRAY_TONE_PRIORS]);
     }
     if (tag == BQ_SECTION_SMALL_CODES) {
         const uint64_t has_runs = bq_get_number(section, 1);
