@@ -1,0 +1,86 @@
+"""Numbers, varints, sections, bits and checksums: what both formats are made of."""
+
+from typing import Collection, Dict
+
+
+class FormatError(Exception):
+    """The bytes break a rule of the document."""
+
+
+def require(condition: bool, complaint: str) -> None:
+    if not condition:
+        raise FormatError(complaint)
+
+
+def _crc_of_byte(value: int) -> int:
+    for _ in range(8):
+        value = value >> 1 ^ (0x82F63B78 if value & 1 else 0)
+    return value
+
+
+_CRC_TABLE = [_crc_of_byte(value) for value in range(256)]
+
+
+def crc(data: bytes) -> int:
+    state = 0xFFFFFFFF
+    for byte in data:
+        state = state >> 8 ^ _CRC_TABLE[(state ^ byte) & 255]
+    return state ^ 0xFFFFFFFF
+
+
+class Fields:
+    def __init__(self, data: bytes) -> None:
+        self.data = data
+        self.position = 0
+
+    def left(self) -> int:
+        return len(self.data) - self.position
+
+    def take(self, count: int) -> bytes:
+        require(0 <= count <= self.left(), "cut short")
+        self.position += count
+        return self.data[self.position - count : self.position]
+
+    def number(self, size: int = 1) -> int:
+        return int.from_bytes(self.take(size), "big")
+
+    def varint(self) -> int:
+        value = 0
+        for shift in range(0, 35, 7):
+            byte = self.number()
+            value |= (byte & 127) << shift
+            if byte < 128:
+                require(value < 2**32 and (byte != 0 or shift == 0), "bad varint")
+                return value
+        raise FormatError("bad varint")
+
+    def section(self) -> bytes:
+        return self.take(self.varint())
+
+    def tagged_sections(self, known: Collection[int]) -> Dict[int, bytes]:
+        """All sections up to the end."""
+        sections: Dict[int, bytes] = {}
+        while self.left():
+            tag = self.varint()
+            require(tag in known or tag % 2 == 0, "unknown odd tag")
+            require(tag > max(sections, default=-1), "tags out of order")
+            sections[tag] = self.section()
+        return sections
+
+
+class Bits:
+    def __init__(self, data: bytes) -> None:
+        self.data = data
+        self.position = 0
+
+    def read(self, count: int = 1) -> int:
+        require(self.position + count <= 8 * len(self.data), "out of bits")
+        value = 0
+        for position in range(self.position, self.position + count):
+            value = value << 1 | self.data[position >> 3] >> (7 - position % 8) & 1
+        self.position += count
+        return value
+
+    def finish(self) -> None:
+        left = 8 * len(self.data) - self.position
+        require(left < 8 and self.read(left) == 0, "bits left over")

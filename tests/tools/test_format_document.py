@@ -1,0 +1,76 @@
+"""A decoder that follows docs/format.md gives the same pixels as the command."""
+
+import random
+from typing import Dict, List, Set
+
+from harness import SOURCE, Argument, CommandTest, read, synthetic
+from spec_decoder.container import decode_file
+from spec_decoder.dictionary import Dictionary
+from spec_decoder.fields import FormatError, crc
+from spec_decoder.tile import Kind
+
+GOLDEN = SOURCE / "tests/codec/golden"
+SMALL = GOLDEN / "small.bqd"
+DOCUMENTED_METHODS = ("level-1", "level-2", "paper", "select-greedy", "select-fast")
+INVERTED = 0x80
+
+
+def pbm(rows: List[List[int]]) -> bytes:
+    size = (len(rows[0]) + 7) // 8
+    packed = (int("".join(map(str, row)).ljust(8 * size, "0"), 2).to_bytes(size, "big") for row in rows)
+    return b"P4\n%d %d\n" % (len(rows[0]), len(rows)) + b"".join(packed)
+
+
+def blots(width: int, height: int, seed: int) -> bytes:
+    """Rectangles of both colours, which often touch the edges."""
+    chance = random.Random(seed)
+    rows = [[0] * width for _ in range(height)]
+    for blot in range(12):
+        x, y = chance.randrange(-20, width), chance.randrange(-20, height)
+        for row in rows[max(y, 0) : max(y + chance.randrange(1, 50), 0)]:
+            for column in range(max(x, 0), min(x + 5 + blot * width // 20, width)):
+                row[column] = int(blot % 3 != 0)
+    return pbm(rows)
+
+
+class FormatDocument(CommandTest):
+    dictionaries: Dict[int, Dictionary] = {}
+
+    @classmethod
+    def setUpClass(cls) -> None:
+        for path in (SMALL, *SOURCE.glob("dicts/*.bqd")):
+            dictionary = Dictionary(read(path))
+            cls.dictionaries[dictionary.id] = dictionary
+
+    def compare(self, coded: bytes) -> Set[int]:
+        """Returns the first bytes of the file's tiles."""
+        pages = decode_file(coded, self.dictionaries)
+        options: List[Argument] = ["-D", SMALL] if coded[4:8] == read(SMALL)[5:9] else []
+        self.assertEqual(b"".join(pbm(page.rows) for page in pages), self.decoded(coded, "pbm", "--binarize", *options))
+        return {byte for page in pages for byte in page.first_bytes}
+
+    def test_golden_files_of_every_tile_kind(self) -> None:
+        first_bytes: Set[int] = set()
+        for method in DOCUMENTED_METHODS:
+            paths = sorted(GOLDEN.glob(f"*-{method}.bq"))
+            self.assertTrue(paths, method)
+            for path in paths:
+                with self.subTest(path.name):
+                    first_bytes |= self.compare(read(path))
+        self.assertEqual({byte & ~INVERTED for byte in first_bytes}, set(Kind))
+        self.assertGreater(max(first_bytes), INVERTED)
+
+    def test_edges_long_runs_wide_sizes_and_pages(self) -> None:
+        sizes = ((1, 1), (67, 70), (93, 49), (610, 35), (4101, 3))
+        pages = b"".join(blots(width, height, seed) for seed, (width, height) in enumerate(sizes))
+        for method in DOCUMENTED_METHODS:
+            with self.subTest(method):
+                self.compare(self.encoded(pages, *([f"-{method[-1]}"] if "level" in method else ["--method", method])))
+
+    def test_checksums(self) -> None:
+        self.assertEqual(crc(b"123456789"), 0xE3069283)
+        coded, dictionary = bytearray(self.encoded(synthetic())), bytearray(read(SMALL))
+        coded[20] ^= 1
+        dictionary[20] ^= 1
+        self.assertRaisesRegex(FormatError, "checksum", decode_file, bytes(coded), self.dictionaries)
+        self.assertRaisesRegex(FormatError, "checksum", Dictionary, bytes(dictionary))
