@@ -1,0 +1,22 @@
+/* Codes a plane sample by sample, each from a prediction and the expected size of its error. */
+#ifndef BQ_TONE_PREDICTIVE_H
+#define BQ_TONE_PREDICTIVE_H
+
+#include "codec/common/bytes.h"
+#include "codec/kernels/kernels.h"
+#include "codec/mix/bit_coder.h"
+#include "codec/tone/plane.h"
+
+typedef struct bq_plane_job {
+    const bq_plane *plane;
+    bq_bit_coder *coder;
+    bq_effort effort;
+    const uint8_t *priors;  /* BQ_TONE_PRIORS_SIZE bytes, or NULL */
+    bq_tone_counts *counts; /* NULL unless a learner is listening */
+    bq_buffer *memory;
+} bq_plane_job;
+
+/* Fills the plane's errors and margins and, when decoding, its values. False if memory runs out. */
+bool BQ_KERNEL(code_plane)(const bq_plane_job *job);
+
+#endif
