@@ -1,5 +1,7 @@
 #include "codec/frame/batch.h"
 
+#include "codec/frame/header.h"
+
 #ifdef _OPENMP
 #include <omp.h>
 #endif
@@ -84,7 +86,8 @@ uint32_t bq_batch_rows(const bq_page *page, uint32_t width, uint32_t threads)
         return page->tile_height;
     }
     const uint32_t columns = bq_divide_up(width, page->tile_width);
-    const uint32_t affordable = BATCH_BYTES / page->tile_height / bq_row_bytes(width);
+    const uint32_t affordable =
+        (uint32_t)(BATCH_BYTES / page->tile_height / bq_layout_row_size(page->layout, width));
     const uint32_t wanted = bq_min(bq_divide_up(TILES_PER_THREAD * threads, columns), affordable);
     return bq_max(wanted, bq_divide_up(threads, columns)) * page->tile_height;
 }

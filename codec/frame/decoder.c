@@ -179,13 +179,18 @@ static bq_status decode_job(const void *shared, bq_job *job, bq_workspace *works
 {
     const batch_output *const output = shared;
     const bq_rectangle place = bq_tile_place(&output->decoder->reader.header.page, job->tile_index);
-    const bq_image pixels = bq_image_part(output->pixels, place.x - output->area.x, place.y - output->area.y,
-                                          place.width, place.height);
+    const bq_image pixels = bq_rows_part(output->pixels, place.x - output->area.x, place.y - output->area.y,
+                                         place.width, place.height);
+    if (bq_is_tone(pixels.layout)) {
+        return bq_decode_tone_tile(&output->decoder->settings, workspace,
+                                   output->decoder->reader.header.metadata.colour_maximum, place,
+                                   job->coded.data, job->coded.size, &pixels);
+    }
     return bq_decode_tile(&output->decoder->settings, workspace, place, job->coded.data, job->coded.size,
                           &pixels);
 }
 
-/* `pixels` is packed and has the area's size. */
+/* `pixels` has the page's layout and the area's size. */
 static bq_status decode_area(bq_decoder *decoder, bq_rectangle area, const bq_image *pixels)
 {
     const bq_page *const page = &decoder->reader.header.page;
@@ -215,7 +220,8 @@ static bq_status decode_area(bq_decoder *decoder, bq_rectangle area, const bq_im
 
 static bq_status hold_area(bq_decoder *decoder, bq_rectangle area)
 {
-    const size_t stride = bq_row_bytes(area.width);
+    const bq_layout layout = decoder->reader.header.page.layout;
+    const size_t stride = bq_layout_row_size(layout, area.width);
     /* One byte more, which shifting the last row reads. */
     if (stride >= SIZE_MAX / area.height ||
         bq_buffer_scratch(&decoder->held, stride * area.height + 1) == NULL ||
@@ -225,15 +231,20 @@ static bq_status hold_area(bq_decoder *decoder, bq_rectangle area)
     decoder->held.data[stride * area.height] = 0;
     decoder->held_area = area;
     return decode_area(decoder, area,
-                       &(bq_image){area.width, area.height, BQ_LAYOUT_BITS, stride, decoder->held.data});
+                       &(bq_image){area.width, area.height, layout, stride, decoder->held.data});
 }
 
 static void copy_held_row(const bq_decoder *decoder, bq_layout layout, uint8_t *to)
 {
     const bq_rectangle area = decoder->held_area;
     const uint32_t width = decoder->crop.width;
-    const uint32_t size = bq_row_bytes(width);
     const uint32_t x = decoder->crop.x - area.x;
+    if (bq_is_tone(layout)) {
+        const size_t first = (size_t)(decoder->next_row - area.y) * area.width + x;
+        memcpy(to, decoder->held.data + first * bq_pixel_bytes(layout), bq_layout_row_size(layout, width));
+        return;
+    }
+    const uint32_t size = bq_row_bytes(width);
     const uint8_t *from =
         decoder->held.data + (size_t)(decoder->next_row - area.y) * bq_row_bytes(area.width) + x / 8;
     if (x % 8 != 0) {
@@ -255,9 +266,9 @@ static bq_status deliver_rows(bq_decoder *decoder, const bq_image *rows)
 {
     if (decoder->next_row >= decoder->held_area.y + decoder->held_area.height) {
         const bq_rectangle area = next_area(decoder);
-        if (rows->layout == BQ_LAYOUT_BITS && area.width == rows->width && area.y == decoder->next_row &&
-            area.height <= rows->height) {
-            const bq_image in_place = bq_image_part(rows, 0, 0, area.width, area.height);
+        if (rows->layout == decoder->reader.header.page.layout && area.width == rows->width &&
+            area.y == decoder->next_row && area.height <= rows->height) {
+            const bq_image in_place = bq_rows_part(rows, 0, 0, area.width, area.height);
             decoder->next_row += area.height;
             return decode_area(decoder, area, &in_place);
         }
@@ -278,14 +289,14 @@ bq_status bq_decoder_read_rows(bq_decoder *decoder, const bq_image *rows)
     }
     const bq_page *const page = &decoder->reader.header.page;
     const uint32_t first = decoder->next_row;
-    bq_status status = bq_check_rows(rows, decoder->crop.width,
+    bq_status status = bq_check_rows(rows, page->layout, decoder->crop.width,
                                      decoder->crop.y + decoder->crop.height - first, &decoder->failure);
     decoder->settings = (bq_tile_settings){page->method, decoder->options.kernels, NULL, decoder->observer};
     if (status == BQ_OK && page->has_dictionary) {
         status = find_dictionary(decoder, page->dictionary_id, &decoder->settings.dictionary);
     }
     while (status == BQ_OK && decoder->next_row - first < rows->height) {
-        const bq_image rest = bq_image_part(rows, 0, decoder->next_row - first, rows->width, rows->height);
+        const bq_image rest = bq_rows_part(rows, 0, decoder->next_row - first, rows->width, rows->height);
         status = deliver_rows(decoder, &rest);
     }
     return enter(decoder, INSIDE_PAGE, status);

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 /* The end of the first release's bq_metadata: no caller's struct is shorter. */
-#define FIRST_METADATA_SIZE (offsetof(bq_metadata, colours) + sizeof(uint16_t[2][4]))
+#define FIRST_METADATA_SIZE (offsetof(bq_metadata, premultiplied) + sizeof(uint32_t))
 
 typedef enum encoder_state {
     NO_FILE,
@@ -36,9 +36,10 @@ struct bq_encoder {
     uint32_t rows_waiting;
     uint64_t tiles_coded;
 
-    bq_buffer waiting; /* packed rows that do not yet fill a batch */
-    bq_buffer framed;  /* bytes on their way to `write` */
-    bq_buffer file;    /* the result of bq_encoder_encode() */
+    bq_buffer waiting; /* rows, in the page's layout, that do not yet fill a batch */
+    bq_buffer icc_profile;
+    bq_buffer framed; /* bytes on their way to `write` */
+    bq_buffer file;   /* the result of bq_encoder_encode() */
     bq_batch batch;
     bq_failure failure;
 };
@@ -62,6 +63,7 @@ void bq_encoder_destroy(bq_encoder *encoder)
 {
     if (encoder != NULL) {
         bq_buffer_free(&encoder->waiting);
+        bq_buffer_free(&encoder->icc_profile);
         bq_buffer_free(&encoder->framed);
         bq_buffer_free(&encoder->file);
         bq_batch_free(&encoder->batch);
@@ -156,19 +158,24 @@ static bq_status encode_job(const void *shared, bq_job *job, bq_workspace *works
     const bq_encoder *const encoder = input->encoder;
     const bq_rectangle place = bq_tile_place(&encoder->header.page, job->tile_index);
     const bq_image pixels =
-        bq_image_part(input->rows, place.x, place.y - encoder->rows_coded, place.width, place.height);
+        bq_rows_part(input->rows, place.x, place.y - encoder->rows_coded, place.width, place.height);
+    if (bq_is_tone(pixels.layout)) {
+        return bq_encode_tone_tile(&encoder->settings, workspace, encoder->header.metadata.colour_maximum,
+                                   &pixels, &job->coded);
+    }
     return bq_encode_tile(&encoder->settings, workspace, &pixels, &job->coded);
 }
 
-/* `rows` is packed, and is a full batch or the rest of the page. */
+/* `rows` has the page's layout, and is a full batch or the rest of the page. */
 static bq_status encode_batch(bq_encoder *encoder, const bq_image *rows)
 {
     bq_page *const page = &encoder->header.page;
     if (page->has_dictionary && encoder->rows_coded == 0) {
-        if (encoder->settings.dictionary == NULL) {
+        if (bq_is_tone(page->layout)) {
+            encoder->settings.dictionary = bq_choose_tone_dictionary(encoder->settings.dictionary);
+        } else if (encoder->settings.dictionary == NULL) {
             encoder->settings.dictionary = bq_choose_dictionary(rows);
         }
-
         page->dictionary_id = bq_dictionary_describe(encoder->settings.dictionary)->id;
     }
     const size_t count = (size_t)bq_tile_columns(page) * bq_divide_up(rows->height, page->tile_height);
@@ -182,6 +189,9 @@ static bq_status encode_batch(bq_encoder *encoder, const bq_image *rows)
     const batch_input input = {encoder, rows};
     const bq_status status =
         bq_batch_run(&encoder->batch, count, encoder->options.threads, encode_job, &input);
+    if (status == BQ_ERROR_ARGUMENT) {
+        return bq_fail(&encoder->failure, status, "a sample is above the page's colour_maximum");
+    }
     if (status != BQ_OK) {
         return bq_fail_plainly(&encoder->failure, status);
     }
@@ -202,11 +212,12 @@ static bq_status take_rows(bq_encoder *encoder, const bq_image *rows, uint32_t *
     const uint32_t batch_rows =
         bq_min(encoder->batch_rows, encoder->header.page.height - encoder->rows_coded);
     *taken = bq_min(rows->height, batch_rows - encoder->rows_waiting);
-    if (rows->layout == BQ_LAYOUT_BITS && *taken == batch_rows) {
-        const bq_image in_place = bq_image_part(rows, 0, 0, rows->width, batch_rows);
+    const bq_layout layout = encoder->header.page.layout;
+    if (rows->layout == layout && *taken == batch_rows) {
+        const bq_image in_place = bq_rows_part(rows, 0, 0, rows->width, batch_rows);
         return encode_batch(encoder, &in_place);
     }
-    const size_t stride = bq_row_bytes(rows->width);
+    const size_t stride = bq_layout_row_size(layout, rows->width);
     if (encoder->rows_waiting == 0 && (stride > SIZE_MAX / batch_rows ||
                                        bq_buffer_scratch(&encoder->waiting, stride * batch_rows) == NULL)) {
         return bq_fail_plainly(&encoder->failure, BQ_ERROR_MEMORY);
@@ -214,7 +225,7 @@ static bq_status take_rows(bq_encoder *encoder, const bq_image *rows, uint32_t *
     for (uint32_t y = 0; y < *taken; y++) {
         const uint8_t *const from = rows->pixels + y * rows->stride;
         uint8_t *const to = encoder->waiting.data + encoder->rows_waiting++ * stride;
-        if (rows->layout == BQ_LAYOUT_BITS) {
+        if (rows->layout == layout) {
             memcpy(to, from, stride);
         } else {
             encoder->settings.kernels->pack_row(from, rows->width, to);
@@ -224,7 +235,7 @@ static bq_status take_rows(bq_encoder *encoder, const bq_image *rows, uint32_t *
         return BQ_OK;
     }
     encoder->rows_waiting = 0;
-    const bq_image gathered = {rows->width, batch_rows, BQ_LAYOUT_BITS, stride, encoder->waiting.data};
+    const bq_image gathered = {rows->width, batch_rows, layout, stride, encoder->waiting.data};
     return encode_batch(encoder, &gathered);
 }
 
@@ -234,10 +245,11 @@ bq_status bq_encoder_write_rows(bq_encoder *encoder, const bq_image *rows)
         return abandon_on_failure(encoder, bq_fail(&encoder->failure, BQ_ERROR_ARGUMENT, "no page is open"));
     }
     const bq_page *const page = &encoder->header.page;
-    bq_status status = bq_check_rows(
-        rows, page->width, page->height - encoder->rows_coded - encoder->rows_waiting, &encoder->failure);
+    bq_status status =
+        bq_check_rows(rows, page->layout, page->width,
+                      page->height - encoder->rows_coded - encoder->rows_waiting, &encoder->failure);
     for (uint32_t y = 0, taken = 0; status == BQ_OK && y < rows->height; y += taken) {
-        const bq_image rest = bq_image_part(rows, 0, y, rows->width, rows->height);
+        const bq_image rest = bq_rows_part(rows, 0, y, rows->width, rows->height);
         status = take_rows(encoder, &rest, &taken);
     }
     return abandon_on_failure(encoder, status);
@@ -271,12 +283,12 @@ static bq_status close_page(bq_encoder *encoder, bool is_last)
     return write_tiles(encoder, 1);
 }
 
-static bq_status copy_metadata(const bq_metadata *from, bq_metadata *to, bq_failure *failure)
+static bq_status copy_metadata(bq_encoder *encoder, const bq_metadata *from)
 {
+    bq_metadata *const to = &encoder->header.metadata;
+    bq_failure *const failure = &encoder->failure;
     *to = (bq_metadata)BQ_METADATA_INIT;
-    if (from == NULL) {
-        return BQ_OK;
-    }
+    from = from != NULL ? from : to;
     if (from->struct_size < FIRST_METADATA_SIZE) {
         return bq_fail(failure, BQ_ERROR_ARGUMENT, "the metadata's struct_size is not set");
     }
@@ -285,9 +297,17 @@ static bq_status copy_metadata(const bq_metadata *from, bq_metadata *to, bq_fail
             return bq_fail(failure, BQ_ERROR_UNSUPPORTED, "the metadata uses a field of a later release");
         }
     }
-    memcpy(to, from, bq_min(from->struct_size, sizeof *to));
-    return bq_metadata_is_valid(to) ? BQ_OK
-                                    : bq_fail(failure, BQ_ERROR_ARGUMENT, "the metadata is out of range");
+    memmove(to, from, bq_min(from->struct_size, sizeof *to));
+    if (!bq_header_settle_metadata(&encoder->header)) {
+        return bq_fail(failure, BQ_ERROR_ARGUMENT, "the metadata is out of range");
+    }
+    if (to->icc_profile_size > 0) {
+        bq_buffer_clear(&encoder->icc_profile);
+        bq_put_bytes(&encoder->icc_profile, to->icc_profile, to->icc_profile_size);
+        to->icc_profile = encoder->icc_profile.data;
+        return encoder->icc_profile.failed ? bq_fail_plainly(failure, BQ_ERROR_MEMORY) : BQ_OK;
+    }
+    return BQ_OK;
 }
 
 static bq_status open_page(bq_encoder *encoder, uint32_t width, uint32_t height, bq_layout layout,
@@ -303,11 +323,14 @@ static bq_status open_page(bq_encoder *encoder, uint32_t width, uint32_t height,
     }
     bq_page *const page = &encoder->header.page;
     encoder->header = (bq_header){.page = {.width = width, .height = height}};
-    bq_header_set_method(&encoder->header, encoder->method);
+    layout = bq_is_tone(layout) ? layout : BQ_LAYOUT_BITS;
+    if (!bq_header_set_method(&encoder->header, encoder->method, layout)) {
+        bq_header_set_method(&encoder->header, BQ_METHOD_LEVEL_2, layout);
+    }
     if (encoder->tile_side != 0) {
         page->tile_width = page->tile_height = encoder->tile_side;
     }
-    encoder->settings = (bq_tile_settings){.method = encoder->method,
+    encoder->settings = (bq_tile_settings){.method = page->method,
                                            .kernels = encoder->options.kernels,
                                            .dictionary = page->has_dictionary ? encoder->dictionary : NULL};
     encoder->batch_rows = bq_max(bq_batch_rows(page, width, encoder->options.threads), BQ_CHOICE_ROWS);
@@ -316,7 +339,7 @@ static bq_status open_page(bq_encoder *encoder, uint32_t width, uint32_t height,
     encoder->tiles_coded = 0;
     encoder->pages_begun++;
     encoder->state = INSIDE_PAGE;
-    return copy_metadata(metadata, &encoder->header.metadata, &encoder->failure);
+    return copy_metadata(encoder, metadata);
 }
 
 bq_status bq_encoder_begin_page(bq_encoder *encoder, uint32_t width, uint32_t height, bq_layout layout,

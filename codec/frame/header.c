@@ -14,8 +14,13 @@ typedef enum extension {
     TAG_TILE_SIZE = 1,
     TAG_ORIENTATION = 2,
     TAG_COLOURS = 3,
-    TAG_RESOLUTION = 4
+    TAG_RESOLUTION = 4,
+    TAG_ICC_PROFILE = 10,
+    TAG_SAMPLES = 11 /* makes the page a grey or colour one, and comes first */
 } extension;
+
+/* Large enough for the coders to learn, and small enough for cropping, threads and the cache. */
+enum { TONE_TILE_SIDE = 1024 };
 
 enum { NARROW_SIDE_BITS = 12, NARROW_SIDE = 1 << NARROW_SIDE_BITS };
 
@@ -36,6 +41,7 @@ static const method_row methods[BQ_METHOD_LIMIT] = {
     [BQ_METHOD_SELECT_GREEDY] = {"select-greedy", false, 4096, 2048},
     [BQ_METHOD_SELECT_FAST] = {"select-fast", false, 4096, 2048},
     [BQ_METHOD_TREE] = {"tree", false, 4096, 4096},
+    [BQ_METHOD_BCRP] = {"bcrp", false, TONE_TILE_SIDE, TONE_TILE_SIDE},
 };
 
 const char *bq_method_name(bq_method method)
@@ -43,22 +49,45 @@ const char *bq_method_name(bq_method method)
     return (uint32_t)method < BQ_METHOD_LIMIT ? methods[method].name : NULL;
 }
 
-bool bq_header_set_method(bq_header *header, bq_method method)
+size_t bq_layout_row_size(bq_layout layout, uint32_t width)
 {
-    if (bq_method_name(method) == NULL) {
+    if (bq_is_tone(layout)) {
+        return width <= SIZE_MAX / bq_pixel_bytes(layout) ? (size_t)width * bq_pixel_bytes(layout) : 0;
+    }
+    return layout == BQ_LAYOUT_BITS ? bq_row_bytes(width) : layout == BQ_LAYOUT_BYTES ? width : 0;
+}
+
+bool bq_header_set_method(bq_header *header, bq_method method, bq_layout layout)
+{
+    const bool is_level = (uint32_t)method <= BQ_EFFORTS;
+    if (bq_method_name(method) == NULL || (!is_level && bq_is_tone(layout) != (method == BQ_METHOD_BCRP))) {
         return false;
     }
     header->page.format_version = BQ_FORMAT_VERSION;
-    header->page.layout = BQ_LAYOUT_BITS;
+    header->page.layout = layout;
     header->page.method = method;
     header->page.has_dictionary = methods[method].has_dictionary;
-    header->page.tile_width = methods[method].tile_width;
-    header->page.tile_height = methods[method].tile_height;
+    header->page.tile_width = bq_is_tone(layout) ? TONE_TILE_SIDE : methods[method].tile_width;
+    header->page.tile_height = bq_is_tone(layout) ? TONE_TILE_SIDE : methods[method].tile_height;
     return true;
 }
 
-bool bq_metadata_is_valid(const bq_metadata *metadata)
+bool bq_header_settle_metadata(bq_header *header)
 {
+    bq_metadata *const metadata = &header->metadata;
+    const bq_layout layout = header->page.layout;
+    if (bq_is_tone(layout)) {
+        memset(metadata->colours, 0, sizeof metadata->colours);
+        metadata->colour_channels = bq_channels_of(layout);
+        if (metadata->colour_maximum == 0) {
+            metadata->colour_maximum = bq_largest_sample(layout);
+        }
+    }
+    if ((bq_is_tone(layout) && metadata->colour_maximum > bq_largest_sample(layout)) ||
+        metadata->premultiplied > (bq_is_tone(layout) && metadata->colour_channels % 2 == 0) ||
+        metadata->icc_profile_size > (metadata->icc_profile != NULL ? BQ_MAX_ICC_PROFILE_SIZE : 0)) {
+        return false;
+    }
     const int32_t resolution_parts =
         (metadata->x_resolution.numerator != 0) + (metadata->x_resolution.denominator != 0) +
         (metadata->y_resolution.numerator != 0) + (metadata->y_resolution.denominator != 0);
@@ -75,7 +104,7 @@ bool bq_metadata_is_valid(const bq_metadata *metadata)
     return true;
 }
 
-/* Every extension of this version is a short list of varints. */
+/* Most extensions are a short list of varints. */
 static void put_extension(bq_buffer *out, extension tag, const uint32_t *values, uint32_t count)
 {
     bq_put_varint(out, tag);
@@ -93,15 +122,20 @@ static void put_extensions(const bq_header *header, bq_buffer *out)
 {
     const bq_page *const page = &header->page;
     const bq_metadata *const metadata = &header->metadata;
-    if (page->tile_width != methods[page->method].tile_width ||
-        page->tile_height != methods[page->method].tile_height) {
+    if (bq_is_tone(page->layout)) {
+        const uint32_t values[] = {page->layout, metadata->colour_maximum, metadata->premultiplied};
+        put_extension(out, TAG_SAMPLES, values, BQ_COUNT_OF(values));
+    }
+    bq_header usual = *header;
+    bq_header_set_method(&usual, page->method, page->layout);
+    if (page->tile_width != usual.page.tile_width || page->tile_height != usual.page.tile_height) {
         const uint32_t values[] = {bq_top_bit(page->tile_width), bq_top_bit(page->tile_height)};
         put_extension(out, TAG_TILE_SIZE, values, BQ_COUNT_OF(values));
     }
     if (metadata->orientation != 0) {
         put_extension(out, TAG_ORIENTATION, &metadata->orientation, 1);
     }
-    if (metadata->colour_channels != 0) {
+    if (metadata->colour_channels != 0 && !bq_is_tone(page->layout)) {
         uint32_t values[2 + 2 * 4] = {metadata->colour_channels, metadata->colour_maximum};
         uint32_t count = 2;
         for (uint32_t i = 0; i < 2 * metadata->colour_channels; i++) {
@@ -114,6 +148,11 @@ static void put_extensions(const bq_header *header, bq_buffer *out)
                                    metadata->x_resolution.denominator, metadata->y_resolution.numerator,
                                    metadata->y_resolution.denominator};
         put_extension(out, TAG_RESOLUTION, values, BQ_COUNT_OF(values));
+    }
+    if (metadata->icc_profile_size != 0) {
+        bq_put_varint(out, TAG_ICC_PROFILE);
+        bq_put_varint(out, metadata->icc_profile_size);
+        bq_put_bytes(out, metadata->icc_profile, metadata->icc_profile_size);
     }
 }
 
@@ -149,7 +188,9 @@ bq_status bq_parse_header(bq_parser *parser, bq_header *header, uint32_t *extens
     *header = (bq_header){.metadata = BQ_METADATA_INIT};
     bq_page *const page = &header->page;
     const uint32_t mode = (uint32_t)bq_get_number(parser, 1);
-    if (!bq_header_set_method(header, (bq_method)(mode & MODE_METHOD))) {
+    const bq_method method = (bq_method)(mode & MODE_METHOD);
+    /* Until the extensions have told the layout. */
+    if (!bq_header_set_method(header, method, method == BQ_METHOD_BCRP ? BQ_LAYOUT_GREY_8 : BQ_LAYOUT_BITS)) {
         return bq_fail(failure, BQ_ERROR_UNSUPPORTED,
                        "unknown method %" PRIu32 ": the file is from a later release, or damaged",
                        mode & MODE_METHOD);
@@ -200,6 +241,15 @@ static void get_colours(bq_parser *parser, bq_metadata *metadata)
     }
 }
 
+static void get_samples(bq_parser *parser, bq_header *header)
+{
+    const uint32_t layout = bq_get_varint(parser);
+    parser->failed |= !bq_is_tone((bq_layout)layout) ||
+                      !bq_header_set_method(header, header->page.method, (bq_layout)layout);
+    header->metadata.colour_maximum = bq_get_varint(parser);
+    header->metadata.premultiplied = bq_get_varint(parser);
+}
+
 static bq_ratio get_ratio(bq_parser *parser)
 {
     const uint32_t numerator = bq_get_varint(parser);
@@ -209,7 +259,7 @@ static bq_ratio get_ratio(bq_parser *parser)
 bq_status bq_parse_extensions(bq_parser *parser, bq_header *header, bq_failure *failure)
 {
     bq_metadata *const metadata = &header->metadata;
-    while (parser->left > 0 && !parser->failed) {
+    for (bool is_first = true; parser->left > 0 && !parser->failed; is_first = false) {
         const uint32_t tag = bq_get_varint(parser);
         bq_parser content = bq_get_section(parser);
         if (tag == TAG_TILE_SIZE) {
@@ -223,6 +273,12 @@ bq_status bq_parse_extensions(bq_parser *parser, bq_header *header, bq_failure *
             metadata->resolution_unit = (bq_unit)bq_get_varint(&content);
             metadata->x_resolution = get_ratio(&content);
             metadata->y_resolution = get_ratio(&content);
+        } else if (tag == TAG_SAMPLES) {
+            get_samples(&content, header);
+            content.failed |= !is_first;
+        } else if (tag == TAG_ICC_PROFILE) {
+            metadata->icc_profile_size = (uint32_t)content.left;
+            metadata->icc_profile = bq_get_bytes(&content, content.left);
         } else if (tag % 2 == 1 && !parser->failed) {
             return bq_fail(failure, BQ_ERROR_UNSUPPORTED,
                            "unknown extension %" PRIu32 ": the file is from a later release, or damaged",
@@ -232,7 +288,7 @@ bq_status bq_parse_extensions(bq_parser *parser, bq_header *header, bq_failure *
         }
         parser->failed |= !bq_parsed_whole(&content);
     }
-    if (parser->failed || !bq_metadata_is_valid(metadata) ||
+    if (parser->failed || !bq_header_settle_metadata(header) ||
         (header->runs_to_end && bq_tile_count(&header->page) != 1)) {
         return bq_fail(failure, BQ_ERROR_DAMAGED, "damaged: a page header holds an impossible value");
     }

@@ -4,7 +4,7 @@
 #define BQ_HEADER_H
 
 #include "codec/frame/failure.h"
-#include "codec/tile/tile.h"
+#include "codec/tone/tone.h"
 
 enum {
     BQ_MAGIC = 0xB951,
@@ -25,10 +25,12 @@ typedef struct bq_header {
     bool runs_to_end; /* the page is one tile that ends the file, with no length and no end marker */
 } bq_header;
 
-/* Sets the fields that follow from the method. False for a method that this release lacks. */
-bool bq_header_set_method(bq_header *header, bq_method method);
+/* Sets the fields that follow from the method and from the page's layout, BQ_LAYOUT_BITS if it is bi-level.
+ * False for a method that this release lacks for that kind of page. */
+bool bq_header_set_method(bq_header *header, bq_method method, bq_layout layout);
 
-bool bq_metadata_is_valid(const bq_metadata *metadata);
+/* Checks the metadata, and fills in what the layout of a grey or colour page implies. */
+bool bq_header_settle_metadata(bq_header *header);
 
 void bq_write_header(const bq_header *header, bq_buffer *out);
 
@@ -42,6 +44,18 @@ bq_status bq_parse_extensions(bq_parser *parser, bq_header *header, bq_failure *
 uint32_t bq_page_checksum(const bq_kernels *kernels, uint32_t page_index, const uint8_t *header, size_t size);
 uint32_t bq_tile_checksum(const bq_kernels *kernels, uint32_t page_checksum, uint64_t tile_index,
                           const uint8_t *data, size_t size);
+
+/* The bytes in a row of that layout; 0 for an unknown one. */
+size_t bq_layout_row_size(bq_layout layout, uint32_t width);
+
+/* As bq_image_part(), for a grey or colour image too. */
+static inline bq_image bq_rows_part(const bq_image *image, uint32_t x, uint32_t y, uint32_t width,
+                                    uint32_t height)
+{
+    return (bq_image){bq_min(width, image->width - x), bq_min(height, image->height - y), image->layout,
+                      image->stride,
+                      image->pixels + y * image->stride + bq_layout_row_size(image->layout, x)};
+}
 
 static inline uint32_t bq_tile_columns(const bq_page *page)
 {

@@ -1,5 +1,5 @@
 /* The one-call tier of the API, on top of the contexts. */
-#include "codec/frame/options.h"
+#include "codec/frame/header.h"
 
 #include <stdlib.h>
 
@@ -54,6 +54,7 @@ static bq_status decode_only_page(bq_decoder *decoder, bq_layout layout, bq_imag
     if (status != BQ_OK) {
         return status;
     }
+    layout = layout == BQ_LAYOUT_OF_PAGE ? page->layout : layout;
     const size_t stride = bq_layout_row_size(layout, page->width);
     if (stride == 0) {
         return BQ_ERROR_ARGUMENT;

@@ -93,18 +93,8 @@ bq_status bq_check_limits(const bq_options *options, uint32_t width, uint32_t he
     return BQ_OK;
 }
 
-size_t bq_layout_row_size(bq_layout layout, uint32_t width)
-{
-    switch (layout) {
-    case BQ_LAYOUT_BITS:
-        return bq_row_bytes(width);
-    case BQ_LAYOUT_BYTES:
-        return width;
-    }
-    return 0;
-}
-
-bq_status bq_check_rows(const bq_image *rows, uint32_t width, uint32_t rows_left, bq_failure *failure)
+bq_status bq_check_rows(const bq_image *rows, bq_layout layout, uint32_t width, uint32_t rows_left,
+                        bq_failure *failure)
 {
     if (rows == NULL || rows->pixels == NULL) {
         return bq_fail(failure, BQ_ERROR_ARGUMENT, "the rows have no pixels");
@@ -118,6 +108,10 @@ bq_status bq_check_rows(const bq_image *rows, uint32_t width, uint32_t rows_left
     const size_t row_size = bq_layout_row_size(rows->layout, width);
     if (row_size == 0 || rows->stride < row_size) {
         return bq_fail(failure, BQ_ERROR_ARGUMENT, "the rows have an unknown layout or too short a stride");
+    }
+    if (rows->layout != layout && (bq_is_tone(layout) || bq_is_tone(rows->layout))) {
+        return bq_fail(failure, BQ_ERROR_ARGUMENT, "the rows have layout %d, but the page has layout %d",
+                       (int)rows->layout, (int)layout);
     }
     return BQ_OK;
 }

@@ -21,10 +21,8 @@ bq_status bq_refuse_value(bq_option option, uint64_t value, bq_failure *failure)
 bq_status bq_check_limits(const bq_options *options, uint32_t width, uint32_t height, uint32_t page_index,
                           bq_failure *failure);
 
-/* The bytes in a row of that layout; 0 for an unknown one. */
-size_t bq_layout_row_size(bq_layout layout, uint32_t width);
-
-/* Checks the caller's rows against the width of a page and the rows that are left of it. */
-bq_status bq_check_rows(const bq_image *rows, uint32_t width, uint32_t rows_left, bq_failure *failure);
+/* Checks the caller's rows against the layout and width of a page, and the rows that are left of it. */
+bq_status bq_check_rows(const bq_image *rows, bq_layout layout, uint32_t width, uint32_t rows_left,
+                        bq_failure *failure);
 
 #endif

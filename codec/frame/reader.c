@@ -57,7 +57,9 @@ bq_status bq_frame_reader_start(bq_frame_reader *reader)
 static uint32_t next_tile_bound(const bq_frame_reader *reader)
 {
     const bq_rectangle place = bq_tile_place(&reader->header.page, reader->next_tile);
-    return bq_tile_bound(place.width, place.height);
+    const bq_layout layout = reader->header.page.layout;
+    return bq_is_tone(layout) ? bq_tone_tile_bound(layout, place.width, place.height)
+                              : bq_tile_bound(place.width, place.height);
 }
 
 static bq_status read_length(bq_frame_reader *reader, size_t *size)

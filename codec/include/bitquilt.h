@@ -1,4 +1,4 @@
-/* bitquilt: lossless coding of bi-level images with learned patch dictionaries.
+/* bitquilt: lossless coding of bi-level images with learned patch dictionaries, and of grey and colour ones.
  *
  * Two tiers: bq_encode() and bq_decode() do one image in one call; an encoder or a decoder context
  * adds options, pages, metadata, streaming and cropping, and reuses its memory between images.
@@ -50,9 +50,20 @@ BQ_API const char *bq_status_text(bq_status status);
 /* ---- Images ---- */
 
 typedef enum bq_layout {
-    BQ_LAYOUT_BITS = 1, /* 8 pixels a byte, the first in the top bit, 1 is black, as in PBM. The bits that
-                           pad a row's last byte are ignored on input and written as 0. */
-    BQ_LAYOUT_BYTES = 2 /* one byte a pixel: 0 is white, any other value black. Black is written as 1. */
+    BQ_LAYOUT_OF_PAGE = 0, /* for bq_decode() alone: the layout that the page was stored in */
+    BQ_LAYOUT_BITS = 1,    /* 8 pixels a byte, the first in the top bit, 1 is black, as in PBM. The bits that
+                              pad a row's last byte are ignored on input and written as 0. */
+    BQ_LAYOUT_BYTES = 2,   /* one byte a pixel: 0 is white, any other value black. Black is written as 1. */
+    /* Grey and colour: interleaved samples, 0 for black or transparent. A page is written and read in one and
+     * the same of these layouts. */
+    BQ_LAYOUT_GREY_8 = 3,
+    BQ_LAYOUT_GREY_ALPHA_8 = 4,
+    BQ_LAYOUT_RGB_8 = 5,
+    BQ_LAYOUT_RGBA_8 = 6,
+    BQ_LAYOUT_GREY_16 = 7, /* uint16_t in the machine's byte order, aligned or not */
+    BQ_LAYOUT_GREY_ALPHA_16 = 8,
+    BQ_LAYOUT_RGB_16 = 9,
+    BQ_LAYOUT_RGBA_16 = 10
 } bq_layout;
 
 /* Pixels in the caller's memory: a whole image or some of its rows. Encoding never writes to them. */
@@ -77,20 +88,28 @@ typedef struct bq_ratio {
 } bq_ratio;
 
 /* What a page carries besides its pixels. The codec stores it and acts on none of it.
- * Start from BQ_METADATA_INIT; a field left at zero takes no room in the file. */
+ * Start from BQ_METADATA_INIT; a field left at zero takes no room in the file.
+ *
+ * A grey or colour page has no `colours`, and its `colour_channels` follow from its layout. None of its
+ * samples may exceed `colour_maximum`, for which 0 means the largest that the layout holds. */
 typedef struct bq_metadata {
     uint32_t struct_size;
     uint32_t orientation;  /* 1 to 8 as in TIFF and Exif, or 0 for none */
     bq_ratio x_resolution; /* pixels per unit: all four numbers above 0, or all 0 for none */
     bq_ratio y_resolution;
     bq_unit resolution_unit;
-    uint32_t colour_channels; /* 0: plain white and black; 1 grey; 2 grey, alpha; 3 RGB; 4 RGBA */
-    uint32_t colour_maximum;  /* full intensity, 1 to 65535: 255 for an 8-bit source */
-    uint16_t colours[2][4];   /* the samples that a 0 pixel and a 1 pixel stand for */
+    uint32_t colour_channels;   /* 0: plain white and black; 1 grey; 2 grey, alpha; 3 RGB; 4 RGBA */
+    uint32_t colour_maximum;    /* full intensity, 1 to 65535: 255 for an 8-bit source */
+    uint16_t colours[2][4];     /* the samples that a 0 pixel and a 1 pixel stand for */
+    const uint8_t *icc_profile; /* the encoder takes a copy; the decoder's is valid as long as the page */
+    uint32_t icc_profile_size;  /* up to BQ_MAX_ICC_PROFILE_SIZE */
+    uint32_t premultiplied;     /* 1: a grey or colour page's samples have been multiplied by its alpha */
 } bq_metadata;
 
+#define BQ_MAX_ICC_PROFILE_SIZE (UINT32_C(15) << 20)
+
 /* clang-format off */
-#define BQ_METADATA_INIT {sizeof(bq_metadata), 0, {0, 0}, {0, 0}, BQ_UNIT_UNKNOWN, 0, 0, {{0}, {0}}}
+#define BQ_METADATA_INIT {sizeof(bq_metadata), 0, {0, 0}, {0, 0}, BQ_UNIT_UNKNOWN, 0, 0, {{0}, {0}}, NULL, 0, 0}
 /* clang-format on */
 
 /* ---- One call ---- */
@@ -140,6 +159,7 @@ BQ_API const bq_dictionary_info *bq_dictionary_describe(const bq_dictionary *dic
 
 /* ---- Options ---- */
 
+/* The levels code every kind of page. Any other method codes one kind, and leaves the rest to level 2. */
 typedef enum bq_method {
     BQ_METHOD_LEVEL_1 = 1,
     BQ_METHOD_LEVEL_2 = 2,
@@ -147,11 +167,12 @@ typedef enum bq_method {
     BQ_METHOD_PAPER = 4,         /* one Huffman table per patch size, with no contexts and no fallback */
     BQ_METHOD_SELECT_GREEDY = 5, /* arithmetic coding; the template is chosen by code length */
     BQ_METHOD_SELECT_FAST = 6,   /* arithmetic coding; the template is chosen from an entropy table */
-    BQ_METHOD_TREE = 7 /* arithmetic coding under a context tree that is grown for each tile and sent */
+    BQ_METHOD_TREE = 7, /* arithmetic coding under a context tree that is grown for each tile and sent */
+    BQ_METHOD_BCRP = 8  /* grey and colour: bitmaps of the residuals, cut into rectangles */
 } bq_method;
 
-/* "level-1", "level-2", "level-3", "paper", "select-greedy", "select-fast" or "tree"; NULL for any other
- * value. All methods are numbered below BQ_METHOD_LIMIT. */
+/* "level-1", "level-2", "level-3", "paper", "select-greedy", "select-fast", "tree" or "bcrp"; NULL for any
+ * other value. All methods are numbered below BQ_METHOD_LIMIT. */
 BQ_API const char *bq_method_name(bq_method method);
 #define BQ_METHOD_LIMIT 32
 
@@ -192,7 +213,8 @@ BQ_API void bq_encoder_destroy(bq_encoder *encoder);
  * option BQ_ERROR_UNSUPPORTED; neither changes anything. */
 BQ_API bq_status bq_encoder_set(bq_encoder *encoder, bq_option option, uint64_t value);
 
-/* The dictionary for the pages begun from now on. NULL (default) picks a shipped one for each page. */
+/* The dictionary for the pages begun from now on. NULL (default) picks a shipped one for each page. Grey and
+ * colour pages take a shipped one too, unless this one has learned from such images. */
 BQ_API void bq_encoder_set_dictionary(bq_encoder *encoder, const bq_dictionary *dictionary);
 
 /* Encodes a file of one page. `metadata` may be NULL. *data belongs to the encoder and is valid until it
@@ -235,7 +257,7 @@ typedef struct bq_source {
 typedef struct bq_page {
     uint32_t width;
     uint32_t height;
-    bq_layout layout; /* the one that holds the pixels most compactly: BQ_LAYOUT_BITS for a bi-level page */
+    bq_layout layout; /* BQ_LAYOUT_BITS for a bi-level page, which BQ_LAYOUT_BYTES reads too */
     bq_method method;
     uint32_t format_version;
     uint32_t tile_width;

@@ -45,7 +45,8 @@ static ptrdiff_t cell_of(const bcrp *state, uint32_t place)
 static uint32_t context_of(const bcrp *state, const bitmap *map, ptrdiff_t cell)
 {
     return 4U * (map->beneath != NULL && map->beneath[cell] > map->beneath_threshold) +
-           2U * (map->levels[cell - state->plane->stride] > map->threshold) + (map->levels[cell - 1] > map->threshold);
+           2U * (map->levels[cell - state->plane->stride] > map->threshold) +
+           (map->levels[cell - 1] > map->threshold);
 }
 
 static void fill_table(const bcrp *state, const bitmap *map, members own)
@@ -61,8 +62,10 @@ static void fill_table(const bcrp *state, const bitmap *map, members own)
     bq_sum_areas(table);
 }
 
-/* Sorts the members into two parts, keeping their order: by a cut of `area` or, without one, by their bits. */
-static void divide(const bcrp *state, members own, const bitmap *map, bq_rectangle area, bq_cut cut, members *parts)
+/* Sorts the members into two parts, keeping their order: by a cut of `area` or, without one, by their bits.
+ */
+static void divide(const bcrp *state, members own, const bitmap *map, bq_rectangle area, bq_cut cut,
+                   members *parts)
 {
     const uint32_t edge = ((cut.is_vertical ? area.x : area.y) + cut.offset) * BQ_CUT_GRID;
     uint32_t counts[2] = {0};
@@ -110,7 +113,8 @@ static void code_area(bcrp *state, const bitmap *map, members own, bq_rectangle 
     bq_bit_counts counts[BQ_BITMAP_CONTEXTS] = {0};
     for (uint32_t i = 0; i < own.count; i++) {
         const ptrdiff_t cell = cell_of(state, own.places[i]);
-        const uint32_t bit = bq_code_counted(state->coder, &counts[context_of(state, map, cell)], map->levels[cell] > map->threshold);
+        const uint32_t bit = bq_code_counted(state->coder, &counts[context_of(state, map, cell)],
+                                             map->levels[cell] > map->threshold);
         if (state->coder->is_decoding && bit != 0) {
             map->levels[cell] = map->threshold + 1;
         }
@@ -119,7 +123,8 @@ static void code_area(bcrp *state, const bitmap *map, members own, bq_rectangle 
 
 static void code_bitmap(bcrp *state, bitmap *map, members own)
 {
-    map->is_searched = !state->coder->is_decoding && own.count >= state->plane->width * state->plane->height / SPARSEST_SEARCHED;
+    map->is_searched = !state->coder->is_decoding &&
+                       own.count >= state->plane->width * state->plane->height / SPARSEST_SEARCHED;
     if (map->is_searched) {
         fill_table(state, map, own);
     }
@@ -140,10 +145,12 @@ static int32_t code_magnitudes(bcrp *state, members own, int32_t lowest, int32_t
             sum += plane->errors[cell_of(state, own.places[i])];
         }
         const int32_t average = bq_clamp((int32_t)(sum / own.count), lowest, highest - 1);
-        threshold = lowest + (int32_t)bq_code_number(state->coder, &state->thresholds, (uint32_t)(average - lowest));
+        threshold =
+            lowest + (int32_t)bq_code_number(state->coder, &state->thresholds, (uint32_t)(average - lowest));
         state->is_damaged |= threshold >= highest;
     }
-    const int32_t *const reference = plane->reference_count > 0 ? plane->references[plane->reference_count - 1]->errors : NULL;
+    const int32_t *const reference =
+        plane->reference_count > 0 ? plane->references[plane->reference_count - 1]->errors : NULL;
     bitmap map = {plane->errors, threshold, reference, threshold, false};
     code_bitmap(state, &map, own);
     members parts[2];
@@ -163,11 +170,14 @@ static void convert_residuals(const bq_plane *plane, int32_t *signs, bool is_dec
         for (ptrdiff_t cell = y * plane->stride; cell < y * plane->stride + plane->width; cell++) {
             int32_t *const at = plane->values + cell;
             const int32_t base = bq_plane_base(plane, cell);
-            const int32_t prediction = bq_clamp(base + bq_median_prediction(at[-1], at[-plane->stride], at[-plane->stride - 1]), 0, plane->maximum);
+            const int32_t prediction =
+                bq_clamp(base + bq_median_prediction(at[-1], at[-plane->stride], at[-plane->stride - 1]), 0,
+                         plane->maximum);
             if (is_decoding) {
                 *at = (prediction + (plane->errors[cell] ^ -signs[cell]) + modulus) % modulus - base;
             } else {
-                const int32_t residual = (*at + base - prediction + modulus + modulus / 2) % modulus - modulus / 2;
+                const int32_t residual =
+                    (*at + base - prediction + modulus + modulus / 2) % modulus - modulus / 2;
                 signs[cell] = residual < 0;
                 plane->errors[cell] = residual ^ -signs[cell];
             }
@@ -189,11 +199,15 @@ static members list_all(const bq_plane *plane, uint32_t *places)
 
 bq_status bq_code_bcrp(bq_bit_coder *coder, const bq_plane *plane, bq_buffer *memory)
 {
-    bcrp state = {.coder = coder, .plane = plane,
-                  .table = {NULL, bq_divide_up(plane->width, BQ_CUT_GRID), bq_divide_up(plane->height, BQ_CUT_GRID)}};
+    bcrp state = {
+        .coder = coder,
+        .plane = plane,
+        .table = {NULL, bq_divide_up(plane->width, BQ_CUT_GRID), bq_divide_up(plane->height, BQ_CUT_GRID)}};
     const size_t cells = bq_plane_cells(plane->width, plane->height);
-    const size_t entries = coder->is_decoding ? 0 : (size_t)(state.table.columns + 1) * (state.table.rows + 1);
-    uint32_t *const places = bq_buffer_scratch(memory, 3 * cells * sizeof *places + entries * sizeof(bq_area_counts));
+    const size_t entries =
+        coder->is_decoding ? 0 : (size_t)(state.table.columns + 1) * (state.table.rows + 1);
+    uint32_t *const places =
+        bq_buffer_scratch(memory, 3 * cells * sizeof *places + entries * sizeof(bq_area_counts));
     if (places == NULL) {
         return BQ_ERROR_MEMORY;
     }

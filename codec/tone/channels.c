@@ -1,12 +1,14 @@
 /* Between a tile's pixels and its planes. Green comes first, and red and blue are coded as differences from
- * what came before. Samples that skip many values, like 8-bit ones stretched to 16, are replaced by their ranks. */
+ * what came before. Samples that skip many values, like 8-bit ones stretched to 16, are replaced by their
+ * ranks. */
 #include "codec/dictionary/dictionary.h"
 #include "codec/tone/bcrp.h"
 #include "codec/tone/codings.h"
 #include "codec/tone/predictive.h"
 #include "codec/tone/symbols.h"
 
-/* Ranks pay where one sample in so many lies below a gap, and the values recur often enough to show real gaps. */
+/* Ranks pay where one sample in so many lies below a gap, and the values recur often enough to show real
+ * gaps. */
 enum { GAP_SHARE = 8, LEAST_USES = 8 };
 
 /* Channels that predict one another and share their ranks: the colours, or alpha. */
@@ -27,7 +29,8 @@ typedef struct channel_row {
 static channel_row row_of(const bq_image *pixels, uint32_t channel, size_t y)
 {
     const uint32_t bytes = bq_sample_bytes(pixels->layout);
-    return (channel_row){pixels->pixels + y * pixels->stride + (size_t)channel * bytes, bytes, bq_channels_of(pixels->layout)};
+    return (channel_row){pixels->pixels + y * pixels->stride + (size_t)channel * bytes, bytes,
+                         bq_channels_of(pixels->layout)};
 }
 
 static uint32_t sample_at(channel_row row, size_t x)
@@ -40,7 +43,8 @@ static bool is_grey(const bq_image *pixels)
     for (size_t y = 0; y < pixels->height; y++) {
         const channel_row red = row_of(pixels, 0, y);
         for (size_t x = 0; x < pixels->width; x++) {
-            if (sample_at(red, x) != sample_at(row_of(pixels, 1, y), x) || sample_at(red, x) != sample_at(row_of(pixels, 2, y), x)) {
+            if (sample_at(red, x) != sample_at(row_of(pixels, 1, y), x) ||
+                sample_at(red, x) != sample_at(row_of(pixels, 2, y), x)) {
                 return false;
             }
         }
@@ -48,7 +52,8 @@ static bool is_grey(const bq_image *pixels)
     return true;
 }
 
-/* Leaves the samples' frequencies in the map, and returns how many values are in use, or 0 if ranks would not pay. */
+/* Leaves the samples' frequencies in the map, and returns how many values are in use, or 0 if ranks would not
+ * pay. */
 static uint32_t survey(const bq_tone_tile *tile, const group *own)
 {
     const bq_image *const pixels = tile->pixels;
@@ -114,7 +119,8 @@ static void store_plane(const bq_tone_tile *tile, const group *own, uint32_t cha
         const channel_row row = row_of(tile->pixels, channel, y);
         const ptrdiff_t first = y * plane->stride;
         for (uint32_t x = 0; x < plane->width; x++) {
-            const int32_t rank = own->top_rank > 0 ? plane->values[first + x] + bq_plane_base(plane, first + x) : 0;
+            const int32_t rank =
+                own->top_rank > 0 ? plane->values[first + x] + bq_plane_base(plane, first + x) : 0;
             bq_store_sample(row.start, row.sample_bytes, x * row.step, own->map[rank]);
         }
     }
@@ -127,21 +133,26 @@ static bq_status code_plane(bq_tone_tile *tile, bq_tone_kind kind, const bq_plan
     }
     const bq_dictionary *const dictionary = tile->settings->dictionary;
     const bool has_priors = dictionary != NULL && dictionary->arrays[BQ_ARRAY_TONE_PRIORS].size > 0;
-    const bq_plane_job job = {plane, &tile->coder, (bq_effort)(kind - BQ_TONE_PREDICTED),
-                              has_priors ? dictionary->arrays[BQ_ARRAY_TONE_PRIORS].data : NULL, tile->counts,
+    const bq_plane_job job = {plane,
+                              &tile->coder,
+                              (bq_effort)(kind - BQ_TONE_PREDICTED),
+                              has_priors ? dictionary->arrays[BQ_ARRAY_TONE_PRIORS].data : NULL,
+                              tile->counts,
                               &tile->workspace->model};
-    return tile->settings->kernels->code_plane(&job) ? BQ_OK : BQ_ERROR_MEMORY;
+    return bq_code_plane(tile->settings->kernels, &job) ? BQ_OK : BQ_ERROR_MEMORY;
 }
 
 static bq_status code_group(bq_tone_tile *tile, bq_tone_kind kind, group own)
 {
     const bool is_decoding = tile->coder.is_decoding;
-    own.is_grey = own.count == 3 && bq_code_plain(&tile->coder, !is_decoding && is_grey(tile->pixels), 1) != 0;
+    own.is_grey =
+        own.count == 3 && bq_code_plain(&tile->coder, !is_decoding && is_grey(tile->pixels), 1) != 0;
     own.count = own.is_grey ? 1 : own.count;
     const uint32_t width = tile->pixels->width;
     const size_t cells = bq_plane_cells(width, tile->height);
     own.map = bq_buffer_scratch(&tile->workspace->sample, ((size_t)tile->maximum + 1) * sizeof *own.map);
-    int32_t *const memory = bq_buffer_scratch(&tile->workspace->canvas, 2 * cells * own.count * sizeof *memory);
+    int32_t *const memory =
+        bq_buffer_scratch(&tile->workspace->canvas, 2 * cells * own.count * sizeof *memory);
     if (own.map == NULL || memory == NULL) {
         return BQ_ERROR_MEMORY;
     }
@@ -150,7 +161,8 @@ static bq_status code_group(bq_tone_tile *tile, bq_tone_kind kind, group own)
     for (uint32_t i = 0; i < own.count && status == BQ_OK && !bq_has_overflowed(&tile->coder); i++) {
         const ptrdiff_t stride = (ptrdiff_t)width + 2 * BQ_PLANE_MARGIN;
         int32_t *const values = memory + 2 * cells * i + BQ_PLANE_ROWS_ABOVE * stride + BQ_PLANE_MARGIN;
-        planes[i] = (bq_plane){values, values + cells, stride, width, tile->height, (int32_t)own.top_rank, i, {&planes[0], &planes[1]}};
+        planes[i] = (bq_plane){values,       values + cells,        stride, width,
+                               tile->height, (int32_t)own.top_rank, i,      {&planes[0], &planes[1]}};
         if (own.top_rank > 0) {
             if (!is_decoding) {
                 load_plane(tile, &own, own.channels[i], &planes[i]);
@@ -167,7 +179,8 @@ static bq_status code_group(bq_tone_tile *tile, bq_tone_kind kind, group own)
 bq_status bq_code_channels(bq_tone_tile *tile, bq_tone_kind kind)
 {
     const uint32_t channels = bq_channels_of(tile->pixels->layout);
-    const bq_status status = code_group(tile, kind, channels >= 3 ? (group){.count = 3, .channels = {1, 0, 2}} : (group){.count = 1});
+    const bq_status status = code_group(
+        tile, kind, channels >= 3 ? (group){.count = 3, .channels = {1, 0, 2}} : (group){.count = 1});
     if (status != BQ_OK || channels % 2 == 1) {
         return status;
     }

@@ -31,13 +31,13 @@ typedef struct bq_step {
 } bq_step;
 
 static const bq_step bq_own_steps[] = {
-    {-1, 0, -1, -1},  {-2, 0, -1, 0},   {-1, -1, 0, -1},  {1, -1, 0, -1},  {0, -2, 0, -1},   {1, -2, 1, -1},
-    {-2, -1, -1, -1}, {-1, -2, -1, -1}, {2, -1, 1, -1},   {2, -2, 1, -2},  {-2, -2, -1, -2}, {0, -3, 0, -2},
-    {-3, -1, -2, -1}, {3, -1, 2, -1},   {1, -3, 1, -2},   {-1, -3, -1, -2}, {3, -2, 2, -2},  {-3, -2, -2, -2},
-    {2, -3, 2, -2},   {-2, -3, -2, -2}, {4, -1, 3, -1},   {-4, -1, -3, -1}, {3, -3, 2, -3}};
-static const bq_step bq_reference_steps[] = {{0, -1, 0, 0},  {-1, 0, 0, 0},  {-1, -1, -1, 0}, {1, -1, 0, -1},
-                                             {1, 0, 0, 0},   {0, 1, 0, 0},   {-2, 0, -1, 0},  {0, -2, 0, -1},
-                                             {-1, 1, 0, 1},  {1, 1, 1, 0},   {1, -2, 1, -1},  {-2, -1, -1, -1}};
+    {-1, 0, -1, -1},  {-2, 0, -1, 0},   {-1, -1, 0, -1}, {1, -1, 0, -1},   {0, -2, 0, -1},   {1, -2, 1, -1},
+    {-2, -1, -1, -1}, {-1, -2, -1, -1}, {2, -1, 1, -1},  {2, -2, 1, -2},   {-2, -2, -1, -2}, {0, -3, 0, -2},
+    {-3, -1, -2, -1}, {3, -1, 2, -1},   {1, -3, 1, -2},  {-1, -3, -1, -2}, {3, -2, 2, -2},   {-3, -2, -2, -2},
+    {2, -3, 2, -2},   {-2, -3, -2, -2}, {4, -1, 3, -1},  {-4, -1, -3, -1}, {3, -3, 2, -3}};
+static const bq_step bq_reference_steps[] = {{0, -1, 0, 0}, {-1, 0, 0, 0}, {-1, -1, -1, 0}, {1, -1, 0, -1},
+                                             {1, 0, 0, 0},  {0, 1, 0, 0},  {-2, 0, -1, 0},  {0, -2, 0, -1},
+                                             {-1, 1, 0, 1}, {1, 1, 1, 0},  {1, -2, 1, -1},  {-2, -1, -1, -1}};
 
 typedef struct bq_fit_plan {
     uint32_t cell_width;
@@ -49,8 +49,8 @@ typedef struct bq_fit_plan {
 
 typedef struct bq_fit {
     bq_fit_inputs inputs;
-    int32_t *weights; /* one a lane, for each cell */
-    uint32_t *sums;   /* lanes x lanes for each cell, with empty cells on either side */
+    int32_t *weights;                 /* one a lane, for each cell */
+    uint32_t *sums;                   /* lanes x lanes for each cell, with empty cells on either side */
     int32_t early[BQ_MAX_CELL_WIDTH]; /* the current cell's weighted sums, without the late inputs */
 } bq_fit;
 
@@ -58,7 +58,8 @@ static inline size_t bq_fit_size(const bq_fit_plan *plan, const bq_plane *plane)
 {
     const size_t references = plane->reference_count;
     const size_t lanes = plan->own_inputs[references] + references * plan->reference_inputs[references] + 1;
-    return (bq_divide_up(plane->width, plan->cell_width) + 2 * BQ_POOLED_CELLS) * lanes * (lanes + 1) * sizeof(uint32_t);
+    return (bq_divide_up(plane->width, plan->cell_width) + 2 * BQ_POOLED_CELLS) * lanes * (lanes + 1) *
+           sizeof(uint32_t);
 }
 
 static inline void bq_fit_add_lane(bq_fit_inputs *inputs, const bq_plane *plane, bq_step step)
@@ -98,7 +99,8 @@ BQ_INLINE void bq_fit_solve(const int32_t *sums, int32_t *restrict weights, ptrd
     const ptrdiff_t size = lanes * lanes;
     _Alignas(32) int32_t pooled[BQ_MAX_LANES * BQ_MAX_LANES];
     for (ptrdiff_t i = 0; i < size; i++) {
-        pooled[i] = (sums[i] >> 2) + (sums[i - size] >> 3) + (sums[i + size] >> 3) + (sums[i - 2 * size] >> 4) + (sums[i + 2 * size] >> 4);
+        pooled[i] = (sums[i] >> 2) + (sums[i - size] >> 3) + (sums[i + size] >> 3) +
+                    (sums[i - 2 * size] >> 4) + (sums[i + 2 * size] >> 4);
     }
     _Alignas(32) int64_t misfit[BQ_MAX_LANES] = {0};
     bq_fit_take_off(misfit, pooled + size - lanes, -(1 << BQ_WEIGHT_BITS), (size_t)lanes);
@@ -109,7 +111,9 @@ BQ_INLINE void bq_fit_solve(const int32_t *sums, int32_t *restrict weights, ptrd
         for (ptrdiff_t i = 0; i < lanes - 1; i++) {
             const int64_t stiffness = (int64_t)(uint32_t)pooled[i * lanes + i] + BQ_RIDGE + BQ_DAMPING;
             const int64_t moved = weights[i] + (misfit[i] - (int64_t)BQ_RIDGE * weights[i]) / stiffness;
-            const int32_t weight = moved > BQ_MAX_WEIGHT ? BQ_MAX_WEIGHT : moved < -BQ_MAX_WEIGHT ? -BQ_MAX_WEIGHT : (int32_t)moved;
+            const int32_t weight = moved > BQ_MAX_WEIGHT    ? BQ_MAX_WEIGHT
+                                   : moved < -BQ_MAX_WEIGHT ? -BQ_MAX_WEIGHT
+                                                            : (int32_t)moved;
             bq_fit_take_off(misfit, pooled + i * lanes, weight - weights[i], (size_t)lanes);
             weights[i] = weight;
         }
@@ -117,7 +121,8 @@ BQ_INLINE void bq_fit_solve(const int32_t *sums, int32_t *restrict weights, ptrd
 }
 
 /* Before the sample at column `x`: prepares the cell that starts there, if one does. */
-static inline void bq_fit_enter(bq_fit *fit, const bq_fit_plan *plan, ptrdiff_t row, uint32_t x, uint32_t width)
+static inline void bq_fit_enter(bq_fit *fit, const bq_fit_plan *plan, ptrdiff_t row, uint32_t x,
+                                uint32_t width)
 {
     if (x % plan->cell_width != 0) {
         return;
@@ -137,25 +142,28 @@ static inline void bq_fit_enter(bq_fit *fit, const bq_fit_plan *plan, ptrdiff_t 
     for (uint32_t done = 0; done < bq_min(plan->cell_width, width - x); done += BQ_LANES) {
         bq_lanes sum = bq_lanes_of(0);
         for (size_t i = BQ_LATE_INPUTS; i < lanes - 1; i++) {
-            sum = bq_lanes_add(sum, bq_lanes_multiply(bq_fit_load_lane(inputs, i, row + x + done), bq_lanes_of(weights[i])));
+            sum = bq_lanes_add(
+                sum, bq_lanes_multiply(bq_fit_load_lane(inputs, i, row + x + done), bq_lanes_of(weights[i])));
         }
         bq_lanes_store(fit->early + done, sum);
     }
 }
 
 /* In sixteenths. `at` is the sample at column `x`, and `up` leads to the one above. */
-BQ_INLINE int32_t bq_fit_predict(const bq_fit *fit, const bq_fit_plan *plan, uint32_t x, const int32_t *at, ptrdiff_t up)
+BQ_INLINE int32_t bq_fit_predict(const bq_fit *fit, const bq_fit_plan *plan, uint32_t x, const int32_t *at,
+                                 ptrdiff_t up)
 {
     const int32_t *const weights = fit->weights + (size_t)(x / plan->cell_width) * fit->inputs.lanes;
-    const uint32_t sum = (uint32_t)fit->early[x % plan->cell_width] + (uint32_t)weights[0] * (uint32_t)(at[-1] - at[up - 1]) +
+    const uint32_t sum = (uint32_t)fit->early[x % plan->cell_width] +
+                         (uint32_t)weights[0] * (uint32_t)(at[-1] - at[up - 1]) +
                          (uint32_t)weights[1] * (uint32_t)(at[-2] - at[-1]);
     return BQ_WHOLE * at[up] + ((int32_t)sum >> (BQ_WEIGHT_BITS - BQ_FRACTION_BITS));
 }
 
-/* After the sample before column `end`: learns from the cell that ends there, if one does. A sample counts less
- * where errors are large, its own among them. */
-static inline void bq_fit_leave(const bq_fit *fit, const bq_fit_plan *plan, const bq_plane *plane, const uint32_t *spreads,
-                            ptrdiff_t row, uint32_t end)
+/* After the sample before column `end`: learns from the cell that ends there, if one does. A sample counts
+ * less where errors are large, its own among them. */
+static inline void bq_fit_leave(const bq_fit *fit, const bq_fit_plan *plan, const bq_plane *plane,
+                                const uint32_t *spreads, ptrdiff_t row, uint32_t end)
 {
     if (end % plan->cell_width != 0 && end != plane->width) {
         return;
@@ -165,7 +173,8 @@ static inline void bq_fit_leave(const bq_fit *fit, const bq_fit_plan *plan, cons
     uint32_t gains[BQ_MAX_CELL_WIDTH] = {0};
     for (uint32_t x = first; x < end; x++) {
         /* A typical error becomes 16. */
-        gains[x - first] = (16 * BQ_WHOLE << BQ_GAIN_BITS) / (spreads[x] + (uint32_t)abs(plane->errors[row + x]) * 3 / 8 + 10);
+        gains[x - first] = (16 * BQ_WHOLE << BQ_GAIN_BITS) /
+                           (spreads[x] + (uint32_t)abs(plane->errors[row + x]) * 3 / 8 + 10);
     }
     const size_t size = (size_t)fit->inputs.lanes * fit->inputs.lanes;
     uint32_t *const sums = fit->sums + cell * size;

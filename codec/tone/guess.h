@@ -27,7 +27,8 @@ typedef struct bq_guess {
 BQ_INLINE bq_guess bq_make_guess(int32_t prediction, int32_t lowest, int32_t highest, bool is_flat,
                                  uint32_t spread)
 {
-    bq_guess guess = {lowest, highest, bq_clamp(prediction, BQ_WHOLE * lowest, BQ_WHOLE * highest), 0, 0, 0, 0, 0};
+    bq_guess guess = {lowest, highest, bq_clamp(prediction, BQ_WHOLE * lowest, BQ_WHOLE * highest), 0, 0, 0,
+                      0,      0};
     guess.nearest = bq_round_shift(guess.prediction, BQ_FRACTION_BITS);
     const int32_t fraction = guess.prediction - BQ_WHOLE * guess.nearest;
     guess.direction = fraction >> 31 | 1;
@@ -38,7 +39,8 @@ BQ_INLINE bq_guess bq_make_guess(int32_t prediction, int32_t lowest, int32_t hig
     guess.shift = (bq_max(step + 4, BQ_FIRST_SHIFTED_CLASS) - BQ_FIRST_SHIFTED_CLASS) / 4;
     guess.spread_class = bq_min(step, BQ_SPREAD_CLASSES - 4 + step % 4);
 
-    uint32_t kind = (uint32_t)(fraction ^ fraction >> 31) / 2 & (0 - (uint32_t)(step <= BQ_LAST_FRACTION_CLASS));
+    uint32_t kind =
+        (uint32_t)(fraction ^ fraction >> 31) / 2 & (0 - (uint32_t)(step <= BQ_LAST_FRACTION_CLASS));
     kind = is_flat ? BQ_GUESS_IN_FLAT : kind;
     if (BQ_UNLIKELY(guess.nearest == lowest || guess.nearest == highest)) {
         kind = BQ_GUESS_AT_BOUND;

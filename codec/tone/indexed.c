@@ -1,5 +1,5 @@
-/* Codes a tile of few colours by their indices. The colours of a pixel's neighbours are offered in turn; if it
- * has none of them, its index is spelled out. */
+/* Codes a tile of few colours by their indices. The colours of a pixel's neighbours are offered in turn; if
+ * it has none of them, its index is spelled out. */
 #include "codec/tone/bias.h"
 #include "codec/tone/codings.h"
 
@@ -19,7 +19,9 @@ static uint64_t colour_at(const bq_image *pixels, size_t x, size_t y)
     const uint32_t channels = bq_channels_of(pixels->layout);
     uint64_t colour = 0;
     for (uint32_t i = 0; i < channels; i++) {
-        colour |= (uint64_t)bq_load_sample(pixels->pixels + y * pixels->stride, bq_sample_bytes(pixels->layout), x * channels + i) << 16 * i;
+        colour |= (uint64_t)bq_load_sample(pixels->pixels + y * pixels->stride,
+                                           bq_sample_bytes(pixels->layout), x * channels + i)
+                  << 16 * i;
     }
     return colour;
 }
@@ -84,7 +86,8 @@ static bool code_palette(bq_tone_tile *tile, bq_palette *palette)
     for (uint32_t channel = 0; channel < bq_channels_of(tile->pixels->layout); channel++) {
         int32_t sample = 0;
         for (uint32_t i = 0; i < palette->count; i++) {
-            sample += bq_code_signed(&tile->coder, &counts, (int32_t)sample_of(palette->colours[i], channel) - sample);
+            sample += bq_code_signed(&tile->coder, &counts,
+                                     (int32_t)sample_of(palette->colours[i], channel) - sample);
             if ((uint32_t)sample > tile->maximum) {
                 return false;
             }
@@ -94,8 +97,10 @@ static bool code_palette(bq_tone_tile *tile, bq_palette *palette)
     return true;
 }
 
-/* `question` tells apart the decisions that share the keys. The paces suited label maps and quantized photographs. */
-static bool code_decision(bq_bit_coder *coder, index_model *model, bq_bias *own, const uint32_t *keys, uint32_t question, bool bit)
+/* `question` tells apart the decisions that share the keys. The paces suited label maps and quantized
+ * photographs. */
+static bool code_decision(bq_bit_coder *coder, index_model *model, bq_bias *own, const uint32_t *keys,
+                          uint32_t question, bool bit)
 {
     bq_bias *parts[HASHED];
     int32_t sum = own->value;
@@ -114,7 +119,8 @@ static bool code_decision(bq_bit_coder *coder, index_model *model, bq_bias *own,
 }
 
 /* `at` is the pixel's place among the indices, and `up` leads to the one above. */
-static uint32_t code_index(bq_bit_coder *coder, index_model *model, uint32_t digits, const uint8_t *at, ptrdiff_t up, uint32_t index)
+static uint32_t code_index(bq_bit_coder *coder, index_model *model, uint32_t digits, const uint8_t *at,
+                           ptrdiff_t up, uint32_t index)
 {
     /* W, N, NE, NW, WW, NN */
     const uint32_t near[NEIGHBOURS] = {at[-1], at[up], at[up + 1], at[up - 1], at[-2], at[2 * up]};
@@ -129,20 +135,23 @@ static uint32_t code_index(bq_bit_coder *coder, index_model *model, uint32_t dig
         return near[0];
     }
     const uint32_t pair = bq_hash_pair(near[0], near[1]);
-    const uint32_t keys[HASHED] = {bq_hash_pair(near[0] + near[1], 0), pair,
-                                   bq_hash_pair(pair, near[2] << 24 | near[3] << 16 | near[4] << 8 | near[5])};
+    const uint32_t keys[HASHED] = {
+        bq_hash_pair(near[0] + near[1], 0), pair,
+        bq_hash_pair(pair, near[2] << 24 | near[3] << 16 | near[4] << 8 | near[5])};
     for (uint32_t i = 0; i < CANDIDATES && !is_flat; i++) {
         bool is_new = true;
         for (uint32_t earlier = 0; earlier < i; earlier++) {
             is_new &= near[earlier] != near[i];
         }
-        if (is_new && code_decision(coder, model, &model->offers[pattern][i], keys, BQ_MAX_PALETTE + near[i], index == near[i])) {
+        if (is_new && code_decision(coder, model, &model->offers[pattern][i], keys, BQ_MAX_PALETTE + near[i],
+                                    index == near[i])) {
             return near[i];
         }
     }
     uint32_t node = 1;
     for (uint32_t digit = digits; digit-- > 0;) {
-        node = 2 * node + code_decision(coder, model, &model->digits[node], keys, node, (index >> digit & 1) != 0);
+        node = 2 * node +
+               code_decision(coder, model, &model->digits[node], keys, node, (index >> digit & 1) != 0);
     }
     return node - (1U << digits);
 }
@@ -152,8 +161,8 @@ static void store_row(const bq_image *pixels, size_t y, const bq_palette *palett
     const uint32_t channels = bq_channels_of(pixels->layout);
     for (size_t x = 0; x < pixels->width; x++) {
         for (uint32_t i = 0; i < channels; i++) {
-            bq_store_sample(pixels->pixels + y * pixels->stride, bq_sample_bytes(pixels->layout), x * channels + i,
-                            sample_of(palette->colours[indices[x]], i));
+            bq_store_sample(pixels->pixels + y * pixels->stride, bq_sample_bytes(pixels->layout),
+                            x * channels + i, sample_of(palette->colours[indices[x]], i));
         }
     }
 }
@@ -177,7 +186,8 @@ bq_status bq_code_indexed(bq_tone_tile *tile, bq_palette *palette)
     const uint32_t digits = bq_top_bit(2 * palette->count - 1);
     for (size_t y = 0; y < pixels->height && !bq_has_overflowed(coder); y++) {
         for (size_t x = 0; x < pixels->width && palette->count > 1; x++) {
-            const uint32_t wanted = coder->is_decoding ? 0 : *find_slot(palette, colour_at(pixels, x, y)) - 1U;
+            const uint32_t wanted =
+                coder->is_decoding ? 0 : *find_slot(palette, colour_at(pixels, x, y)) - 1U;
             const uint32_t index = code_index(coder, model, digits, row + x, -(ptrdiff_t)stride, wanted);
             if (index >= palette->count) {
                 return BQ_ERROR_DAMAGED;

@@ -6,16 +6,16 @@
 
 #include "codec/mix/lanes.h"
 #include "codec/tone/bias.h"
+#include "codec/tone/guess.h"
 #include "codec/tone/spread.h"
 #include "codec/tone/symbols.h"
-#include "codec/tone/guess.h"
 
 /* The rates and paces were chosen on held-out training images. */
 enum {
     BQ_OFFERS = 64,
     BQ_SIGNED_HINTS = 13,
     BQ_HINTS = 24,
-    BQ_HINT_BITS = 6, /* a hint of one spread is 2^this */
+    BQ_HINT_BITS = 6,    /* a hint of one spread is 2^this */
     BQ_LARGEST_HINT = 3, /* spreads */
     BQ_HINT_RATE_SHIFT = 9,
     BQ_CLASSES_PER_BAND = 4,
@@ -33,10 +33,10 @@ typedef struct bq_tone_mixer {
 } bq_tone_mixer;
 
 /* What the mixer is told of a sample. */
-typedef struct bq_evidence {
+typedef struct bq_tone_evidence {
     int32_t hints[BQ_HINTS];
     uint32_t keys[BQ_MEMORIES]; /* a memory is found at its key plus the value on offer */
-} bq_evidence;
+} bq_tone_evidence;
 
 static inline void bq_tone_mixer_start(bq_tone_mixer *mixer, const uint8_t *logits)
 {
@@ -44,14 +44,16 @@ static inline void bq_tone_mixer_start(bq_tone_mixer *mixer, const uint8_t *logi
     for (size_t context = 0; logits != NULL && context < BQ_TONE_CONTEXTS; context++) {
         for (uint32_t offer = 0; offer < BQ_OFFERS; offer++) {
             const int32_t logit = logits[context * BQ_TOKENS + bq_min(offer, BQ_TOKENS - 1)] - 128;
-            mixer->offers[context][offer] = (bq_bias){(int16_t)(logit * unit), offer < BQ_TOKENS ? BQ_OFFER_PRIOR_AGE : 0};
+            mixer->offers[context][offer] =
+                (bq_bias){(int16_t)(logit * unit), offer < BQ_TOKENS ? BQ_OFFER_PRIOR_AGE : 0};
         }
     }
 }
 
 /* `doubt` is the nearer fit's prediction less the wider one's. */
-BQ_INLINE void bq_gather_evidence(bq_evidence *evidence, const bq_plane *plane, const bq_spread *spread,
-                                  ptrdiff_t row, uint32_t x, const bq_guess *guess, int32_t doubt)
+BQ_INLINE void bq_gather_tone_evidence(bq_tone_evidence *evidence, const bq_plane *plane,
+                                       const bq_spread *spread, ptrdiff_t row, uint32_t x,
+                                       const bq_guess *guess, int32_t doubt)
 {
     const ptrdiff_t up = -plane->stride;
     const int32_t *const at = plane->values + row + x;
@@ -63,41 +65,55 @@ BQ_INLINE void bq_gather_evidence(bq_evidence *evidence, const bq_plane *plane, 
         companions[i] = plane->references[i]->values[row + x];
     }
     evidence->keys[0] = (uint32_t)-guess->lowest;
-    evidence->keys[1] = plane->reference_count > 0 ? bq_hash_pair((uint32_t)companions[0], (uint32_t)companions[1])
-                                                   : bq_hash_pair((uint32_t)at[-1], (uint32_t)at[up]);
+    evidence->keys[1] = plane->reference_count > 0
+                            ? bq_hash_pair((uint32_t)companions[0], (uint32_t)companions[1])
+                            : bq_hash_pair((uint32_t)at[-1], (uint32_t)at[up]);
 
-    const int32_t leans[BQ_SIGNED_HINTS] = {
-        2 * doubt, errors[-1], errors[up], errors[up + 1], errors[up - 1], errors[-2], errors[2 * up],
-        other_errors[0], other_errors[1], 2 * (guess->prediction - BQ_WHOLE * guess->nearest),
-        BQ_WHOLE * bq_median_prediction(at[-1], at[up], at[up - 1]) - guess->prediction,
-        BQ_WHOLE * at[-1] - guess->prediction, BQ_WHOLE * at[up] - guess->prediction};
+    const int32_t leans[BQ_SIGNED_HINTS] = {2 * doubt,
+                                            errors[-1],
+                                            errors[up],
+                                            errors[up + 1],
+                                            errors[up - 1],
+                                            errors[-2],
+                                            errors[2 * up],
+                                            other_errors[0],
+                                            other_errors[1],
+                                            2 * (guess->prediction - BQ_WHOLE * guess->nearest),
+                                            BQ_WHOLE * bq_median_prediction(at[-1], at[up], at[up - 1]) -
+                                                guess->prediction,
+                                            BQ_WHOLE * at[-1] - guess->prediction,
+                                            BQ_WHOLE * at[up] - guess->prediction};
     static const uint8_t clues[BQ_HINTS - BQ_SIGNED_HINTS] = {
-        BQ_CLUE_WEST, BQ_CLUE_FAR_WEST, BQ_CLUE_WEST_SLOPE, BQ_CLUE_DOUBT, BQ_CLUE_NORTH, BQ_CLUE_DIAGONALS, BQ_CLUE_WIDE,
-        BQ_CLUE_NORTH_SLOPE, BQ_CLUE_REFERENCE, BQ_CLUE_REFERENCE + 1, BQ_CLUE_REFERENCE + 2};
+        BQ_CLUE_WEST,      BQ_CLUE_FAR_WEST,      BQ_CLUE_WEST_SLOPE,   BQ_CLUE_DOUBT,
+        BQ_CLUE_NORTH,     BQ_CLUE_DIAGONALS,     BQ_CLUE_WIDE,         BQ_CLUE_NORTH_SLOPE,
+        BQ_CLUE_REFERENCE, BQ_CLUE_REFERENCE + 1, BQ_CLUE_REFERENCE + 2};
     const int32_t expected = (int32_t)spread->sums[x];
     int32_t *const hints = evidence->hints;
     for (size_t i = 0; i < BQ_SIGNED_HINTS; i++) {
         hints[i] = leans[i] * guess->direction;
     }
     for (size_t i = 0; i < BQ_COUNT_OF(clues); i++) {
-        hints[BQ_SIGNED_HINTS + i] = clues[i] < spread->clue_count ? spread->clues[clues[i]][x] - expected : 0;
+        hints[BQ_SIGNED_HINTS + i] =
+            clues[i] < spread->clue_count ? spread->clues[clues[i]][x] - expected : 0;
     }
     const bq_lanes gain = bq_lanes_of((1 << (BQ_HINT_BITS + 22)) / (expected + 4));
     for (size_t i = 0; i < BQ_HINTS; i += BQ_LANES) {
-        const bq_lanes held = bq_lanes_max(bq_lanes_min(bq_lanes_load(hints + i), bq_lanes_of(BQ_LARGEST_HINT * expected)),
-                                           bq_lanes_of(-BQ_LARGEST_HINT * expected));
+        const bq_lanes held =
+            bq_lanes_max(bq_lanes_min(bq_lanes_load(hints + i), bq_lanes_of(BQ_LARGEST_HINT * expected)),
+                         bq_lanes_of(-BQ_LARGEST_HINT * expected));
         bq_lanes_store(hints + i, bq_lanes_shift(bq_lanes_multiply(held, gain), 22));
     }
 }
 
 BQ_INLINE bool bq_code_offer(bq_bit_coder *coder, bq_tone_mixer *mixer, const bq_guess *guess,
-                             const bq_evidence *evidence, uint32_t offer, int32_t value, bool is_taken)
+                             const bq_tone_evidence *evidence, uint32_t offer, int32_t value, bool is_taken)
 {
     int32_t *const band = mixer->band_weights[guess->spread_class / BQ_CLASSES_PER_BAND][offer];
     int32_t *const shared = mixer->shared_weights[offer];
     bq_lanes products = bq_lanes_of(0);
     for (size_t i = 0; i < BQ_HINTS; i += BQ_LANES) {
-        const bq_lanes weights = bq_lanes_shift(bq_lanes_add(bq_lanes_load(band + i), bq_lanes_load(shared + i)), 10);
+        const bq_lanes weights =
+            bq_lanes_shift(bq_lanes_add(bq_lanes_load(band + i), bq_lanes_load(shared + i)), 10);
         products = bq_lanes_add(products, bq_lanes_multiply(weights, bq_lanes_load(evidence->hints + i)));
     }
     bq_bias *const own = &mixer->offers[guess->context][offer];
@@ -114,7 +130,8 @@ BQ_INLINE bool bq_code_offer(bq_bit_coder *coder, bq_tone_mixer *mixer, const bq
 
     const int32_t error = bq_prediction_error(chance, is_taken);
     for (size_t i = 0; i < BQ_HINTS; i += BQ_LANES) {
-        const bq_lanes step = bq_lanes_round(bq_lanes_multiply(bq_lanes_load(evidence->hints + i), bq_lanes_of(error)), BQ_HINT_RATE_SHIFT);
+        const bq_lanes step = bq_lanes_round(
+            bq_lanes_multiply(bq_lanes_load(evidence->hints + i), bq_lanes_of(error)), BQ_HINT_RATE_SHIFT);
         bq_lanes_add_to(band + i, step);
         bq_lanes_add_to(shared + i, step);
     }
@@ -127,7 +144,7 @@ BQ_INLINE bool bq_code_offer(bq_bit_coder *coder, bq_tone_mixer *mixer, const bq
 
 /* Codes a value, and gives the offer that was taken, or BQ_OFFERS for an outlier. */
 BQ_INLINE int32_t bq_code_by_offers(bq_bit_coder *coder, bq_tone_mixer *mixer, const bq_guess *guess,
-                                    const bq_evidence *evidence, int32_t value, uint32_t *taken)
+                                    const bq_tone_evidence *evidence, int32_t value, uint32_t *taken)
 {
     /* Distances count in the guess's direction, from the near end of the first bin. */
     const int32_t width = 1 << guess->shift;

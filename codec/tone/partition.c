@@ -41,7 +41,8 @@ bq_cut bq_find_cut(const bq_area_table *table, bq_rectangle area)
         const uint32_t length = is_vertical ? area.width : area.height;
         const uint64_t syntax = (uint64_t)(bq_top_bit(length) + 2) * BQ_ONE_BIT;
         for (bq_cut cut = {1, is_vertical}; cut.offset < length; cut.offset++) {
-            const uint64_t cost = syntax + rissanen_bound(table, bq_part_of(area, cut, false)) + rissanen_bound(table, bq_part_of(area, cut, true));
+            const uint64_t cost = syntax + rissanen_bound(table, bq_part_of(area, cut, false)) +
+                                  rissanen_bound(table, bq_part_of(area, cut, true));
             if (cost < least) {
                 least = cost;
                 best = cut;

@@ -21,7 +21,7 @@ typedef struct bq_plane {
     ptrdiff_t stride;
     uint32_t width;
     uint32_t height;
-    int32_t maximum;          /* samples run from 0 to this */
+    int32_t maximum; /* samples run from 0 to this */
     uint32_t reference_count;
     const struct bq_plane *references[BQ_MAX_REFERENCES];
 } bq_plane;

@@ -30,7 +30,8 @@ static bool start_model(model *state, const bq_plane_job *job)
 {
     const bq_plane *const plane = job->plane;
     const bool mixes = job->effort == BQ_EFFORT_MIXED;
-    const size_t spread_at = whole_lines(mixes ? sizeof(bq_tone_mixer) : BQ_TONE_CONTEXTS * sizeof(bq_distribution));
+    const size_t spread_at =
+        whole_lines(mixes ? sizeof(bq_tone_mixer) : BQ_TONE_CONTEXTS * sizeof(bq_distribution));
     size_t fits_at[MAX_FITS + 1] = {spread_at + whole_lines(bq_spread_size(plane))};
     for (size_t i = 0; i < job->effort; i++) {
         fits_at[i + 1] = fits_at[i] + whole_lines(bq_fit_size(&plans[job->effort][i], plane));
@@ -52,7 +53,8 @@ static bool start_model(model *state, const bq_plane_job *job)
         bq_tone_mixer_start(state->mixer, priors);
     }
     for (size_t context = 0; !mixes && context < BQ_TONE_CONTEXTS; context++) {
-        bq_distribution_start(&state->distributions[context], priors != NULL ? priors + context * BQ_TOKENS : NULL);
+        bq_distribution_start(&state->distributions[context],
+                              priors != NULL ? priors + context * BQ_TOKENS : NULL);
     }
     bq_spread_start(&state->spread, plane, (uint32_t *)(memory + spread_at));
     for (size_t i = 0; i < job->effort; i++) {
@@ -63,7 +65,8 @@ static bool start_model(model *state, const bq_plane_job *job)
     return true;
 }
 
-BQ_INLINE void code_sample(const model *state, bq_bit_coder *coder, bq_effort effort, ptrdiff_t row, uint32_t x)
+BQ_INLINE void code_sample(const model *state, bq_bit_coder *coder, bq_effort effort, ptrdiff_t row,
+                           uint32_t x)
 {
     const bq_plane *const plane = &state->plane;
     const ptrdiff_t up = -plane->stride;
@@ -85,16 +88,18 @@ BQ_INLINE void code_sample(const model *state, bq_bit_coder *coder, bq_effort ef
             prediction = first;
         }
     }
-    const bool is_flat = ((west ^ at[up]) | (west ^ at[up - 1]) | (west ^ at[up + 1]) | (west ^ at[-2]) | (west ^ at[2 * up])) == 0;
+    const bool is_flat = ((west ^ at[up]) | (west ^ at[up - 1]) | (west ^ at[up + 1]) | (west ^ at[-2]) |
+                          (west ^ at[2 * up])) == 0;
     const int32_t lowest = -bq_plane_base(plane, row + x);
-    const bq_guess guess = bq_make_guess(is_flat ? BQ_WHOLE * west : prediction, lowest, lowest + plane->maximum, is_flat,
-                                         bq_spread_at(&state->spread, x, at, error, up, abs(doubt)));
+    const bq_guess guess =
+        bq_make_guess(is_flat ? BQ_WHOLE * west : prediction, lowest, lowest + plane->maximum, is_flat,
+                      bq_spread_at(&state->spread, x, at, error, up, abs(doubt)));
 
     int32_t value = coder->is_decoding ? 0 : *at;
     uint32_t outcome = 0;
     if (effort == BQ_EFFORT_MIXED) {
-        bq_evidence evidence;
-        bq_gather_evidence(&evidence, plane, &state->spread, row, x, &guess, doubt);
+        bq_tone_evidence evidence;
+        bq_gather_tone_evidence(&evidence, plane, &state->spread, row, x, &guess, doubt);
         value = bq_code_by_offers(coder, state->mixer, &guess, &evidence, value, &outcome);
     } else {
         value = bq_code_by_token(coder, state->distributions, &guess, value, &outcome);

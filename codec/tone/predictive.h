@@ -17,6 +17,19 @@ typedef struct bq_plane_job {
 } bq_plane_job;
 
 /* Fills the plane's errors and margins and, when decoding, its values. False if memory runs out. */
-bool BQ_KERNEL(code_plane)(const bq_plane_job *job);
+bool bq_code_plane_plain(const bq_plane_job *job);
+bool bq_code_plane_avx2(const bq_plane_job *job);
+
+/* Runs the build that `kernels` come from. */
+static inline bool bq_code_plane(const bq_kernels *kernels, const bq_plane_job *job)
+{
+#ifdef BQ_HAVE_AVX2_BUILD
+    if (kernels == &bq_kernels_avx2) {
+        return bq_code_plane_avx2(job);
+    }
+#endif
+    (void)kernels;
+    return bq_code_plane_plain(job);
+}
 
 #endif

@@ -1,5 +1,5 @@
-/* The vector arithmetic of a fit, for AVX2 and in plain C. Sums wrap around where they overflow: that can only
- * spoil a prediction, and spoils it alike on every machine. */
+/* The vector arithmetic of a fit, for AVX2 and in plain C. Sums wrap around where they overflow: that can
+ * only spoil a prediction, and spoils it alike on every machine. */
 #ifndef BQ_TONE_PRODUCTS_H
 #define BQ_TONE_PRODUCTS_H
 
@@ -20,7 +20,8 @@ BQ_INLINE bq_lanes bq_fit_load_lane(const bq_fit_inputs *inputs, size_t lane, pt
 {
     const int32_t *const to = inputs->to[lane] + at;
     const int32_t *const from = inputs->from[lane] + at;
-    BQ_LANE_OPERATION(_mm256_sub_epi32(bq_lanes_load(to), bq_lanes_load(from)), to[i] - from[i]);
+    BQ_LANE_OPERATION(_mm256_sub_epi32(bq_lanes_load(to), bq_lanes_load(from)),
+                      (uint32_t)to[i] - (uint32_t)from[i]);
 }
 
 #ifdef BQ_BUILD_AVX2
@@ -33,12 +34,13 @@ BQ_INLINE void bq_fit_scale_group(const bq_fit_inputs *inputs, uint32_t lane, pt
         __m256i scaled[2];
         for (uint32_t k = 0; k < 2; k++) {
             const __m256i input = bq_fit_load_lane(inputs, lane + 2 * i + k, at);
-            scaled[k] = _mm256_srai_epi32(
-                _mm256_add_epi32(_mm256_mullo_epi32(input, gains), _mm256_set1_epi32(1 << (BQ_GAIN_BITS - 1))), BQ_GAIN_BITS);
+            scaled[k] = _mm256_srai_epi32(_mm256_add_epi32(_mm256_mullo_epi32(input, gains),
+                                                           _mm256_set1_epi32(1 << (BQ_GAIN_BITS - 1))),
+                                          BQ_GAIN_BITS);
         }
-        packed[i] = _mm256_max_epi16(
-            _mm256_min_epi16(_mm256_packs_epi32(scaled[0], scaled[1]), _mm256_set1_epi16(BQ_MAX_SCALED_INPUT)),
-            _mm256_set1_epi16(-BQ_MAX_SCALED_INPUT));
+        packed[i] = _mm256_max_epi16(_mm256_min_epi16(_mm256_packs_epi32(scaled[0], scaled[1]),
+                                                      _mm256_set1_epi16(BQ_MAX_SCALED_INPUT)),
+                                     _mm256_set1_epi16(-BQ_MAX_SCALED_INPUT));
         packed[i] = _mm256_shuffle_epi32(packed[i], 0xD8);
     }
     const __m256i even[2] = {_mm256_unpacklo_epi64(packed[0], packed[1]),
@@ -51,8 +53,8 @@ BQ_INLINE void bq_fit_scale_group(const bq_fit_inputs *inputs, uint32_t lane, pt
     _mm256_storeu_si256((__m256i *)&pairs[3][lane], _mm256_permute2x128_si256(odd[0], odd[1], 0x31));
 }
 
-/* Adds the products of the inputs of `count` samples from `at` on, each sample times its gain. The gains go on
- * with zeros to the end of a group of 8. */
+/* Adds the products of the inputs of `count` samples from `at` on, each sample times its gain. The gains go
+ * on with zeros to the end of a group of 8. */
 BQ_INLINE void bq_fit_add_products(const bq_fit_inputs *inputs, uint32_t *sums, ptrdiff_t at, uint32_t count,
                                    const uint32_t *gains)
 {
@@ -80,16 +82,17 @@ BQ_INLINE void bq_fit_add_products(const bq_fit_inputs *inputs, uint32_t *sums, 
     }
 }
 #else
-BQ_INLINE void bq_fit_add_products(const bq_fit_inputs *inputs, uint32_t *restrict sums, ptrdiff_t at, uint32_t count,
-                                   const uint32_t *gains)
+BQ_INLINE void bq_fit_add_products(const bq_fit_inputs *inputs, uint32_t *restrict sums, ptrdiff_t at,
+                                   uint32_t count, const uint32_t *gains)
 {
     const size_t lanes = inputs->lanes;
     for (ptrdiff_t x = 0; x < count; x++) {
         int16_t scaled[BQ_MAX_LANES];
         for (size_t i = 0; i < lanes; i++) {
             const uint32_t input = (uint32_t)(inputs->to[i][at + x] - inputs->from[i][at + x]);
-            scaled[i] = (int16_t)bq_clamp((int32_t)(input * gains[x] + (1 << (BQ_GAIN_BITS - 1))) >> BQ_GAIN_BITS, -BQ_MAX_SCALED_INPUT,
-                                          BQ_MAX_SCALED_INPUT);
+            scaled[i] =
+                (int16_t)bq_clamp((int32_t)(input * gains[x] + (1 << (BQ_GAIN_BITS - 1))) >> BQ_GAIN_BITS,
+                                  -BQ_MAX_SCALED_INPUT, BQ_MAX_SCALED_INPUT);
         }
         for (size_t i = 0; i < lanes; i++) {
             for (size_t j = 0; j < lanes; j++) {

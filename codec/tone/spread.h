@@ -79,15 +79,19 @@ BQ_INLINE void bq_spread_gather_own(const bq_spread *spread, const bq_plane *pla
         clues[BQ_CLUE_DIAGONALS][x] = (abs(above[x - 1]) + abs(above[x + 1])) >> 1;
     }
     for (ptrdiff_t x = 0; x < width; x++) {
-        clues[BQ_CLUE_RING][x] = (abs(above[x - 2]) + abs(above[x + 2]) + abs(far[x - 1]) + 2 * abs(far[x]) + abs(far[x + 1])) >> 3;
+        clues[BQ_CLUE_RING][x] =
+            (abs(above[x - 2]) + abs(above[x + 2]) + abs(far[x - 1]) + 2 * abs(far[x]) + abs(far[x + 1])) >>
+            3;
     }
     for (ptrdiff_t x = 0; x < width; x++) {
-        clues[BQ_CLUE_WIDE][x] = (columns[x - 3] + columns[x - 2] + columns[x - 1] + columns[x] + columns[x + 1] +
-                   columns[x + 2] + columns[x + 3] + columns[x + 4]) >> 5;
+        clues[BQ_CLUE_WIDE][x] = (columns[x - 3] + columns[x - 2] + columns[x - 1] + columns[x] +
+                                  columns[x + 1] + columns[x + 2] + columns[x + 3] + columns[x + 4]) >>
+                                 5;
     }
     for (ptrdiff_t x = 0; x < width; x++) {
-        clues[BQ_CLUE_NORTH_SLOPE][x] = 4 * (abs(values[x] - values[x - 1]) + abs(values[x] - values[x + 1]) +
-                       abs(values[x] - far_values[x]) + abs(values[x + 1] - far_values[x + 1]));
+        clues[BQ_CLUE_NORTH_SLOPE][x] =
+            4 * (abs(values[x] - values[x - 1]) + abs(values[x] - values[x + 1]) +
+                 abs(values[x] - far_values[x]) + abs(values[x + 1] - far_values[x + 1]));
     }
     for (ptrdiff_t x = 0; x < width; x++) {
         clues[BQ_CLUE_CONSTANT][x] = 8;
@@ -106,7 +110,9 @@ BQ_INLINE void bq_spread_begin_row(const bq_spread *spread, const bq_plane *plan
         int32_t *restrict const here = spread->clues[BQ_CLUE_REFERENCE + 2 * i];
         for (ptrdiff_t x = 0; x < width; x++) {
             here[x] = abs(errors[x]);
-            around[x] = (abs(errors[x - 1]) + abs(errors[x + 1]) + abs(errors[x - stride]) + abs(errors[x + stride])) >> 2;
+            around[x] = (abs(errors[x - 1]) + abs(errors[x + 1]) + abs(errors[x - stride]) +
+                         abs(errors[x + stride])) >>
+                        2;
         }
     }
     uint32_t *restrict const sums = spread->sums;
@@ -142,7 +148,8 @@ BQ_INLINE void bq_spread_learn(bq_spread *spread, const int32_t *errors, uint32_
     for (uint32_t x = 0; x < width; x += BQ_CLUE_PERIOD) {
         const int64_t expected = spread->sums[x];
         const int64_t inverse = (UINT32_C(1) << 24) / (spread->sums[x] + 4);
-        const int64_t surprise = (bq_clamp(abs(errors[x]), 0, 4 * (int32_t)expected) - expected) * inverse * inverse >> 24;
+        const int64_t surprise =
+            (bq_clamp(abs(errors[x]), 0, 4 * (int32_t)expected) - expected) * inverse * inverse >> 24;
         for (uint32_t clue = 0; clue < spread->clue_count; clue++) {
             pulls[clue] += surprise * spread->clues[clue][x];
             shares[clue] += inverse * spread->clues[clue][x];
@@ -151,7 +158,8 @@ BQ_INLINE void bq_spread_learn(bq_spread *spread, const int32_t *errors, uint32_
     for (uint32_t clue = 0; clue < spread->clue_count; clue++) {
         const int64_t weight = spread->weights[clue];
         const int64_t step = pulls[clue] / ((shares[clue] >> 8) + (BQ_CLUE_INERTIA << 16));
-        spread->weights[clue] = (uint32_t)bq_clamp((int32_t)(weight + ((step * (weight + BQ_CLUE_SEED) + 128) >> 8)), 0, 1 << BQ_CLUE_WEIGHT_BITS);
+        spread->weights[clue] = (uint32_t)bq_clamp(
+            (int32_t)(weight + ((step * (weight + BQ_CLUE_SEED) + 128) >> 8)), 0, 1 << BQ_CLUE_WEIGHT_BITS);
     }
 }
 

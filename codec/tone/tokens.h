@@ -33,7 +33,8 @@ static inline void bq_distribution_start(bq_distribution *distribution, const ui
     for (size_t token = 0; token < BQ_TOKENS; token++) {
         const uint32_t cost = costs != NULL ? costs[token] : 0;
         /* Straight between the powers of two. */
-        below[token + 1] = below[token] + ((2 * BQ_TONE_PRIOR_UNIT - cost % BQ_TONE_PRIOR_UNIT) << 16 >> cost / BQ_TONE_PRIOR_UNIT);
+        below[token + 1] = below[token] + ((2 * BQ_TONE_PRIOR_UNIT - cost % BQ_TONE_PRIOR_UNIT) << 16 >>
+                                           cost / BQ_TONE_PRIOR_UNIT);
     }
     const uint64_t scale = ((uint64_t)BQ_TOKEN_MASS << 32) / below[BQ_TOKENS];
     for (size_t token = 1; token < BQ_TOKENS; token++) {
@@ -50,7 +51,8 @@ BQ_INLINE __m256i bq_token_numbers(void)
 
 BQ_INLINE uint32_t bq_find_token(const bq_distribution *distribution, uint32_t part)
 {
-    const __m256i starts = _mm256_add_epi16(_mm256_loadu_si256((const __m256i *)distribution), bq_token_numbers());
+    const __m256i starts =
+        _mm256_add_epi16(_mm256_loadu_si256((const __m256i *)distribution), bq_token_numbers());
     const __m256i later = _mm256_cmpgt_epi16(starts, _mm256_set1_epi16((int16_t)part));
     return _tzcnt_u32((uint32_t)_mm256_movemask_epi8(later) >> 2 | 1U << 30) / 2;
 }
@@ -58,8 +60,9 @@ BQ_INLINE uint32_t bq_find_token(const bq_distribution *distribution, uint32_t p
 BQ_INLINE void bq_distribution_move(bq_distribution *distribution, uint32_t token, int16_t rate, int16_t age)
 {
     const __m256i starts = _mm256_loadu_si256((const __m256i *)distribution);
-    const __m256i target = _mm256_and_si256(_mm256_cmpgt_epi16(bq_token_numbers(), _mm256_set1_epi16((int16_t)token)),
-        _mm256_set1_epi16(BQ_TOKEN_MASS));
+    const __m256i target =
+        _mm256_and_si256(_mm256_cmpgt_epi16(bq_token_numbers(), _mm256_set1_epi16((int16_t)token)),
+                         _mm256_set1_epi16(BQ_TOKEN_MASS));
     const __m256i step = _mm256_mulhrs_epi16(_mm256_sub_epi16(target, starts), _mm256_set1_epi16(rate));
     _mm256_storeu_si256((__m256i *)distribution, _mm256_insert_epi16(_mm256_add_epi16(starts, step), age, 0));
 }
@@ -93,7 +96,8 @@ BQ_INLINE uint32_t bq_code_token(bq_bit_coder *coder, bq_distribution *distribut
     const uint32_t end = token == BQ_OUTLIER_TOKEN ? BQ_TOKEN_MASS : next;
     bq_take_parts(coder, start + token, end - start + 1, BQ_TOKEN_BITS);
     const int32_t age = distribution->starts[0];
-    bq_distribution_move(distribution, token, (int16_t)((1 << 15) / (age + 2)), (int16_t)(age + (age < BQ_TOKEN_MEMORY)));
+    bq_distribution_move(distribution, token, (int16_t)((1 << 15) / (age + 2)),
+                         (int16_t)(age + (age < BQ_TOKEN_MEMORY)));
     return token;
 }
 
@@ -101,15 +105,20 @@ BQ_INLINE uint32_t bq_code_token(bq_bit_coder *coder, bq_distribution *distribut
 BQ_INLINE int32_t bq_code_by_token(bq_bit_coder *coder, bq_distribution *distributions, const bq_guess *guess,
                                    int32_t value, uint32_t *token)
 {
-    static const uint8_t firsts[BQ_TOKENS] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24, BQ_FIRST_OUTLIER};
+    static const uint8_t firsts[BQ_TOKENS] = {0, 1,  2,  3,  4,  5,  6,  7,
+                                              8, 10, 12, 14, 16, 20, 24, BQ_FIRST_OUTLIER};
     static const uint8_t bits[BQ_TOKENS] = {0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 3};
-    static const uint8_t tokens[BQ_FIRST_OUTLIER + 1] = {0,  1,  2,  3,  4,  5,  6,  7,  8,  8,  9,  9,  10, 10, 11, 11, 12,
-                                              12, 12, 12, 13, 13, 13, 13, 14, 14, 14, 14, 14, 14, 14, 14, BQ_OUTLIER_TOKEN};
+    static const uint8_t tokens[BQ_FIRST_OUTLIER + 1] = {
+        0,  1,  2,  3,  4,  5,  6,  7,  8,  8,  9,
+        9,  10, 10, 11, 11, 12, 12, 12, 12, 13, 13,
+        13, 13, 14, 14, 14, 14, 14, 14, 14, 14, BQ_OUTLIER_TOKEN};
     uint32_t rank = bq_rank_of((value - guess->nearest) * guess->direction);
-    *token = bq_code_token(coder, &distributions[guess->context], tokens[bq_min(rank >> guess->shift, BQ_FIRST_OUTLIER)]);
+    *token = bq_code_token(coder, &distributions[guess->context],
+                           tokens[bq_min(rank >> guess->shift, BQ_FIRST_OUTLIER)]);
     const uint32_t first = (uint32_t)firsts[*token] << guess->shift;
-    rank = BQ_UNLIKELY(*token == BQ_OUTLIER_TOKEN) ? bq_code_outlier(coder, rank, first)
-                                                   : first + bq_code_plain(coder, rank - first, bits[*token] + guess->shift);
+    rank = BQ_UNLIKELY(*token == BQ_OUTLIER_TOKEN)
+               ? bq_code_outlier(coder, rank, first)
+               : first + bq_code_plain(coder, rank - first, bits[*token] + guess->shift);
     return guess->nearest + bq_steps_of(rank) * guess->direction;
 }
 

@@ -28,7 +28,8 @@ static bool exceeds(const bq_image *pixels, uint32_t maximum)
     uint32_t largest = 0;
     for (size_t y = 0; y < pixels->height && maximum < bq_largest_sample(pixels->layout); y++) {
         for (size_t i = 0; i < count; i++) {
-            largest = bq_max(largest, bq_load_sample(pixels->pixels + y * pixels->stride, bq_sample_bytes(pixels->layout), i));
+            largest = bq_max(largest, bq_load_sample(pixels->pixels + y * pixels->stride,
+                                                     bq_sample_bytes(pixels->layout), i));
         }
     }
     return largest > maximum;
@@ -74,7 +75,8 @@ static bq_status try_coding(bq_tone_tile *tile, bq_tone_kind kind, bq_palette *p
         return BQ_ERROR_MEMORY;
     }
     bq_start_encoding(&tile->coder, trial, beaten);
-    const bq_status status = kind == BQ_TONE_INDEXED ? bq_code_indexed(tile, palette) : bq_code_channels(tile, kind);
+    const bq_status status =
+        kind == BQ_TONE_INDEXED ? bq_code_indexed(tile, palette) : bq_code_channels(tile, kind);
     const size_t size = bq_range_finish(&tile->coder.encoder);
     if (status == BQ_OK && size < beaten) {
         out->size = 0;
@@ -112,7 +114,9 @@ bq_status bq_encode_tone_tile(const bq_tile_settings *settings, bq_workspace *wo
     }
     bq_tone_tile tile = {settings, workspace, pixels, pixels->height, maximum, NULL, {0}};
     bq_buffer_clear(out);
-    const bq_status status = settings->method == BQ_METHOD_BCRP ? try_coding(&tile, BQ_TONE_PARTITIONED, NULL, out) : try_level(&tile, out);
+    const bq_status status = settings->method == BQ_METHOD_BCRP
+                                 ? try_coding(&tile, BQ_TONE_PARTITIONED, NULL, out)
+                                 : try_level(&tile, out);
     if (status != BQ_OK || out->size > 0) {
         return status;
     }
@@ -122,7 +126,8 @@ bq_status bq_encode_tone_tile(const bq_tile_settings *settings, bq_workspace *wo
     }
     raw[0] = BQ_TONE_RAW;
     for (size_t y = 0; y < pixels->height; y++) {
-        copy_raw_row(pixels, pixels->pixels + y * pixels->stride, raw + 1 + y * (raw_size(&tile) / tile.height));
+        copy_raw_row(pixels, pixels->pixels + y * pixels->stride,
+                     raw + 1 + y * (raw_size(&tile) / tile.height));
     }
     return BQ_OK;
 }
@@ -142,7 +147,8 @@ static bq_status decode_kind(bq_tone_tile *tile, uint8_t kind, const uint8_t *da
     }
     bq_start_decoding(&tile->coder, data, size);
     bq_palette palette = {0};
-    return kind == BQ_TONE_INDEXED ? bq_code_indexed(tile, &palette) : bq_code_channels(tile, (bq_tone_kind)kind);
+    return kind == BQ_TONE_INDEXED ? bq_code_indexed(tile, &palette)
+                                   : bq_code_channels(tile, (bq_tone_kind)kind);
 }
 
 bq_status bq_decode_tone_tile(const bq_tile_settings *settings, bq_workspace *workspace, uint32_t maximum,
@@ -151,14 +157,19 @@ bq_status bq_decode_tone_tile(const bq_tile_settings *settings, bq_workspace *wo
     bq_tone_tile tile = {settings, workspace, pixels, place.height, maximum, NULL, {0}};
     const bq_status status = decode_kind(&tile, data[0], data + 1, size - 1);
     if (status == BQ_OK && settings->observer.observe != NULL) {
-        const bq_region region = {place.x, place.y, place.width, place.height,
-                                  data[0] == BQ_TONE_RAW ? BQ_CODING_RAW : BQ_CODING_ARITHMETIC, 8 * (uint64_t)size};
+        const bq_region region = {place.x,
+                                  place.y,
+                                  place.width,
+                                  place.height,
+                                  data[0] == BQ_TONE_RAW ? BQ_CODING_RAW : BQ_CODING_ARITHMETIC,
+                                  8 * (uint64_t)size};
         settings->observer.observe(settings->observer.user, &region);
     }
     return status;
 }
 
-bq_status bq_count_tone_tile(bq_workspace *workspace, uint32_t maximum, const bq_image *pixels, bq_tone_counts *counts)
+bq_status bq_count_tone_tile(bq_workspace *workspace, uint32_t maximum, const bq_image *pixels,
+                             bq_tone_counts *counts)
 {
     const bq_tile_settings settings = {.kernels = bq_best_kernels()};
     bq_tone_tile tile = {&settings, workspace, pixels, pixels->height, maximum, counts, {0}};
