@@ -130,7 +130,7 @@ static uint32_t code_index(bq_bit_coder *coder, index_model *model, uint32_t dig
         pattern = 2 * pattern + (near[pairs[i][0]] != near[pairs[i][1]]);
     }
     const bool is_flat = pattern == 0;
-    pattern = 4 * pattern + 2 * (at[up + 2] != near[2]) + (at[2 * up + 1] != near[2]);
+    pattern = 4 * pattern + 2U * (at[up + 2] != near[2]) + (at[2 * up + 1] != near[2]);
     if (is_flat && bq_code_counted(coder, &model->flat[pattern != 0], index == near[0]) != 0) {
         return near[0];
     }

@@ -43,7 +43,7 @@ static inline void bq_tone_mixer_start(bq_tone_mixer *mixer, const uint8_t *logi
     const int32_t unit = (1 << (BQ_LOGIT_SHIFT + BQ_BIAS_SHIFT)) / BQ_TONE_PRIOR_UNIT;
     for (size_t context = 0; logits != NULL && context < BQ_TONE_CONTEXTS; context++) {
         for (uint32_t offer = 0; offer < BQ_OFFERS; offer++) {
-            const int32_t logit = logits[context * BQ_TOKENS + bq_min(offer, BQ_TOKENS - 1)] - 128;
+            const int32_t logit = logits[context * BQ_TOKENS + bq_min(offer, BQ_TOKENS - 1)] - BQ_ZERO_LOGIT;
             mixer->offers[context][offer] =
                 (bq_bias){(int16_t)(logit * unit), offer < BQ_TOKENS ? BQ_OFFER_PRIOR_AGE : 0};
         }

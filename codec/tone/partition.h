@@ -7,7 +7,7 @@
 enum {
     /* Cuts lie on a grid of this many pixels, which makes the tables 16 times smaller and quicker to fill. */
     BQ_CUT_GRID = 4,
-    BQ_BITMAP_CONTEXTS = 8
+    BQ_BITMAP_CONTEXTS = 16 /* the magnitudes use 8 */
 };
 
 typedef struct bq_area_counts {
@@ -29,6 +29,11 @@ typedef struct bq_cut {
 static inline bq_area_counts *bq_area_entry(const bq_area_table *table, uint32_t x, uint32_t y)
 {
     return table->entries + (size_t)y * (table->columns + 1) + x;
+}
+
+static inline void bq_clear_areas(const bq_area_table *table)
+{
+    memset(table->entries, 0, (size_t)(table->columns + 1) * (table->rows + 1) * sizeof *table->entries);
 }
 
 /* Turns the counts of single cells, each in the entry at its lower right corner, into sums. */
