@@ -3,15 +3,16 @@
  * are don't-cares. Each bitmap is cut into rectangles, which are coded with statistics of their own.
  *
  * A bit's context is the bits to its left and above it, and a third. The paper takes that from the parent's
- * bitmap, where it is the same for every pixel that matters; here it comes from bitmaps that tell something. */
+ * bitmap, where it is the same for every pixel that matters; here it comes from bitmaps that tell something.
+ */
 #include "codec/tone/bcrp.h"
 
 #include "codec/tone/partition.h"
 #include "codec/tone/symbols.h"
 
 enum {
-    /* These bound a decoder's work. Deeper in the tree of magnitudes, ranges are halved; and a bitmap of fewer
-     * than one pixel in so many is not cut. */
+    /* These bound a decoder's work. Deeper in the tree of magnitudes, ranges are halved; and a bitmap of
+     * fewer than one pixel in so many is not cut. */
     FREE_SPLITS = 24,
     DEEPEST_CUT = 40,
     SPARSEST_CUT = 512,
@@ -94,14 +95,16 @@ static void code_partition(bcrp *state)
 }
 
 /* A bitmap is walked twice by an encoder: to count its bits, and then to code them. */
-static uint32_t visit_bit(const bcrp *state, bool counts_only, uint32_t x, uint32_t y, uint32_t context, uint32_t bit)
+static uint32_t visit_bit(const bcrp *state, bool counts_only, uint32_t x, uint32_t y, uint32_t context,
+                          uint32_t bit)
 {
     if (counts_only) {
         bq_area_entry(&state->table, x / BQ_CUT_GRID + 1, y / BQ_CUT_GRID + 1)->of[2 * context + bit]++;
         return bit;
     }
     const size_t cell = (size_t)(y / BQ_CUT_GRID) * state->table.columns + x / BQ_CUT_GRID;
-    bq_bit_counts *const counts = &state->rectangles[state->rectangle_count > 1 ? state->labels[cell] : 0].of[context];
+    bq_bit_counts *const counts =
+        &state->rectangles[state->rectangle_count > 1 ? state->labels[cell] : 0].of[context];
     bit = bq_code_counted(state->coder, counts, bit);
     if (counts->of[0] + counts->of[1] > LONGEST_MEMORY) {
         counts->of[0] -= counts->of[0] / 4;
@@ -122,10 +125,13 @@ static void walk_node(const bcrp *state, const node *map, int32_t threshold, boo
         const uint32_t place = map->own.places[i];
         int32_t *const at = magnitude_at(state, place);
         /* The third bit is a vote of the next four pixels behind, and of two ahead in the parent's bitmap. */
-        const int32_t votes = (at[up - 1] > threshold) + (at[up + 1] > threshold) + (at[-2] > threshold) + (at[2 * up] > threshold) +
-                              (map->depth == 0 ? 1 : (at[1] > map->parent_threshold) + (at[-up] > map->parent_threshold));
+        const int32_t votes =
+            (at[up - 1] > threshold) + (at[up + 1] > threshold) + (at[-2] > threshold) +
+            (at[2 * up] > threshold) +
+            (map->depth == 0 ? 1 : (at[1] > map->parent_threshold) + (at[-up] > map->parent_threshold));
         const uint32_t context = 4U * (votes >= 3) + 2U * (at[up] > threshold) + (at[-1] > threshold);
-        if (visit_bit(state, counts_only, place & 0xFFFF, place >> 16, context, *at > threshold) != 0 && *at <= threshold) {
+        if (visit_bit(state, counts_only, place & 0xFFFF, place >> 16, context, *at > threshold) != 0 &&
+            *at <= threshold) {
             *at = threshold + 1;
         }
     }
@@ -141,7 +147,8 @@ static int32_t code_threshold(bcrp *state, const node *map)
         sum += *magnitude_at(state, map->own.places[i]);
     }
     const int32_t average = bq_clamp((int32_t)(sum / map->own.count), map->lowest, map->highest - 1);
-    return map->lowest + (int32_t)bq_code_number(state->coder, &state->thresholds, (uint32_t)(average - map->lowest));
+    return map->lowest +
+           (int32_t)bq_code_number(state->coder, &state->thresholds, (uint32_t)(average - map->lowest));
 }
 
 static void code_node(bcrp *state, node map)
@@ -174,7 +181,10 @@ static void code_node(bcrp *state, node map)
     }
     memcpy(own.places + below, state->spare, (own.count - below) * sizeof *own.places);
     code_node(state, (node){{own.places, below}, map.lowest, threshold, threshold, map.depth + 1});
-    code_node(state, (node){{own.places + below, own.count - below}, threshold + 1, map.highest, threshold, map.depth + 1});
+    code_node(
+        state,
+        (node){
+            {own.places + below, own.count - below}, threshold + 1, map.highest, threshold, map.depth + 1});
 }
 
 /* Finds the residuals, or codes their signs and so completes them. A residual is taken modulo the number of
@@ -191,7 +201,8 @@ static void walk_residuals(const bcrp *state, bool counts_only)
             int32_t *const at = plane->values + cell;
             uint8_t *const sign = state->signs + cell;
             const int32_t base = bq_plane_base(plane, cell);
-            const int32_t prediction = bq_clamp(bq_median_prediction(at[-1], at[up], at[up - 1]), -base, plane->maximum - base);
+            const int32_t prediction =
+                bq_clamp(bq_median_prediction(at[-1], at[up], at[up - 1]), -base, plane->maximum - base);
             if (counts_only) {
                 const int32_t residual = (*at - prediction + modulus + modulus / 2) % modulus - modulus / 2;
                 *sign = residual < 0;
@@ -199,8 +210,10 @@ static void walk_residuals(const bcrp *state, bool counts_only)
             }
             /* The third bit says whether a smoother predictor lies lower. The signs of magnitude 0, which are
              * mostly positive, are in effect a bitmap of their own. */
-            const bool leans_down = 5 * at[-1] + 4 * at[up] - 2 * at[up - 1] + at[up + 1] < 8 * prediction - 1;
-            const uint32_t context = 8U * (plane->errors[cell] > 0) + 4U * leans_down + 2U * sign[up] + sign[-1];
+            const bool leans_down =
+                5 * at[-1] + 4 * at[up] - 2 * at[up - 1] + at[up + 1] < 8 * prediction - 1;
+            const uint32_t context =
+                8U * (plane->errors[cell] > 0) + 4U * leans_down + 2U * sign[up] + sign[-1];
             *sign = (uint8_t)visit_bit(state, counts_only, x, y, context, *sign);
             *at = (prediction + base + (plane->errors[cell] ^ -*sign) + modulus) % modulus - base;
         }
@@ -213,8 +226,9 @@ static bool lay_out(bcrp *state, bq_buffer *memory, members *all)
     const bq_plane *const plane = state->plane;
     const size_t cells = bq_plane_cells(plane->width, plane->height);
     const size_t entries = (size_t)(state->table.columns + 1) * (state->table.rows + 1);
-    state->table.entries = bq_buffer_scratch(memory, entries * (sizeof(bq_area_counts) + sizeof(rectangle_counts) + sizeof(uint32_t)) +
-                                                         cells * (2 * sizeof(uint32_t) + 1));
+    state->table.entries = bq_buffer_scratch(
+        memory, entries * (sizeof(bq_area_counts) + sizeof(rectangle_counts) + sizeof(uint32_t)) +
+                    cells * (2 * sizeof(uint32_t) + 1));
     if (state->table.entries == NULL) {
         return false;
     }
@@ -235,8 +249,10 @@ static bool lay_out(bcrp *state, bq_buffer *memory, members *all)
 
 bq_status bq_code_bcrp(bq_bit_coder *coder, const bq_plane *plane, bq_buffer *memory)
 {
-    bcrp state = {.coder = coder, .plane = plane,
-                  .table = {NULL, bq_divide_up(plane->width, BQ_CUT_GRID), bq_divide_up(plane->height, BQ_CUT_GRID)}};
+    bcrp state = {
+        .coder = coder,
+        .plane = plane,
+        .table = {NULL, bq_divide_up(plane->width, BQ_CUT_GRID), bq_divide_up(plane->height, BQ_CUT_GRID)}};
     members all;
     if (!lay_out(&state, memory, &all)) {
         return BQ_ERROR_MEMORY;

@@ -14,12 +14,13 @@ enum {
     BQ_TONE_CONTEXTS = BQ_SPREAD_CLASSES * BQ_GUESS_KINDS,
     BQ_TOKENS = 16,
     BQ_TONE_PRIOR_UNIT = 16, /* to the bit */
+    BQ_ZERO_LOGIT = 128,
     BQ_TONE_TABLE_SIZE = BQ_TONE_CONTEXTS * BQ_TOKENS,
     BQ_TONE_PRIORS_SIZE = BQ_EFFORTS * (BQ_MAX_REFERENCES + 1) * BQ_TONE_TABLE_SIZE
 };
 
 /* Where the table for a coder and a number of references starts. It has BQ_TOKENS bytes for each context: the
- * cost of each token or, for the mixing coder, the signed logit of each of the first offers. */
+ * cost of each token or, for the mixing coder, the logit of each of the first offers, plus BQ_ZERO_LOGIT. */
 static inline uint32_t bq_tone_table(bq_effort effort, uint32_t references)
 {
     return ((uint32_t)effort * (BQ_MAX_REFERENCES + 1) + references) * BQ_TONE_TABLE_SIZE;

@@ -37,7 +37,10 @@ void bql_tone_trainer_destroy(bql_tone_trainer *trainer)
 
 static bq_status count_tiles(const bq_image *image, uint32_t maximum, bq_tone_counts *counts)
 {
-    const bq_page page = {.width = image->width, .height = image->height, .tile_width = COUNTED_SIDE, .tile_height = COUNTED_SIDE};
+    const bq_page page = {.width = image->width,
+                          .height = image->height,
+                          .tile_width = COUNTED_SIDE,
+                          .tile_height = COUNTED_SIDE};
     bq_workspace workspace = {0};
     bq_status status = BQ_OK;
     for (uint64_t tile = 0; tile < bq_tile_count(&page) && status == BQ_OK; tile++) {
@@ -49,14 +52,20 @@ static bq_status count_tiles(const bq_image *image, uint32_t maximum, bq_tone_co
     return status;
 }
 
-bq_status bql_tone_trainer_add(bql_tone_trainer *trainer, const bq_image *image, uint32_t maximum, bql_error *error)
+bq_status bql_tone_trainer_add(bql_tone_trainer *trainer, const bq_image *image, uint32_t maximum,
+                               bql_error *error)
 {
-    if (trainer == NULL || image == NULL || image->pixels == NULL || !bq_is_tone(image->layout) || image->width == 0 ||
-        image->height == 0 || image->stride / bq_pixel_bytes(image->layout) < image->width || maximum > bq_largest_sample(image->layout)) {
+    if (trainer == NULL || image == NULL || image->pixels == NULL || !bq_is_tone(image->layout) ||
+        image->width == 0 || image->height == 0 ||
+        image->stride / bq_pixel_bytes(image->layout) < image->width ||
+        maximum > bq_largest_sample(image->layout)) {
         return BQL_FAIL(error, BQ_ERROR_ARGUMENT, "not a valid grey or colour image");
     }
     bq_tone_counts *const counts = calloc(1, sizeof *counts);
-    const bq_status status = counts == NULL ? BQ_ERROR_MEMORY : count_tiles(image, maximum != 0 ? maximum : bq_largest_sample(image->layout), counts);
+    const bq_status status =
+        counts == NULL
+            ? BQ_ERROR_MEMORY
+            : count_tiles(image, maximum != 0 ? maximum : bq_largest_sample(image->layout), counts);
     if (status == BQ_OK) {
         pthread_mutex_lock(&trainer->lock);
         trainer->images++;
@@ -75,7 +84,8 @@ bq_status bql_tone_trainer_add(bql_tone_trainer *trainer, const bq_image *image,
 /* log2(numerator / denominator) in the priors' unit. */
 static int32_t log_ratio(uint64_t numerator, uint64_t denominator)
 {
-    return bq_round_shift(((int32_t)bq_log2(numerator) - (int32_t)bq_log2(denominator)) * BQ_TONE_PRIOR_UNIT, BQ_COST_SHIFT);
+    return bq_round_shift(((int32_t)bq_log2(numerator) - (int32_t)bq_log2(denominator)) * BQ_TONE_PRIOR_UNIT,
+                          BQ_COST_SHIFT);
 }
 
 static void write_context(bq_effort effort, const uint64_t *counts, uint8_t *priors)
@@ -92,7 +102,9 @@ static void write_context(bq_effort effort, const uint64_t *counts, uint8_t *pri
         if (effort != BQ_EFFORT_MIXED) {
             priors[i] = (uint8_t)bq_clamp(log_ratio(total, weights[i]), 0, UINT8_MAX);
         } else {
-            priors[i] = later == 0 ? priors[i - 1] : (uint8_t)bq_clamp(BQ_ZERO_LOGIT + log_ratio(weights[i], later), 0, UINT8_MAX);
+            priors[i] = later == 0
+                            ? priors[i - 1]
+                            : (uint8_t)bq_clamp(BQ_ZERO_LOGIT + log_ratio(weights[i], later), 0, UINT8_MAX);
         }
     }
 }
@@ -106,7 +118,8 @@ static bool scan_nothing(void *user, bql_table table, bql_record_function visit,
     return true;
 }
 
-bq_status bql_tone_trainer_build(const bql_tone_trainer *trainer, uint8_t **data, size_t *size, bql_error *error)
+bq_status bql_tone_trainer_build(const bql_tone_trainer *trainer, uint8_t **data, size_t *size,
+                                 bql_error *error)
 {
     if (trainer == NULL || data == NULL || size == NULL) {
         return BQL_FAIL(error, BQ_ERROR_ARGUMENT, "a build needs a trainer and a place for its result");
@@ -117,9 +130,11 @@ bq_status bql_tone_trainer_build(const bql_tone_trainer *trainer, uint8_t **data
         return BQL_FAIL(error, BQ_ERROR_ARGUMENT, "no grey or colour image has been added");
     }
     /* Every dictionary has the bi-level sections, and these come first. */
-    const bql_build_settings smallest = {.max_size = BQL_SMALLEST_DICTIONARY, .min_count = 2, .largest_patch = 16};
+    const bql_build_settings smallest = {
+        .max_size = BQL_SMALLEST_DICTIONARY, .min_count = 2, .largest_patch = 16};
     bq_buffer file = {0};
-    if (bql_build_dictionary(&(bql_count_source){.scan = scan_nothing}, &smallest, &file.data, &file.size) != BQ_OK) {
+    if (bql_build_dictionary(&(bql_count_source){.scan = scan_nothing}, &smallest, &file.data, &file.size) !=
+        BQ_OK) {
         return BQL_FAIL_MEMORY(error);
     }
     file.capacity = file.size;
