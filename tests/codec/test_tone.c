@@ -5,7 +5,18 @@
 #include "codec/frame/header.h"
 #include "tests/codec/support/coding.h"
 
-typedef enum scene { PHOTO, STRETCHED, GREY_PHOTO, LABELS, DITHERED, DRAWING, SPIKES, NOISE, FLAT, SCENES } scene;
+typedef enum scene {
+    PHOTO,
+    STRETCHED,
+    GREY_PHOTO,
+    LABELS,
+    DITHERED,
+    DRAWING,
+    SPIKES,
+    NOISE,
+    FLAT,
+    SCENES
+} scene;
 
 static const bq_method METHODS[] = {BQ_METHOD_LEVEL_1, BQ_METHOD_LEVEL_2, BQ_METHOD_LEVEL_3, BQ_METHOD_BCRP};
 static const char *output_folder;
@@ -59,8 +70,9 @@ static bq_image paint(scene kind, bq_layout layout, uint32_t width, uint32_t hei
         for (uint32_t x = 0; x < width; x++) {
             const uint32_t grain = random_below(&seed, 1200);
             for (uint32_t i = 0; i < channels; i++) {
-                bq_store_sample(image.pixels + y * image.stride, bq_sample_bytes(layout), (size_t)x * channels + i,
-                                (uint32_t)(shade(kind, x, y, kind == GREY_PHOTO ? 0 : i, grain, &seed) * levels >> 16));
+                bq_store_sample(
+                    image.pixels + y * image.stride, bq_sample_bytes(layout), (size_t)x * channels + i,
+                    (uint32_t)(shade(kind, x, y, kind == GREY_PHOTO ? 0 : i, grain, &seed) * levels >> 16));
             }
         }
     }
@@ -70,9 +82,11 @@ static bq_image paint(scene kind, bq_layout layout, uint32_t width, uint32_t hei
 static bool shows(const bq_image *whole, const bq_image *part, uint32_t x, uint32_t y)
 {
     const bq_image expected = bq_rows_part(whole, x, y, part->width, part->height);
-    bool same = whole->layout == part->layout && expected.width == part->width && expected.height == part->height;
+    bool same =
+        whole->layout == part->layout && expected.width == part->width && expected.height == part->height;
     for (size_t row = 0; same && row < part->height; row++) {
-        same = memcmp(expected.pixels + row * expected.stride, part->pixels + row * part->stride, bq_layout_row_size(part->layout, part->width)) == 0;
+        same = memcmp(expected.pixels + row * expected.stride, part->pixels + row * part->stride,
+                      bq_layout_row_size(part->layout, part->width)) == 0;
     }
     return same;
 }
@@ -91,7 +105,8 @@ static void assert_restores(const bq_buffer *file, recipe how, const bq_image *i
     bq_decoder *decoder = open_page(file, how, &page);
     const bq_image decoded = blank(page->layout, page->width, page->height);
     if (bq_decoder_read_rows(decoder, &decoded) != BQ_OK || !shows(image, &decoded, 0, 0)) {
-        fail_msg("%s, layout %d, %u x %u", bq_method_name(how.method), image->layout, image->width, image->height);
+        fail_msg("%s, layout %d, %u x %u", bq_method_name(how.method), image->layout, image->width,
+                 image->height);
     }
     discard(decoded);
     bq_decoder_destroy(decoder);
@@ -139,8 +154,10 @@ static void sizes_follow_the_content(void **state)
         assert_in_range(coded_size(FLAT, BQ_LAYOUT_RGBA_16, level), 1, 48);
         assert_in_range(coded_size(LABELS, BQ_LAYOUT_RGB_16, level), 1, 600);
         /* Neither two more copies of a channel nor a stretch to 16 bits adds information. */
-        assert_in_range(coded_size(GREY_PHOTO, BQ_LAYOUT_RGB_8, level), 1, coded_size(GREY_PHOTO, BQ_LAYOUT_GREY_8, level) + 2);
-        assert_in_range(coded_size(STRETCHED, BQ_LAYOUT_RGB_16, level), 1, coded_size(STRETCHED, BQ_LAYOUT_RGB_8, level) + 64);
+        assert_in_range(coded_size(GREY_PHOTO, BQ_LAYOUT_RGB_8, level), 1,
+                        coded_size(GREY_PHOTO, BQ_LAYOUT_GREY_8, level) + 2);
+        assert_in_range(coded_size(STRETCHED, BQ_LAYOUT_RGB_16, level), 1,
+                        coded_size(STRETCHED, BQ_LAYOUT_RGB_8, level) + 64);
     }
 }
 
@@ -182,15 +199,18 @@ static void streaming_threads_and_crops_agree(void **state)
 static void pages_of_both_kinds_keep_their_metadata(void **state)
 {
     (void)state;
-    const bq_image images[] = {paint(PHOTO, BQ_LAYOUT_GREY_ALPHA_16, 40, 30, 1000), make_picture(PICTURE_BLOBS, 40, 30, 1)};
+    const bq_image images[] = {paint(PHOTO, BQ_LAYOUT_GREY_ALPHA_16, 40, 30, 1000),
+                               make_picture(PICTURE_BLOBS, 40, 30, 1)};
     uint8_t profile[300];
-    const bq_metadata metadata = {sizeof metadata, .colour_maximum = 1000, .icc_profile = memset(profile, 7, sizeof profile),
+    const bq_metadata metadata = {sizeof metadata, .colour_maximum = 1000,
+                                  .icc_profile = memset(profile, 7, sizeof profile),
                                   .icc_profile_size = sizeof profile, .premultiplied = 1};
     bq_buffer file = {0};
     bq_encoder *encoder = encoder_for((recipe){.method = BQ_METHOD_BCRP});
     bq_encoder_begin(encoder, append_to, &file);
     for (size_t i = 0; i < 2; i++) {
-        assert_int_equal(bq_encoder_begin_page(encoder, 40, 30, images[i].layout, i == 0 ? &metadata : NULL), BQ_OK);
+        assert_int_equal(bq_encoder_begin_page(encoder, 40, 30, images[i].layout, i == 0 ? &metadata : NULL),
+                         BQ_OK);
         profile[299] = 0;
         assert_int_equal(bq_encoder_write_rows(encoder, &images[i]), BQ_OK);
     }
@@ -205,7 +225,8 @@ static void pages_of_both_kinds_keep_their_metadata(void **state)
     assert_int_equal(page->metadata->icc_profile_size, sizeof profile);
     assert_memory_equal(page->metadata->icc_profile, memset(profile, 7, sizeof profile), sizeof profile);
     assert_int_equal(bq_decoder_next_page(decoder, &page), BQ_OK);
-    assert_true(page->layout == BQ_LAYOUT_BITS && page->method == BQ_METHOD_LEVEL_2 && page->metadata->icc_profile_size == 0);
+    assert_true(page->layout == BQ_LAYOUT_BITS && page->method == BQ_METHOD_LEVEL_2 &&
+                page->metadata->icc_profile_size == 0);
     bq_decoder_destroy(decoder);
     bq_encoder_destroy(encoder);
     bq_buffer_free(&file);
@@ -252,8 +273,10 @@ static void forged_tiles_do_no_harm(void **state)
         for (size_t i = 1 + turn % 2; i < 200; i++) {
             data[i] = (uint8_t)(turn % 5 == 0 ? UINT8_MAX : random_below(&seed, 256));
         }
-        const bq_tile_settings settings = {data[0] == 5 ? BQ_METHOD_BCRP : BQ_METHOD_LEVEL_3, bq_best_kernels()};
-        const bq_status status = bq_decode_tone_tile(&settings, &workspace, maximum, (bq_rectangle){0, 0, 19, 11}, data, 200, &image);
+        const bq_tile_settings settings = {data[0] == 5 ? BQ_METHOD_BCRP : BQ_METHOD_LEVEL_3,
+                                           bq_best_kernels()};
+        const bq_status status = bq_decode_tone_tile(&settings, &workspace, maximum,
+                                                     (bq_rectangle){0, 0, 19, 11}, data, 200, &image);
         refusals += status == BQ_ERROR_DAMAGED;
         for (uint32_t i = 0; status != BQ_ERROR_DAMAGED && i < 19 * 11 * 4; i++) {
             assert_in_range(bq_load_sample(image.pixels + i / 76 * image.stride, 2, i % 76), 0, maximum);
@@ -267,7 +290,8 @@ static void forged_tiles_do_no_harm(void **state)
 static void check_golden(const bq_image *image, bq_method method)
 {
     char name[4096];
-    (void)snprintf(name, sizeof name, "%s/tone-%u-%s.bq", output_folder != NULL ? output_folder : ".", image->layout, bq_method_name(method));
+    (void)snprintf(name, sizeof name, "%s/tone-%u-%s.bq", output_folder != NULL ? output_folder : ".",
+                   image->layout, bq_method_name(method));
     const recipe how = {.method = method, .tile_size = 64};
     bq_buffer encoded = encode_picture(image, how);
     if (output_folder != NULL) {

@@ -22,7 +22,7 @@ typedef struct contexts {
     bq_decoder *decoder;
 } contexts;
 
-/* Images are packed, with no gap between rows. Decoding fills one of the right size. */
+/* Images have no gap between rows. Decoding fills one of the right size. */
 typedef struct contender {
     const char *name;
     bq_method method; /* 0 for a peer */
@@ -33,6 +33,7 @@ typedef struct contender {
 extern const contender jbig_contender;
 extern const contender g4_contender;
 extern const contender png_contender;
+extern const contender jpegls_contender;
 
 contender bitquilt_contender(bq_method method);
 

@@ -1,4 +1,4 @@
-/* The images under one path, binarized and held in memory. */
+/* The images under one path, converted to one layout and held in memory. */
 #ifndef BITQUILT_BENCHMARK_IMAGE_SET_H
 #define BITQUILT_BENCHMARK_IMAGE_SET_H
 
@@ -11,8 +11,9 @@ typedef struct image_set {
     size_t largest; /* bytes of pixels */
 } image_set;
 
-/* Reports its failures. Call free_image_set() whatever the result. */
-bool load_image_set(image_set *set, const char *path);
+/* `layout` is BQ_LAYOUT_BITS, which binarizes; BQ_LAYOUT_GREY_8, which takes the luma; or BQ_LAYOUT_RGB_8.
+ * Reports its failures. Call free_image_set() whatever the result. */
+bool load_image_set(image_set *set, const char *path, bq_layout layout);
 void free_image_set(image_set *set);
 
 #endif

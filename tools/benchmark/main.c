@@ -7,12 +7,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_CONTENDERS = 3 + BQ_METHOD_LIMIT, JBIG = 0, G4 = 1 };
+enum { MOST_CONTENDERS = 3 + BQ_METHOD_LIMIT, JBIG = 0, G4 = 1, JPEG_LS = 0 };
 
 typedef struct settings {
     uint64_t rounds;
     const char *methods;
     const char *dictionary;
+    uint64_t layout;
     bool plain;
     bool tsv;
 } settings;
@@ -29,12 +30,16 @@ static bool is_listed(const char *list, const char *name)
 }
 
 /* Returns 0 if the list names something that is no method. */
-static size_t list_contenders(const char *methods, contender *contenders)
+static size_t list_contenders(const char *methods, bq_layout layout, contender *contenders)
 {
     size_t count = 0;
-    contenders[count++] = jbig_contender;
-    contenders[count++] = g4_contender;
-    contenders[count++] = png_contender;
+    if (layout == BQ_LAYOUT_BITS) {
+        contenders[count++] = jbig_contender;
+        contenders[count++] = g4_contender;
+        contenders[count++] = png_contender;
+    } else {
+        contenders[count++] = jpegls_contender;
+    }
     size_t expected = count + 1;
     for (const char *at = methods; *at != '\0'; at++) {
         expected += *at == ',';
@@ -51,7 +56,11 @@ static void print_results(const char *path, const image_set *set, const contende
                           const result *results, size_t count, bool tsv)
 {
     const double megapixels = (double)set->pixels / 1e6;
-    if (!tsv) {
+    const bool is_bilevel = set->images[0].layout == BQ_LAYOUT_BITS;
+    if (!tsv && !is_bilevel) {
+        printf("%s: %zu images, %.1f Mpixel\n%-14s%11s%7s %17s %18s\n", path, set->count, megapixels, "",
+               "bytes", "bpp", "Mpixel/s enc, dec", "of jpeg-ls's time");
+    } else if (!tsv) {
         printf("%s: %zu images, %.1f Mpixel\n%-14s%11s%7s %17s %13s %13s\n", path, set->count, megapixels, "",
                "bytes", "/jbig", "Mpixel/s enc, dec", "times jbig", "times g4");
     }
@@ -60,6 +69,13 @@ static void print_results(const char *path, const image_set *set, const contende
         if (tsv) {
             printf("%s\t%s\t%" PRIu64 "\t%" PRIu64 "\t%.6g\t%.6g\n", path, contenders[i].name, set->pixels,
                    own->bytes, own->encode_seconds, own->decode_seconds);
+            continue;
+        }
+        if (!is_bilevel) {
+            printf("%-14s%11" PRIu64 "%7.3f %8.1f %8.1f %11.2f %6.2f\n", contenders[i].name, own->bytes,
+                   8 * (double)own->bytes / (double)set->pixels, megapixels / own->encode_seconds,
+                   megapixels / own->decode_seconds, own->encode_seconds / results[JPEG_LS].encode_seconds,
+                   own->decode_seconds / results[JPEG_LS].decode_seconds);
             continue;
         }
         printf("%-14s%11" PRIu64 "%7.3f %8.1f %8.1f %6.2f %6.2f %6.2f %6.2f\n", contenders[i].name,
@@ -92,10 +108,10 @@ static bool open_dictionary(const char *path, bq_dictionary **dictionary)
 
 static exit_status run(const command *self, int argc, char **argv)
 {
-    settings chosen = {.rounds = 7, .methods = "level-1,level-2"};
+    settings chosen = {.rounds = 7, .methods = "level-1,level-2", .layout = BQ_LAYOUT_BITS};
     const operands paths = parse_arguments(self, argc, argv, &chosen);
     contender contenders[MOST_CONTENDERS];
-    const size_t count = list_contenders(chosen.methods, contenders);
+    const size_t count = list_contenders(chosen.methods, (bq_layout)chosen.layout, contenders);
     if (paths.count == 0 || count == 0) {
         return usage_error(self, count == 0 ? "--methods names an unknown method" : "no set is given");
     }
@@ -113,7 +129,7 @@ static exit_status run(const command *self, int argc, char **argv)
     for (size_t i = 0; done && i < paths.count; i++) {
         image_set set;
         result results[MOST_CONTENDERS];
-        done = load_image_set(&set, paths.items[i]) &&
+        done = load_image_set(&set, paths.items[i], (bq_layout)chosen.layout) &&
                run_race(&set, &kept, contenders, count, (uint32_t)chosen.rounds, results);
         if (done) {
             print_results(paths.items[i], &set, contenders, results, count, chosen.tsv);
@@ -134,6 +150,10 @@ int main(int argc, char **argv)
          1, 10000},
         {'D', "dict", OPTION_TEXT, offsetof(settings, dictionary), "FILE",
          "instead of the shipped dictionaries", 0, 0},
+        {0, "grey", OPTION_CONSTANT, offsetof(settings, layout), NULL,
+         "code each image's luma, beside CharLS", BQ_LAYOUT_GREY_8, 0},
+        {0, "colour", OPTION_CONSTANT, offsetof(settings, layout), NULL,
+         "code 8-bit RGB images, beside CharLS", BQ_LAYOUT_RGB_8, 0},
         {0, "plain", OPTION_FLAG, offsetof(settings, plain), NULL, "use the plain C kernels", 0, 0},
         {0, "tsv", OPTION_FLAG, offsetof(settings, tsv), NULL, "print tab-separated values", 0, 0},
         END_OF_OPTIONS};
