@@ -9,7 +9,8 @@ add_library(bitquilt_learn_objects OBJECT
   common/error.c
   count/budget.c count/counter.c count/sort.c count/tally.c
   store/block.c store/build.c store/compact.c store/database.c store/folder.c store/images.c store/merge.c
-  store/merger.c store/runs.c store/scan.c store/seal.c store/state.c store/store.c store/writer.c)
+  store/merger.c store/runs.c store/scan.c store/seal.c store/state.c store/store.c store/writer.c
+  tone/trainer.c)
 include(build/sources.cmake OPTIONAL)
 set_target_properties(bitquilt_learn_objects PROPERTIES C_VISIBILITY_PRESET hidden POSITION_INDEPENDENT_CODE ON)
 target_include_directories(bitquilt_learn_objects PRIVATE include ${PROJECT_SOURCE_DIR}

@@ -3,19 +3,21 @@ find_package(Threads REQUIRED)
 find_package(PNG REQUIRED)
 find_package(JPEG REQUIRED)
 find_package(TIFF REQUIRED)
+find_package(ZLIB REQUIRED)
 
 add_library(bitquilt_tools STATIC
   cli/arguments.c cli/json.c cli/messages.c cli/numbers.c cli/progress.c cli/threads.c
   files/descriptors.c files/failure.c files/identity.c files/input.c files/output.c files/paths.c
   files/temporary.c files/walk.c
-  image/bilevel.c image/binarize.c image/colours.c image/reader.c image/two_tone.c image/writer.c
+  image/binarize.c image/colours.c image/page_reader.c image/reader.c image/tones.c image/two_tone.c
+  image/writer.c
   image/formats/png_sink.c image/formats/pnm_sink.c image/formats/tiff_sink.c
   image/formats/exif.c image/formats/jpeg_source.c image/formats/png_source.c image/formats/pnm_source.c
   image/formats/tiff_log.c image/formats/tiff_rows.c image/formats/tiff_source.c)
 target_include_directories(bitquilt_tools PUBLIC ${PROJECT_SOURCE_DIR})
 target_compile_definitions(bitquilt_tools PUBLIC _GNU_SOURCE _FILE_OFFSET_BITS=64)
 target_link_libraries(bitquilt_tools PUBLIC bitquilt_learn_static Threads::Threads
-                      PRIVATE PNG::PNG JPEG::JPEG TIFF::TIFF)
+                      PRIVATE PNG::PNG JPEG::JPEG TIFF::TIFF ZLIB::ZLIB)
 bitquilt_strict(bitquilt_tools)
 bitquilt_use_openmp(bitquilt_tools)
 

@@ -17,7 +17,7 @@ static const command *const COMMANDS[] = {
 static void print_overview(FILE *stream)
 {
     fputs("Usage: bitquilt COMMAND [OPTIONS] ...\n\n"
-          "Compresses bi-level images without loss, and learns the dictionaries that it uses.\n\n"
+          "Compresses bi-level, grey and colour images without loss, and learns dictionaries.\n\n"
           "Commands:\n",
           stream);
     for (const command *const *entry = COMMANDS; *entry != NULL; entry++) {

@@ -3,11 +3,11 @@
 set -euo pipefail
 
 declare -rA PACKAGES=(
-    [build]="gcc libc6-dev make cmake pkg-config liblmdb-dev nettle-dev libpng-dev libjpeg-dev libtiff-dev"
+    [build]="gcc libc6-dev make cmake pkg-config liblmdb-dev nettle-dev libpng-dev libjpeg-dev libtiff-dev zlib1g-dev"
     [demo]="jbigkit-bin jbigkit-testdata"
     [test]="libcmocka-dev python3 netpbm libtiff-tools libjpeg-turbo-progs imagemagick gnuplot-nox time"
     [ci]="git g++ ninja-build dpkg-dev file clang-format clang-tidy libomp-dev shellcheck mypy"
-    [benchmark]="libjbig-dev gnuplot-nox"
+    [benchmark]="libjbig-dev libcharls-dev libjxl-tools gnuplot-nox"
     [mpi]="libopenmpi-dev openmpi-bin"
     [measure]="python3 jbigkit-bin time"
     [fuzz]="clang libclang-rt-dev"

@@ -165,6 +165,28 @@ BQ_API uint64_t bql_smallest_dictionary(void);
 BQ_API bq_status bql_build(bql_store *store, const bql_build_options *options, uint8_t **data, size_t *size,
                            bql_error *error);
 
+/* ---- Grey and colour ----
+ *
+ * A trainer learns the starting probabilities of the grey and colour coders. It keeps its few counts in
+ * memory. Its dictionary depends only on the images, not on their order, and knows nothing of bi-level pages.
+ */
+
+typedef struct bql_tone_trainer bql_tone_trainer;
+
+/* NULL if memory runs out. */
+BQ_API bql_tone_trainer *bql_tone_trainer_create(void);
+/* NULL is allowed. */
+BQ_API void bql_tone_trainer_destroy(bql_tone_trainer *trainer);
+
+/* Adds a grey or colour image; `maximum` is as colour_maximum in bq_metadata. Several threads may call it at
+ * once. A failure adds nothing. */
+BQ_API bq_status bql_tone_trainer_add(bql_tone_trainer *trainer, const bq_image *image, uint32_t maximum,
+                                      bql_error *error);
+
+/* As bql_build(). */
+BQ_API bq_status bql_tone_trainer_build(const bql_tone_trainer *trainer, uint8_t **data, size_t *size,
+                                        bql_error *error);
+
 /* ---- Clusters ----
  *
  * Each of several processes, the ranks, has one part of a store. All ranks make the same calls in the same

@@ -127,7 +127,7 @@ bq_status bql_tone_trainer_build(const bql_tone_trainer *trainer, uint8_t **data
     *data = NULL;
     *size = 0;
     if (trainer->images == 0) {
-        return BQL_FAIL(error, BQ_ERROR_ARGUMENT, "no grey or colour image has been added");
+        return BQL_FAIL(error, BQ_ERROR_ARGUMENT, "there is no grey or colour image to learn from");
     }
     /* Every dictionary has the bi-level sections, and these come first. */
     const bql_build_settings smallest = {

@@ -2,7 +2,8 @@
 #include <stdlib.h>
 
 #include "fuzz/target.h"
-#include "tools/image/bilevel.h"
+#include "tools/image/page_reader.h"
+#include "tools/image/tones.h"
 
 static const image_limits LIMITS = DEFAULT_IMAGE_LIMITS;
 
@@ -13,16 +14,17 @@ static void require(bool condition)
     }
 }
 
-static bool read_page(bilevel_reader *pages, size_t file_size, failure *why)
+static bool read_page(page_reader *pages, size_t file_size, failure *why)
 {
     /* No header that promises more than the file holds may get this far. */
     require((uint64_t)pages->width * pages->height <= 8 * (uint64_t)file_size);
-    const size_t row_size = packed_row_size(pages->width);
+    const size_t row_size = layout_row_size(pages->layout, pages->width);
     uint8_t *row = malloc(row_size);
     bool done = row != NULL;
     for (uint32_t y = 0; done && y < pages->height; y++) {
-        done = bilevel_read_rows(pages, row, 1, why);
-        require(!done || pages->width % 8 == 0 || (row[row_size - 1] & 0xff >> pages->width % 8) == 0);
+        done = page_reader_read_rows(pages, row, 1, why);
+        require(!done || pages->layout != BQ_LAYOUT_BITS || pages->width % 8 == 0 ||
+                (row[row_size - 1] & 0xff >> pages->width % 8) == 0);
     }
     free(row);
     return done;
@@ -33,12 +35,12 @@ static bool read_file(const uint8_t *data, size_t size, bool binarize)
     failure why = {""};
     input_file *input = input_open_memory(data, size, &why);
     require(input != NULL);
-    bilevel_reader pages;
-    page_result result = bilevel_open(&pages, input, &LIMITS, binarize, &why) ? PAGE_READY : PAGE_FAILED;
-    while (result == PAGE_READY && (result = bilevel_next_page(&pages, &why)) == PAGE_READY) {
+    page_reader pages;
+    page_result result = page_reader_open(&pages, input, &LIMITS, binarize, &why) ? PAGE_READY : PAGE_FAILED;
+    while (result == PAGE_READY && (result = page_reader_next(&pages, &why)) == PAGE_READY) {
         result = read_page(&pages, size, &why) ? PAGE_READY : PAGE_FAILED;
     }
-    bilevel_close(&pages);
+    page_reader_close(&pages);
     input_close(input);
     require((result == PAGE_FAILED) == (why.text[0] != '\0'));
     return result != PAGE_FAILED;
@@ -48,9 +50,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     /* The other formats are parsed by their own libraries. */
     if (size >= 2 && (data[0] == 'P' || data[0] == 0xef)) {
-        const bool is_bilevel = read_file(data, size, false);
-        const bool is_image = read_file(data, size, true);
-        require(is_image || !is_bilevel);
+        require(read_file(data, size, false) == read_file(data, size, true));
     }
     return 0;
 }

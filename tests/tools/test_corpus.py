@@ -12,6 +12,15 @@ TWO_PAGES = "test_two_ifds.tif"
 MISREAD_BY_IMAGEMAGICK = "minisblack-2c-8b-alpha.tiff"  # it scrambles grey and alpha in separate planes
 
 
+def samples_of(path: Path) -> object:
+    if path.name.startswith(LARGE_FAXES):
+        return tool("pngtopnm" if path.suffix == ".png" else "tifftopnm", path)
+    if path.name.startswith(MISREAD_BY_IMAGEMAGICK):
+        tool("tiff2rgba", path, "rgba.tif")
+        return rgba_pixels(read("rgba.tif"))
+    return rgba_pixels(read(path))
+
+
 @needs_corpus
 @unittest.skipIf(SANITIZED, "too slow there, and the other suites reach the same code")
 class EvaluationSets(CommandTest):
@@ -59,9 +68,16 @@ class FormatSuites(CommandTest):
             with self.subTest(file=path.name):
                 self.check_pixels(path, read(f"out/{path.name}.copy.pbm"))
 
-    def test_two_valued_files_need_no_flag(self) -> None:
-        for path in CORPUS.glob("formats/pngsuite/bas??[gp]01.png"):
-            self.assertEqual(rgba_pixels(self.decoded(self.encoded(read(path)), "png")), rgba_pixels(read(path)))
+    def test_valid_files_keep_their_samples(self) -> None:
+        paths = [path for path in CORPUS.glob("formats/*/[!x]*") if path.suffix in IMAGE_EXTENSIONS]
+        for path in paths:
+            write(f"in/{path.name}.copy", read(path))
+        self.output("encode", "--verify", "-r", "in", "-o", "coded")
+        self.output("decode", "-r", "coded", "-o", "out")
+        for path in paths:
+            (decoded,) = Path("out").glob(f"{path.name}.copy.*")
+            with self.subTest(file=path.name):
+                self.assertTrue(samples_of(decoded) == samples_of(path))
 
     def test_invalid_files_are_refused_by_name(self) -> None:
         paths = list(CORPUS.glob("formats/pngsuite/x*.png"))

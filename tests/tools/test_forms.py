@@ -128,12 +128,6 @@ class TwoValues(CommandTest):
         self.output("decode", write("odd.bq", self.encoded(image)))
         self.assertEqual(read("odd.pnm"), image)
 
-    def test_third_value_is_never_thresholded_silently(self) -> None:
-        write("grey.pgm", tool("pamdepth", 255, stdin=PICTURE)[:-1] + b"\x80")
-        self.refused("encode", "grey.pgm", says="grey.pgm: .*grey or colour.*--binarize")
-        write("faded.pam", pam(PICTURE, (255, 255), (0, 255))[:-1] + b"\x80")
-        self.refused("encode", "faded.pam", says="faded.pam: .*transparency.*--binarize")
-
 
 class Binarizing(CommandTest):
     def bits(self, image: bytes) -> bytes:

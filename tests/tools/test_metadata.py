@@ -36,10 +36,6 @@ class Pages(CommandTest):
     def test_pnm_stream_keeps_all(self) -> None:
         self.assertEqual(self.decoded(self.encoded(b"".join(PAGES))), b"".join(PAGES))
 
-    def test_grey_page_fails_the_whole_file(self) -> None:
-        write("mixed.pnm", PAGES[0] + b"P5 3 1 255\n\1\2\3")
-        self.refused("encode", "mixed.pnm", says="mixed.pnm: page 2: .*--binarize")
-
     def test_cut_tiff_is_not_taken_for_a_shorter_one(self) -> None:
         whole = read("book.tif")
         for size in range(len(whole) - 500, len(whole), 23):

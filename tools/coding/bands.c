@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 #include "tools/coding/heap.h"
-#include "tools/image/colours.h"
+#include "tools/image/tones.h"
 
 /* A band stays in the cache between being filled and being used. The codec takes and gives rows in bursts of
  * whole tile rows, so a ring holds BURST_ROWS of them, within LARGEST_RING bytes. */
@@ -94,13 +94,13 @@ static bool overlap(ring *bands, failure *why)
     return !bands->failed[last] || FAIL(why, "%s", bands->why[last].text);
 }
 
-bool for_each_band(uint32_t width, uint32_t height, band_steps steps, failure *why)
+bool for_each_band(uint32_t width, uint32_t height, bq_layout layout, band_steps steps, failure *why)
 {
-    const size_t stride = packed_row_size(width);
+    const size_t stride = layout_row_size(layout, width);
     const uint32_t most_rows = (uint32_t)(BAND_SIZE / stride + 1);
     const uint32_t rows = most_rows < height ? most_rows : height;
     ring bands = {.steps = steps,
-                  .first = {width, rows, BQ_LAYOUT_BITS, stride, NULL},
+                  .first = {width, rows, layout, stride, NULL},
                   .page_height = height,
                   .band_count = (height - 1) / rows + 1,
                   .capacity = 1,

@@ -5,7 +5,7 @@
 #include "bitquilt.h"
 #include "tools/files/failure.h"
 
-/* Fills or uses a band of packed rows with no gap between them. */
+/* Fills or uses a band of rows with no gap between them. */
 typedef bool (*band_function)(void *user, const bq_image *band, failure *why);
 
 /* Which step may run on a thread of its own, so that reading or writing a large page overlaps with coding it.
@@ -21,6 +21,6 @@ typedef struct band_steps {
 
 /* Fills and then uses each band from the top, until a step fails. If both do, the cause is that of `use`,
  * whose band is the earlier one. */
-bool for_each_band(uint32_t width, uint32_t height, band_steps steps, failure *why);
+bool for_each_band(uint32_t width, uint32_t height, bq_layout layout, band_steps steps, failure *why);
 
 #endif

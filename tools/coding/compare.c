@@ -6,11 +6,12 @@
 #include <string.h>
 
 #include "tools/coding/bands.h"
-#include "tools/image/bilevel.h"
+#include "tools/image/page_reader.h"
+#include "tools/image/tones.h"
 
 typedef struct comparison {
     coded_reader coded;
-    bilevel_reader original;
+    page_reader original;
     uint8_t *row;
     failure *why;
 } comparison;
@@ -31,7 +32,7 @@ static bool compare_band(void *user, const bq_image *band, failure *why)
 {
     comparison *both = user;
     for (size_t y = 0; y < band->height; y++) {
-        if (!bilevel_read_rows(&both->original, both->row, 1, why)) {
+        if (!page_reader_read_rows(&both->original, both->row, 1, why)) {
             return false;
         }
         if (memcmp(both->row, band->pixels + y * band->stride, band->stride) != 0) {
@@ -55,22 +56,26 @@ static bool same_metadata(const bq_metadata *left, const bq_metadata *right)
            left->resolution_unit == right->resolution_unit &&
            left->colour_channels == right->colour_channels && left->colour_maximum == right->colour_maximum &&
            memcmp(left->colours[0], right->colours[0], colour_size) == 0 &&
-           memcmp(left->colours[1], right->colours[1], colour_size) == 0;
+           memcmp(left->colours[1], right->colours[1], colour_size) == 0 &&
+           left->premultiplied == right->premultiplied && left->icc_profile_size == right->icc_profile_size &&
+           (left->icc_profile_size == 0 ||
+            memcmp(left->icc_profile, right->icc_profile, left->icc_profile_size) == 0);
 }
 
 static bool compare_page(comparison *both)
 {
     const bq_page *page = both->coded.page;
-    if (page->width != both->original.width || page->height != both->original.height) {
+    if (page->width != both->original.width || page->height != both->original.height ||
+        page->layout != both->original.layout) {
         return differ(both, "dimensions");
     }
     if (!same_metadata(page->metadata, &both->original.metadata)) {
         return differ(both, "metadata");
     }
     free(both->row);
-    both->row = malloc(packed_row_size(page->width));
+    both->row = malloc(layout_row_size(page->layout, page->width));
     return both->row != NULL
-               ? for_each_band(page->width, page->height,
+               ? for_each_band(page->width, page->height, page->layout,
                                (band_steps){decode_band, compare_band, both, OVERLAP_NOTHING}, both->why)
                : FAIL_MEMORY(both->why);
 }
@@ -80,7 +85,7 @@ static bool compare_pages(comparison *both)
     for (;;) {
         const page_result coded = coded_reader_next_page(&both->coded, both->why);
         const page_result original =
-            coded != PAGE_FAILED ? bilevel_next_page(&both->original, both->why) : coded;
+            coded != PAGE_FAILED ? page_reader_next(&both->original, both->why) : coded;
         if (original == PAGE_FAILED) {
             return false;
         }
@@ -102,9 +107,9 @@ bool compare_with_original(bq_decoder *decoder, input_file *coded, input_file *o
     failure cause;
     comparison both = {.why = &cause};
     input_seek(original, 0);
-    const bool same = bilevel_open(&both.original, original, limits, binarize, &cause) &&
+    const bool same = page_reader_open(&both.original, original, limits, binarize, &cause) &&
                       coded_reader_open(&both.coded, decoder, coded, &cause) && compare_pages(&both);
-    bilevel_close(&both.original);
+    page_reader_close(&both.original);
     free(both.row);
     return same || FAIL(why, "verification failed, and nothing is kept: %s", cause.text);
 }

@@ -1,4 +1,5 @@
 /* bitquilt decode: .bq files to image files. */
+#include <inttypes.h>
 #include <string.h>
 #include <strings.h>
 
@@ -35,7 +36,7 @@ static bool is_wanted(const decode_settings *settings, const coded_reader *reade
 static bq_metadata metadata_to_write(const decode_settings *settings, const bq_page *page)
 {
     bq_metadata metadata = *page->metadata;
-    if (settings->binarize) {
+    if (settings->binarize && page->layout == BQ_LAYOUT_BITS) {
         clear_colours(&metadata);
     }
     return metadata;
@@ -51,19 +52,21 @@ static const image_format *choose_format(job *task)
         return NULL;
     }
     uint64_t pages = 0;
-    bool colours_fit = true;
+    bool fits_png = true;
+    bool fits_tiff = true;
     page_result result;
     while ((result = coded_reader_next_page(&reader, &task->why)) == PAGE_READY) {
         if (is_wanted(settings, &reader)) {
             const bq_metadata metadata = metadata_to_write(settings, reader.page);
-            colours_fit = colours_fit && image_format_holds(image_format_named("tif"), &metadata);
+            fits_png &= image_format_holds(image_format_named("png"), reader.page->layout, &metadata);
+            fits_tiff &= image_format_holds(image_format_named("tif"), reader.page->layout, &metadata);
             pages++;
         }
     }
     return result == PAGE_FAILED ? NULL
-                                 : image_format_named(!colours_fit ? "pnm"
-                                                      : pages > 1  ? "tif"
-                                                                   : "png");
+                                 : image_format_named(fits_png && pages <= 1 ? "png"
+                                                      : fits_tiff            ? "tif"
+                                                                             : "pnm");
 }
 
 static bool decode_band(void *user, const bq_image *band, failure *why)
@@ -85,11 +88,18 @@ static bool decode_page(decoding *state)
     job *task = state->task;
     const decode_settings *settings = task->settings;
     const bq_metadata metadata = metadata_to_write(settings, state->reader.page);
+    const bq_layout layout = state->reader.page->layout;
+    if (settings->binarize && layout != BQ_LAYOUT_BITS) {
+        return FAIL(&task->why,
+                    "page %" PRIu64
+                    " is grey or colour, which only 'encode --binarize' turns into black and white",
+                    state->reader.page_number);
+    }
     rectangle area = settings->crop;
     return coded_reader_crop(&state->reader, &area, &task->why) &&
-           job_wrote(task,
-                     writer_begin_page(state->writer, area.width, area.height, &metadata, &task->why)) &&
-           for_each_band(area.width, area.height,
+           job_wrote(task, writer_begin_page(state->writer, area.width, area.height, layout, &metadata,
+                                             &task->why)) &&
+           for_each_band(area.width, area.height, layout,
                          (band_steps){decode_band, write_band, state,
                                       task->threads > 1 ? OVERLAP_USE : OVERLAP_NOTHING},
                          &task->why);

@@ -7,7 +7,7 @@
 #include "tools/coding/compare.h"
 #include "tools/commands.h"
 #include "tools/files/paths.h"
-#include "tools/image/bilevel.h"
+#include "tools/image/page_reader.h"
 
 typedef struct encode_settings {
     coding_settings common;
@@ -20,7 +20,7 @@ typedef struct encode_settings {
 
 typedef struct encoding {
     job *task;
-    bilevel_reader pages;
+    page_reader pages;
 } encoding;
 
 static bool write_bytes(void *user, const uint8_t *data, size_t size)
@@ -53,7 +53,7 @@ static bool need_encoder(job *task)
 static bool read_band(void *user, const bq_image *band, failure *why)
 {
     encoding *state = user;
-    const bool done = bilevel_read_rows(&state->pages, band->pixels, band->height, why);
+    const bool done = page_reader_read_rows(&state->pages, band->pixels, band->height, why);
     job_advance(state->task);
     return done;
 }
@@ -67,19 +67,19 @@ static bool encode_band(void *user, const bq_image *band, failure *why)
 static bool encode_pages(encoding *state)
 {
     job *task = state->task;
-    bilevel_reader *pages = &state->pages;
+    page_reader *pages = &state->pages;
     if (!check(task, bq_encoder_begin(task->encoder, write_bytes, task->output))) {
         return false;
     }
     for (uint64_t number = 1;; number++) {
-        const page_result result = bilevel_next_page(pages, &task->why);
+        const page_result result = page_reader_next(pages, &task->why);
         if (result == PAGE_NONE_LEFT) {
             return check(task, bq_encoder_finish(task->encoder));
         }
         if (result == PAGE_FAILED ||
-            !check(task, bq_encoder_begin_page(task->encoder, pages->width, pages->height, BQ_LAYOUT_BITS,
+            !check(task, bq_encoder_begin_page(task->encoder, pages->width, pages->height, pages->layout,
                                                &pages->metadata)) ||
-            !for_each_band(pages->width, pages->height,
+            !for_each_band(pages->width, pages->height, pages->layout,
                            (band_steps){read_band, encode_band, state,
                                         task->threads > 1 ? OVERLAP_FILL : OVERLAP_NOTHING},
                            &task->why)) {
@@ -110,15 +110,20 @@ static bool encode_file(job *task)
     const encode_settings *settings = task->settings;
     const bool verify = settings->verify;
     encoding state = {.task = task};
-    const bool done =
-        (!verify || input_make_seekable(task->input, &task->why)) &&
-        bilevel_open(&state.pages, task->input, &settings->common.limits, settings->binarize, &task->why) &&
-        job_open_output(task, "bq", (output_options){.sync = verify, .seekable = verify}) &&
-        need_encoder(task) && encode_pages(&state);
+    const bool done = (!verify || input_make_seekable(task->input, &task->why)) &&
+                      page_reader_open(&state.pages, task->input, &settings->common.limits,
+                                       settings->binarize, &task->why) &&
+                      job_open_output(task, "bq", (output_options){.sync = verify, .seekable = verify}) &&
+                      need_encoder(task) && encode_pages(&state);
     if (done) {
         snprintf(task->dropped, sizeof task->dropped, "%s", image_dropped_metadata(state.pages.reader));
     }
-    bilevel_close(&state.pages);
+    if (done && image_is_lossy(state.pages.reader) && state.pages.layout != BQ_LAYOUT_BITS) {
+        report_warning(
+            "%s: the result will be larger than the JPEG, since it keeps the decoded pixels exactly",
+            input_name(task->file->input->path));
+    }
+    page_reader_close(&state.pages);
     return done && (!verify || verify_output(task));
 }
 
@@ -168,7 +173,7 @@ static const option OPTIONS[] = {
     {'3', "best", OPTION_CONSTANT, FIELD(method), NULL, "level 3: smallest, and much slower",
      BQ_METHOD_LEVEL_3, 0},
     {0, "method", OPTION_TEXT, FIELD(method_name), "NAME",
-     "in place of a level: paper, select-greedy,\nselect-fast or tree", 0, 0},
+     "in place of a level: paper, select-greedy,\nselect-fast or tree; for grey and colour, bcrp", 0, 0},
     DICTIONARY_OPTION(
         "a .bqd file or a shipped dictionary's name\n(default: the shipped one that suits the page)"),
     {0, "binarize", OPTION_FLAG, FIELD(binarize), NULL, "turn grey and colour into black and white", 0, 0},
@@ -191,8 +196,8 @@ const command ENCODE_COMMAND = {
     .name = "encode",
     .summary = "compress images into .bq files",
     .usage = "[OPTIONS] IN... [-o OUT]",
-    .description = "Compresses PNG, TIFF, PNM and PAM images of at most two colours, without loss.\n"
-                   "All pages, the two colours, resolution and orientation are kept. page.png\n"
+    .description = "Compresses bi-level, grey and colour PNG, TIFF, PNM, PAM and JPEG images without\n"
+                   "loss. All pages, their colours, resolution and orientation are kept. page.png\n"
                    "becomes page.bq, and stays. - is standard input or output.\n",
     .examples = "  bitquilt encode page.png                      writes page.bq\n"
                 "  bitquilt encode --verify -r scans -o archive  mirrors a tree\n"

@@ -26,7 +26,7 @@ static bool verify_file(job *task)
     page_result result;
     while ((result = coded_reader_next_page(&state.reader, &task->why)) == PAGE_READY) {
         const bq_page *page = state.reader.page;
-        if (!for_each_band(page->width, page->height,
+        if (!for_each_band(page->width, page->height, page->layout,
                            (band_steps){decode_band, NULL, &state, OVERLAP_NOTHING}, &task->why)) {
             return false;
         }

@@ -2,13 +2,13 @@
 #include "tools/image/reader.h"
 
 #include <inttypes.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
 #include "tools/files/paths.h"
 #include "tools/image/formats/source.h"
+#include "tools/image/word_list.h"
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
@@ -22,6 +22,9 @@ static const struct {
     size_t offset;
     const char *signature;
 } FOREIGN_FORMATS[] = {
+    {"Floating-point PFM", 0, "PF\n"},
+    {"Floating-point PFM", 0, "Pf\n"},
+    {"Floating-point OpenEXR", 0, "v/1\1"},
     {"GIF", 0, "GIF8"},
     {"WebP", 8, "WEBPVP8"},
     {"PDF", 0, "%PDF-"},
@@ -129,6 +132,7 @@ void image_close(image_reader *reader)
     if (reader->format->close != NULL) {
         reader->format->close(reader);
     }
+    free(reader->icc_profile);
     free(reader->state);
     free(reader);
 }
@@ -160,6 +164,16 @@ bool image_read_rows(image_reader *reader, uint8_t *rows, uint32_t count, failur
         }
     }
     return true;
+}
+
+void image_keep_premultiplied(image_reader *reader)
+{
+    reader->keeps_premultiplied = true;
+}
+
+bool image_is_lossy(const image_reader *reader)
+{
+    return reader->format == &JPEG_SOURCE;
 }
 
 bool image_holds_pages(const image_reader *reader)
@@ -221,11 +235,22 @@ bool check_promise(const image_reader *reader, uint64_t least_size, failure *why
                 input_size(reader->input), reader->page.width, reader->page.height);
 }
 
+bool set_icc_profile(image_reader *reader, const uint8_t *profile, size_t size, failure *why)
+{
+    if (size == 0 || size > BQ_MAX_ICC_PROFILE_SIZE) {
+        note_dropped(reader, "ICC profile");
+        return true;
+    }
+    uint8_t *const copy = realloc(reader->icc_profile, size);
+    if (copy == NULL) {
+        return FAIL_MEMORY(why);
+    }
+    reader->page.metadata.icc_profile = reader->icc_profile = memcpy(copy, profile, size);
+    reader->page.metadata.icc_profile_size = (uint32_t)size;
+    return true;
+}
+
 void note_dropped(image_reader *reader, const char *kind)
 {
-    if (strstr(reader->dropped, kind) == NULL) {
-        const size_t length = strlen(reader->dropped);
-        snprintf(reader->dropped + length, sizeof reader->dropped - length, "%s%s", length > 0 ? ", " : "",
-                 kind);
-    }
+    add_to_list(reader->dropped, sizeof reader->dropped, kind);
 }

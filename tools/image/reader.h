@@ -24,7 +24,8 @@ typedef struct image_page {
     sample_layout layout;
     size_t row_size; /* bytes */
     bool converted;  /* the samples are not the file's own, but made from CMYK or the like */
-    /* colour_channels and colour_maximum describe the samples and are never 0. Alpha is not premultiplied. */
+    /* colour_channels and colour_maximum describe the samples and are never 0. The ICC profile is the
+     * reader's. */
     bq_metadata metadata;
 } image_page;
 
@@ -52,11 +53,20 @@ void image_close(image_reader *reader);
  * *page is valid until the next call. */
 page_result image_next_page(image_reader *reader, const image_page **page, failure *why);
 
+/* Leaves premultiplied samples as they are stored, and says so in their metadata. Otherwise alpha is divided
+ * out. */
+void image_keep_premultiplied(image_reader *reader);
+
 /* The page's next rows, page->row_size bytes apart. */
 bool image_read_rows(image_reader *reader, uint8_t *rows, uint32_t count, failure *why);
 
 /* Whether the format can have more than one page. */
 bool image_holds_pages(const image_reader *reader);
+
+/* Whether the format gives up exactness for size, so that keeping its pixels exactly takes more room. */
+bool image_is_lossy(const image_reader *reader);
+
+void note_dropped(image_reader *reader, const char *kind);
 
 /* The kinds of metadata met so far that pages do not carry, as "text, ICC profile"; or "". */
 const char *image_dropped_metadata(const image_reader *reader);

@@ -5,6 +5,8 @@
 #include <strings.h>
 
 #include "tools/image/formats/sink.h"
+#include "tools/image/tones.h"
+#include "tools/image/word_list.h"
 
 const image_format *image_format_named(const char *name)
 {
@@ -28,18 +30,26 @@ bool image_format_seeks(const image_format *format)
     return format->seeks;
 }
 
-bool image_format_holds(const image_format *format, const bq_metadata *metadata)
+bool image_format_holds(const image_format *format, bq_layout layout, const bq_metadata *metadata)
 {
     bq_metadata fitted = *metadata;
-    return format->fit_colours(&fitted);
+    if (layout == BQ_LAYOUT_BITS) {
+        return format->fit_colours(&fitted);
+    }
+    return format->fit_tones(&fitted) && fitted.colour_maximum % metadata->colour_maximum == 0 &&
+           fitted.premultiplied == metadata->premultiplied;
+}
+
+void note_unwritten(image_writer *writer, const char *kind)
+{
+    add_to_list(writer->dropped, sizeof writer->dropped, kind);
 }
 
 bool fit_whole_bytes(bq_metadata *metadata)
 {
     /* What is exact in 8 bits is exact in 16, so the depth never has to grow. */
     return metadata->colour_channels == 0 ||
-           convert_colours(metadata, metadata->colour_channels,
-                           metadata->colour_maximum > UINT8_MAX ? UINT16_MAX : UINT8_MAX);
+           convert_colours(metadata, metadata->colour_channels, whole_byte_maximum(metadata->colour_maximum));
 }
 
 uint32_t bits_per_sample(const image_writer *writer)
@@ -65,8 +75,37 @@ image_writer *writer_open(const image_format *format, output_file *output, failu
     return writer;
 }
 
-bool writer_begin_page(image_writer *writer, uint32_t width, uint32_t height, const bq_metadata *metadata,
-                       failure *why)
+static bool refuse_tones(const image_writer *writer, failure *why)
+{
+    return FAIL(
+        why, "a .%s file cannot hold the image's shades, colours or transparency; write a .png, .tif or .pnm",
+        writer->format->name);
+}
+
+static void note_losses(image_writer *writer)
+{
+    const bq_metadata *given = &writer->given;
+    const bool is_bare = !writer->format->holds_metadata;
+    const bool is_tone = writer->layout != BQ_LAYOUT_BITS;
+    const struct {
+        bool is_lost;
+        const char *kind;
+    } losses[] = {
+        {is_bare && given->x_resolution.numerator != 0, "resolution"},
+        {is_bare && given->orientation > 1, "orientation"},
+        {is_bare && given->icc_profile_size != 0, "ICC profile"},
+        {is_tone && writer->metadata.colour_maximum % given->colour_maximum != 0,
+         "depth (samples are scaled up)"},
+        {given->premultiplied != writer->metadata.premultiplied, "premultiplied alpha (it is divided out)"}};
+    for (size_t i = 0; i < sizeof losses / sizeof losses[0]; i++) {
+        if (losses[i].is_lost) {
+            note_unwritten(writer, losses[i].kind);
+        }
+    }
+}
+
+bool writer_begin_page(image_writer *writer, uint32_t width, uint32_t height, bq_layout layout,
+                       const bq_metadata *metadata, failure *why)
 {
     const image_format *format = writer->format;
     if (++writer->pages_begun > 1 && !format->holds_pages) {
@@ -74,16 +113,19 @@ bool writer_begin_page(image_writer *writer, uint32_t width, uint32_t height, co
                     "a .%s file holds one page, and there are more; write a .tif, or pick one with --page",
                     format->name);
     }
-    writer->metadata = *metadata;
-    if (!format->fit_colours(&writer->metadata)) {
+    writer->layout = layout;
+    writer->given = writer->metadata = *metadata;
+    if (layout != BQ_LAYOUT_BITS && !format->fit_tones(&writer->metadata)) {
+        return refuse_tones(writer, why);
+    }
+    if (layout == BQ_LAYOUT_BITS && !format->fit_colours(&writer->metadata)) {
         return FAIL(
             why,
             "a .%s file cannot hold the image's two colours; write a .%s, or use --binarize for black "
             "and white",
-            format->name, image_format_holds(&PNG_SINK, metadata) ? PNG_SINK.name : PAM_SINK.name);
+            format->name, image_format_holds(&PNG_SINK, layout, metadata) ? PNG_SINK.name : PAM_SINK.name);
     }
-    writer->dropped_resolution |= !format->holds_geometry && metadata->x_resolution.numerator != 0;
-    writer->dropped_orientation |= !format->holds_geometry && metadata->orientation > 1;
+    note_losses(writer);
     writer->width = width;
     writer->height = height;
     writer->next_row = 0;
@@ -96,8 +138,14 @@ bool writer_begin_page(image_writer *writer, uint32_t width, uint32_t height, co
 
 static bool write_each_row(image_writer *writer, const uint8_t *rows, uint32_t count, failure *why)
 {
-    for (; count > 0; count--, rows += packed_row_size(writer->width), writer->next_row++) {
-        if (writer->pixels.size != 0) {
+    const tone_conversion conversion = {writer->layout, &writer->given, &writer->metadata,
+                                        writer->format->order};
+    for (; count > 0; count--, rows += layout_row_size(writer->layout, writer->width), writer->next_row++) {
+        if (writer->layout != BQ_LAYOUT_BITS) {
+            if (!convert_tones(&conversion, rows, writer->width, writer->row)) {
+                return refuse_tones(writer, why);
+            }
+        } else if (writer->pixels.size != 0) {
             expand_row(&writer->pixels, rows, writer->width, writer->row);
         }
         if (!writer->format->write_row(writer, writer->pixels.size != 0 ? writer->row : rows, why)) {
@@ -123,10 +171,7 @@ bool writer_write_rows(image_writer *writer, const uint8_t *rows, uint32_t count
 
 const char *writer_dropped_metadata(const image_writer *writer)
 {
-    if (writer->dropped_resolution) {
-        return writer->dropped_orientation ? "resolution, orientation" : "resolution";
-    }
-    return writer->dropped_orientation ? "orientation" : "";
+    return writer->dropped;
 }
 
 void writer_close(image_writer *writer)

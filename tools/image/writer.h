@@ -1,5 +1,5 @@
-/* Writes bi-level pages as PNG, PNM, PAM or TIFF, row by row, in the two colours that their metadata gives.
- * A format that cannot hold the colours or the pages exactly is refused. After a failure a writer can only be
+/* Writes pages as PNG, PNM, PAM or TIFF, row by row; bi-level ones in the two colours that their metadata
+ * gives. A format that cannot hold the colours or the pages is refused. After a failure a writer can only be
  * closed. */
 #ifndef BITQUILT_TOOLS_WRITER_H
 #define BITQUILT_TOOLS_WRITER_H
@@ -20,16 +20,16 @@ const char *image_format_name(const image_format *format);
 /* Whether the format's output must be opened as seekable. */
 bool image_format_seeks(const image_format *format);
 
-/* Whether the format holds the two colours exactly. */
-bool image_format_holds(const image_format *format, const bq_metadata *metadata);
+/* Whether the format holds the two colours, or the samples, exactly. */
+bool image_format_holds(const image_format *format, bq_layout layout, const bq_metadata *metadata);
 
 /* The output must outlive the writer. NULL on failure. */
 image_writer *writer_open(const image_format *format, output_file *output, failure *why);
 
-bool writer_begin_page(image_writer *writer, uint32_t width, uint32_t height, const bq_metadata *metadata,
-                       failure *why);
+bool writer_begin_page(image_writer *writer, uint32_t width, uint32_t height, bq_layout layout,
+                       const bq_metadata *metadata, failure *why);
 
-/* The page's next rows, packed with no gap between them. The last row completes the page. */
+/* The page's next rows, in its layout with no gap between them. The last row completes the page. */
 bool writer_write_rows(image_writer *writer, const uint8_t *rows, uint32_t count, failure *why);
 
 /* The metadata that the format had no place for, as "resolution"; or "". */

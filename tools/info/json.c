@@ -15,7 +15,7 @@ static void print_colours(const bq_metadata *metadata)
     printf("]]}");
 }
 
-static void print_metadata(const bq_metadata *metadata)
+static void print_metadata(const bq_metadata *metadata, bq_layout layout)
 {
     printf(", \"orientation\": %" PRIu32 ", \"resolution\": ",
            metadata->orientation != 0 ? metadata->orientation : 1);
@@ -27,8 +27,16 @@ static void print_metadata(const bq_metadata *metadata)
     } else {
         printf("null");
     }
+    printf(", \"icc_profile_bytes\": %" PRIu32 ", \"tones\": ", metadata->icc_profile_size);
+    if (layout != BQ_LAYOUT_BITS) {
+        printf("{\"channels\": %" PRIu32 ", \"maximum\": %" PRIu32 ", \"premultiplied\": %s}",
+               metadata->colour_channels, metadata->colour_maximum,
+               metadata->premultiplied != 0 ? "true" : "false");
+    } else {
+        printf("null");
+    }
     printf(", \"colours\": ");
-    if (metadata->colour_channels != 0) {
+    if (layout == BQ_LAYOUT_BITS && metadata->colour_channels != 0) {
         print_colours(metadata);
     } else {
         printf("null");
@@ -50,7 +58,7 @@ static void print_page(const page_survey *page)
     } else {
         printf("null");
     }
-    print_metadata(&page->metadata);
+    print_metadata(&page->metadata, header->layout);
     printf(", \"coding\": ");
     for (size_t coding = 0; page->decoded && coding < CODING_COUNT; coding++) {
         printf("%s\"%s\": {\"pixels\": %" PRIu64 ", \"bits\": %" PRIu64

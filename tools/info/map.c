@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 #include "tools/coding/bands.h"
-#include "tools/image/colours.h"
+#include "tools/image/tones.h"
 
 /* The map is held whole, at a byte a pixel. */
 #define LARGEST_MAP (UINT64_C(1) << 30)
@@ -53,6 +53,17 @@ static void draw_region(void *user, const bq_region *region)
     }
 }
 
+/* A grey or colour pixel goes by its grey or its green. */
+static bool is_dark(const bq_page *page, const uint8_t *row, size_t x)
+{
+    if (page->layout == BQ_LAYOUT_BITS) {
+        return packed_pixel(row, x) != 0;
+    }
+    const size_t channels = page->metadata->colour_channels;
+    return 2 * load_sample(row, layout_sample_size(page->layout), x * channels + (channels >= 3)) <
+           page->metadata->colour_maximum;
+}
+
 static bool draw_band(void *user, const bq_image *band, failure *why)
 {
     canvas *map = user;
@@ -62,7 +73,7 @@ static bool draw_band(void *user, const bq_image *band, failure *why)
     for (size_t y = 0; y < band->height; y++, map->next_row++) {
         for (size_t x = 0; x < band->width; x++) {
             map->pixels[map->next_row * band->width + x] |=
-                (uint8_t)packed_pixel(band->pixels + y * band->stride, x);
+                is_dark(map->reader->page, band->pixels + y * band->stride, x);
         }
     }
     return true;
@@ -118,10 +129,10 @@ bool draw_map(coded_reader *reader, rectangle area, uint8_t **png, size_t *size,
     }
     canvas map = {reader, area, calloc(area.height, area.width), 0, why};
     bq_decoder_set_observer(reader->decoder, draw_region, &map);
-    const bool done =
-        (map.pixels != NULL || FAIL_MEMORY(why)) &&
-        for_each_band(area.width, area.height, (band_steps){draw_band, NULL, &map, OVERLAP_NOTHING}, why) &&
-        compress_map(&map, png, size);
+    const bool done = (map.pixels != NULL || FAIL_MEMORY(why)) &&
+                      for_each_band(area.width, area.height, reader->page->layout,
+                                    (band_steps){draw_band, NULL, &map, OVERLAP_NOTHING}, why) &&
+                      compress_map(&map, png, size);
     bq_decoder_set_observer(reader->decoder, NULL, NULL);
     free(map.pixels);
     return done;

@@ -46,6 +46,7 @@ static bool list_pages(surveyor *state, uint64_t wanted, file_survey *survey)
         *page = (page_survey){
             .number = reader->page_number, .header = *reader->page, .metadata = *reader->page->metadata};
         page->header.metadata = NULL;
+        page->metadata.icc_profile = NULL;
     }
     survey->page_count = reader->page_number;
     return result == PAGE_NONE_LEFT && coded_reader_had_page(reader, wanted, state->why);
@@ -57,7 +58,7 @@ static bool decode_pages(surveyor *state, file_survey *survey)
     for (page_survey *page = survey->pages; page < survey->pages + survey->count; page++) {
         bq_decoder_set_observer(state->reader.decoder, count_region, page);
         page->decoded = coded_reader_seek_page(&state->reader, page->number, state->why) &&
-                        for_each_band(page->header.width, page->header.height,
+                        for_each_band(page->header.width, page->header.height, page->header.layout,
                                       (band_steps){decode_band, NULL, state, OVERLAP_NOTHING}, state->why);
         bq_decoder_set_observer(state->reader.decoder, NULL, NULL);
         if (!page->decoded) {

@@ -14,7 +14,7 @@ static void print_name(const char *name)
     }
 }
 
-static void print_metadata(const bq_metadata *metadata)
+static void print_metadata(const bq_metadata *metadata, bq_layout layout)
 {
     static const char *const CHANNELS[] = {"", "grey", "grey and alpha", "RGB", "RGBA"};
     if (metadata->x_resolution.numerator != 0) {
@@ -25,7 +25,13 @@ static void print_metadata(const bq_metadata *metadata)
     if (metadata->orientation != 0) {
         printf("  orientation  %" PRIu32 "\n", metadata->orientation);
     }
-    if (metadata->colour_channels != 0) {
+    if (metadata->icc_profile_size != 0) {
+        printf("  ICC profile  %" PRIu32 " bytes\n", metadata->icc_profile_size);
+    }
+    if (layout != BQ_LAYOUT_BITS) {
+        printf("  samples      %s, up to %" PRIu32 "%s\n", CHANNELS[metadata->colour_channels],
+               metadata->colour_maximum, metadata->premultiplied != 0 ? ", premultiplied" : "");
+    } else if (metadata->colour_channels != 0) {
         printf("  colours      %s", CHANNELS[metadata->colour_channels]);
         for (size_t index = 0; index < 2; index++) {
             for (size_t channel = 0; channel < metadata->colour_channels; channel++) {
@@ -51,7 +57,7 @@ static void print_page(const page_survey *page)
                name != NULL ? name : "not shipped");
     }
     printf("  tiles        %" PRIu32 "x%" PRIu32 "\n", header->tile_width, header->tile_height);
-    print_metadata(&page->metadata);
+    print_metadata(&page->metadata, header->layout);
     if (!page->decoded) {
         printf("  give the file's dictionary with -D to see how the area was coded\n");
         return;

@@ -15,7 +15,7 @@ function(bitquilt_load_on_demand source library headers)
   endif()
 endfunction()
 
-foreach(package PNG JPEG TIFF)
+foreach(package PNG JPEG TIFF ZLIB)
   string(TOLOWER ${package}.c source)
   list(GET ${package}_LIBRARY -1 library)
   bitquilt_load_on_demand(${source} ${library} "${${package}_INCLUDE_DIRS}")

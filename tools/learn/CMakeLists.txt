@@ -6,11 +6,12 @@ find_library(NETTLE_LIBRARY nettle REQUIRED)
 
 add_library(bitquilt_learn_commands STATIC
   build_command.c count_command.c dump_command.c merge_command.c train_command.c store_info.c
-  building.c counting.c stores.c
+  building.c counting.c stores.c tone_training.c
   corpus/allowance.c corpus/image_ids.c corpus/names.c corpus/pages.c)
 target_include_directories(bitquilt_learn_commands SYSTEM PRIVATE ${NETTLE_INCLUDE_DIR})
 target_link_libraries(bitquilt_learn_commands PUBLIC bitquilt_tools PRIVATE ${NETTLE_LIBRARY})
 bitquilt_strict(bitquilt_learn_commands)
+bitquilt_use_openmp(bitquilt_learn_commands)
 
 if(BITQUILT_MPI)
   find_package(MPI REQUIRED COMPONENTS C)

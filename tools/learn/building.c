@@ -61,8 +61,7 @@ bool output_spares(const build_settings *settings, const char *input)
     return true;
 }
 
-/* A file that the codec would refuse is never written. */
-static bool save(const build_settings *settings, const uint8_t *data, size_t size)
+bool save_dictionary(const build_settings *settings, const uint8_t *data, size_t size)
 {
     const output_options options = options_for(settings);
     const char *const name = output_name(settings->output);
@@ -102,8 +101,8 @@ bool build_dictionary_file(const named_store *store, const build_settings *setti
     const bq_status status = cluster != NULL
                                  ? bql_cluster_build(cluster, store->store, &options, &data, &size, &error)
                                  : bql_build(store->store, &options, &data, &size, &error);
-    const bool done =
-        check_store(store, status, &error) && (!is_first_rank(cluster) || save(settings, data, size));
+    const bool done = check_store(store, status, &error) &&
+                      (!is_first_rank(cluster) || save_dictionary(settings, data, size));
     bq_free(data);
     return done;
 }

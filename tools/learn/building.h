@@ -42,6 +42,9 @@ bool check_dictionary_output(const build_settings *settings, const bql_cluster *
 /* False, with a message, if -f would let the dictionary replace this file (may be NULL). */
 bool output_spares(const build_settings *settings, const char *input);
 
+/* A file that the codec would refuse is never written. Reports the result. */
+bool save_dictionary(const build_settings *settings, const uint8_t *data, size_t size);
+
 bool build_dictionary_file(const named_store *store, const build_settings *settings,
                            const bql_cluster *cluster);
 

@@ -5,6 +5,7 @@
 #include "tools/learn/building.h"
 #include "tools/learn/cluster.h"
 #include "tools/learn/counting.h"
+#include "tools/learn/tone_training.h"
 
 /* The builder's tables at the default size, and a block for each run that it reads. */
 enum { BUILD_MEGABYTES = 96, SAMPLE_MEGABYTES = 640 };
@@ -13,12 +14,15 @@ typedef struct settings {
     count_settings count;
     build_settings build;
     const char *store;
+    bool tone;
 } settings;
 
 static const option OPTIONS[] = {
     BUILD_OPTIONS(offsetof(settings, build)),
     {0, "store", OPTION_TEXT, offsetof(settings, store), "DIR",
      "keep the counts in this folder, to carry on\nafter an interruption or to build again", 0, 0},
+    {0, "tone", OPTION_FLAG, offsetof(settings, tone), NULL,
+     "learn for grey and colour pages, from such pages", 0, 0},
     COUNT_OPTIONS,
     END_OF_OPTIONS,
 };
@@ -40,6 +44,22 @@ static bool output_spares_corpus(const settings *chosen, const corpus_names *nam
     return spared;
 }
 
+static exit_status run_for_tones(const command *self, const settings *chosen, operands paths)
+{
+    const build_settings *const build = &chosen->build;
+    if (chosen->store != NULL || chosen->count.augment || chosen->count.network || build->max_size != 0 || build->min_count != 0 ||
+        build->largest_patch != 0) {
+        return usage_error(
+            self, "--tone takes none of --store, --augment, --network, --max-size, --min-count and --largest-patch");
+    }
+    corpus_names names = {0};
+    const bool done = check_dictionary_output(build, NULL) &&
+                      list_corpus(&names, &chosen->count, paths, NULL) &&
+                      output_spares_corpus(chosen, &names) && train_tones(&names, &chosen->count, build);
+    close_names(&names);
+    return done ? EXIT_DONE : EXIT_FAILED;
+}
+
 static exit_status run(const command *self, int argc, char **argv)
 {
     settings chosen = {.count = DEFAULT_COUNT_SETTINGS};
@@ -47,6 +67,9 @@ static exit_status run(const command *self, int argc, char **argv)
     exit_status checked = check_corpus_arguments(self, &chosen.count, paths);
     if (checked != EXIT_DONE || (checked = check_build_arguments(self, &chosen.build)) != EXIT_DONE) {
         return checked;
+    }
+    if (chosen.tone) {
+        return run_for_tones(self, &chosen, paths);
     }
     const int megabytes = BUILD_MEGABYTES + (chosen.count.network ? SAMPLE_MEGABYTES : 0);
     if (chosen.count.memory < (uint64_t)megabytes << 20) {
@@ -73,8 +96,9 @@ const command TRAIN_COMMAND = {
     "learn a dictionary from images",
     "[OPTIONS] PATH... -o OUT.bqd",
     "Learns a dictionary from images: 'count', then 'build'. A PATH is an image or\n"
-    "a folder, searched recursively. Grey and colour images are binarized. Without\n"
-    "--store, the counts take room in $TMPDIR or /var/tmp until the command ends.\n",
+    "a folder, searched recursively. Grey and colour images are binarized, except\n"
+    "with --tone. Without --store, the counts take room in $TMPDIR or /var/tmp until\n"
+    "the command ends.\n",
     "  bitquilt train scans/ -o scans.bqd\n"
     "  bitquilt train --max-size 64K --store counts/ scans/ -o small.bqd\n",
     OPTIONS,

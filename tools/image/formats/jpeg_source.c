@@ -53,7 +53,7 @@ static void on_message(j_common_ptr jpeg, int level)
 {
     const int code = jpeg->err->msg_code;
     if (level < 0 && code != JWRN_EXTRANEOUS_DATA && code != JWRN_JFIF_MAJOR && code != JWRN_ADOBE_XFORM &&
-        code != JWRN_NOT_SEQUENTIAL) {
+        code != JWRN_NOT_SEQUENTIAL && code != JWRN_BOGUS_ICC) {
         on_error(jpeg);
     }
 }
@@ -119,13 +119,24 @@ static void take_metadata(image_reader *reader, const struct jpeg_decompress_str
             if (!read_exif(marker->data + EXIF_PREFIX, marker->data_length - EXIF_PREFIX, metadata)) {
                 note_dropped(reader, "Exif");
             }
-        } else {
+        } else if (metadata->icc_profile_size == 0 || !marker_starts(marker, "ICC_PROFILE")) {
             note_dropped(reader, marker->marker == JPEG_COM             ? "comments"
                                  : marker_starts(marker, "ICC_PROFILE") ? "ICC profile"
                                  : marker_starts(marker, "MPF")         ? "attached pictures"
                                                                         : "other JPEG markers");
         }
     }
+}
+
+static bool take_icc_profile(image_reader *reader)
+{
+    jpeg_state *state = reader->state;
+    JOCTET *profile = NULL;
+    unsigned int size = 0;
+    const bool done = !jpeg_read_icc_profile(&state->jpeg, &profile, &size) ||
+                      set_icc_profile(reader, profile, size, state->why);
+    free(profile);
+    return done;
 }
 
 static bool read_header(image_reader *reader)
@@ -153,7 +164,7 @@ static bool read_header(image_reader *reader)
     jpeg_read_header(jpeg, TRUE);
     const uint64_t pixels = (uint64_t)jpeg->image_width * jpeg->image_height;
     if (!set_page_size(reader, jpeg->image_width, jpeg->image_height, state->why) ||
-        !check_promise(reader, pixels / MOST_PIXELS_PER_BYTE, state->why)) {
+        !check_promise(reader, pixels / MOST_PIXELS_PER_BYTE, state->why) || !take_icc_profile(reader)) {
         return false;
     }
     take_metadata(reader, jpeg);

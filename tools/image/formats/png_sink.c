@@ -1,5 +1,8 @@
 /* Writes PNG files through libpng, not interlaced, so that rows stream. */
 #include <png.h>
+#include <stdlib.h>
+#include <string.h>
+#include <zlib.h>
 
 #include "tools/image/formats/exif.h"
 #include "tools/image/formats/sink.h"
@@ -8,13 +11,27 @@ typedef struct png_state {
     png_structp png;
     png_infop info;
     failure *why; /* of the call in progress */
+    uint8_t *icc_chunk;
 } png_state;
+
+static bool is_shallow_grey(const bq_metadata *metadata)
+{
+    return metadata->colour_channels == 1 &&
+           (metadata->colour_maximum == 3 || metadata->colour_maximum == 15);
+}
 
 static bool fit_colours(bq_metadata *metadata)
 {
-    const bool is_shallow_grey =
-        metadata->colour_channels == 1 && (metadata->colour_maximum == 3 || metadata->colour_maximum == 15);
-    return is_shallow_grey || fit_whole_bytes(metadata);
+    return is_shallow_grey(metadata) || fit_whole_bytes(metadata);
+}
+
+static bool fit_tones(bq_metadata *metadata)
+{
+    if (!is_shallow_grey(metadata)) {
+        metadata->colour_maximum = whole_byte_maximum(metadata->colour_maximum);
+    }
+    metadata->premultiplied = 0;
+    return true;
 }
 
 static void on_error(png_structp png, png_const_charp message)
@@ -60,11 +77,27 @@ static void set_resolution(image_writer *writer)
     const uint32_t x = png_resolution(metadata->x_resolution, scale);
     const uint32_t y = png_resolution(metadata->y_resolution, scale);
     if (x == 0 || y == 0) {
-        writer->dropped_resolution = true;
+        note_unwritten(writer, "resolution");
         return;
     }
     png_set_pHYs(state->png, state->info, x, y,
                  unit == BQ_UNIT_UNKNOWN ? PNG_RESOLUTION_UNKNOWN : PNG_RESOLUTION_METER);
+}
+
+/* libpng's own writing refuses profiles that it finds fault with. */
+static void write_icc_profile(const image_writer *writer)
+{
+    static const char START[] = "ICC profile\0";
+    png_state *state = writer->state;
+    const bq_metadata *metadata = &writer->metadata;
+    uLongf size = compressBound(metadata->icc_profile_size);
+    state->icc_chunk = malloc(sizeof START + size);
+    if (state->icc_chunk == NULL || compress(state->icc_chunk + sizeof START, &size, metadata->icc_profile,
+                                             metadata->icc_profile_size) != Z_OK) {
+        png_error(state->png, "out of memory");
+    }
+    png_write_chunk(state->png, (png_const_bytep) "iCCP", memcpy(state->icc_chunk, START, sizeof START),
+                    sizeof START + size);
 }
 
 static void write_header(image_writer *writer)
@@ -80,11 +113,16 @@ static void write_header(image_writer *writer)
                  TYPE_OF_CHANNELS[metadata->colour_channels], PNG_INTERLACE_NONE,
                  PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
     /* Filters predict smooth tones, and two colours have none. */
-    png_set_filter(state->png, PNG_FILTER_TYPE_BASE, PNG_FILTER_NONE);
+    if (writer->layout == BQ_LAYOUT_BITS) {
+        png_set_filter(state->png, PNG_FILTER_TYPE_BASE, PNG_FILTER_NONE);
+    }
     if (metadata->x_resolution.numerator != 0) {
         set_resolution(writer);
     }
     png_write_info(state->png, state->info);
+    if (metadata->icc_profile_size != 0) {
+        write_icc_profile(writer);
+    }
     if (metadata->orientation > 1) {
         uint8_t exif[ORIENTATION_EXIF_SIZE];
         write_orientation_exif(metadata->orientation, exif);
@@ -127,13 +165,15 @@ static void close_png(image_writer *writer)
 {
     png_state *state = writer->state;
     png_destroy_write_struct(&state->png, &state->info);
+    free(state->icc_chunk);
 }
 
 const image_format PNG_SINK = {.name = "png",
-                               .holds_geometry = true,
+                               .holds_metadata = true,
                                .order = HIGH_BYTE_FIRST,
                                .state_size = sizeof(png_state),
                                .fit_colours = fit_colours,
+                               .fit_tones = fit_tones,
                                .begin_page = begin_page,
                                .write_row = write_row,
                                .close = close_png};

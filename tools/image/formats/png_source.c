@@ -3,6 +3,7 @@
 #include <png.h>
 #include <stdlib.h>
 #include <string.h>
+#include <zlib.h>
 
 #include "tools/image/colours.h"
 #include "tools/image/formats/exif.h"
@@ -96,6 +97,29 @@ static void look_ahead_for_exif(image_reader *reader)
     input_seek(input, 0);
 }
 
+/* libpng's own reading drops profiles that it finds fault with. The chunk is a name, two zeros and zlib data.
+ */
+static bool take_icc_profile(image_reader *reader, png_const_unknown_chunkp chunk)
+{
+    const png_state *state = reader->state;
+    const size_t start = chunk->size > 0 ? strnlen((const char *)chunk->data, chunk->size) + 2 : 1;
+    if (start >= chunk->size || state->pixels_begun || reader->page.metadata.icc_profile_size != 0) {
+        return false;
+    }
+    const uint64_t largest = (uint64_t)chunk->size * DEFLATE_MAX_RATIO;
+    uLongf size = largest < BQ_MAX_ICC_PROFILE_SIZE ? (uLongf)largest : BQ_MAX_ICC_PROFILE_SIZE;
+    uint8_t *const profile = malloc(size);
+    const int result =
+        profile != NULL ? uncompress(profile, &size, chunk->data + start, chunk->size - start) : Z_MEM_ERROR;
+    const bool done = result == Z_OK ? set_icc_profile(reader, profile, size, state->why)
+                                     : result != Z_MEM_ERROR || FAIL_MEMORY(state->why);
+    free(profile);
+    if (!done) {
+        png_longjmp(state->png, 1);
+    }
+    return result == Z_OK;
+}
+
 static const char *kind_of_chunk(const char *name)
 {
     static const struct {
@@ -125,6 +149,9 @@ static int on_chunk(png_structp png, png_unknown_chunkp chunk)
         (strcmp(name, "acTL") == 0 && chunk->size >= 4 && png_get_uint_32(chunk->data) > 1)) {
         describe_failure(state->why, "an animated PNG is not supported: its later frames would be lost");
         png_longjmp(png, 1);
+    }
+    if (strcmp(name, "iCCP") == 0 && take_icc_profile(reader, chunk)) {
+        return 1;
     }
     bq_metadata late = BQ_METADATA_INIT;
     const bool taken = take_geometry(state->pixels_begun ? &late : &reader->page.metadata, chunk);

@@ -39,6 +39,31 @@ static bool fit_pnm(bq_metadata *metadata)
            fit_channels(metadata, metadata->colour_channels - 1);
 }
 
+static bool refuse_tones(bq_metadata *metadata)
+{
+    (void)metadata;
+    return false;
+}
+
+static bool keep_tones(bq_metadata *metadata)
+{
+    metadata->premultiplied = 0;
+    return true;
+}
+
+/* These two hold a page if its rows turn out to need no more channels. */
+static bool fit_grey_tones(bq_metadata *metadata)
+{
+    metadata->colour_channels = 1;
+    return keep_tones(metadata);
+}
+
+static bool fit_colour_tones(bq_metadata *metadata)
+{
+    metadata->colour_channels = 3;
+    return keep_tones(metadata);
+}
+
 static bool put(const image_writer *writer, const void *data, size_t size, failure *why)
 {
     output_write(writer->output, data, size);
@@ -78,14 +103,15 @@ static bool write_row(image_writer *writer, const uint8_t *row, failure *why)
     return write_rows(writer, row, 1, why);
 }
 
-#define NETPBM_SINK(extension, fit)                                                                          \
+#define NETPBM_SINK(extension, fit, tones)                                                                   \
     {                                                                                                        \
         .name = (extension), .holds_pages = true, .order = HIGH_BYTE_FIRST, .fit_colours = (fit),            \
-        .begin_page = begin_page, .write_row = write_row, .write_packed_rows = write_rows                    \
+        .fit_tones = (tones), .begin_page = begin_page, .write_row = write_row,                              \
+        .write_packed_rows = write_rows                                                                      \
     }
 
-const image_format PBM_SINK = NETPBM_SINK("pbm", fit_pbm);
-const image_format PGM_SINK = NETPBM_SINK("pgm", fit_pgm);
-const image_format PPM_SINK = NETPBM_SINK("ppm", fit_ppm);
-const image_format PAM_SINK = NETPBM_SINK("pam", fit_pam);
-const image_format PNM_SINK = NETPBM_SINK("pnm", fit_pnm);
+const image_format PBM_SINK = NETPBM_SINK("pbm", fit_pbm, refuse_tones);
+const image_format PGM_SINK = NETPBM_SINK("pgm", fit_pgm, fit_grey_tones);
+const image_format PPM_SINK = NETPBM_SINK("ppm", fit_ppm, fit_colour_tones);
+const image_format PAM_SINK = NETPBM_SINK("pam", fit_pam, keep_tones);
+const image_format PNM_SINK = NETPBM_SINK("pnm", fit_pnm, keep_tones);

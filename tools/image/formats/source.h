@@ -22,7 +22,9 @@ struct image_reader {
     input_file *input;
     image_limits limits;
     uint64_t pages_begun;
-    image_page page; /* reset before each next_page() */
+    image_page page;      /* reset before each next_page() */
+    uint8_t *icc_profile; /* the page's */
+    bool keeps_premultiplied;
     char dropped[256];
 };
 
@@ -40,7 +42,8 @@ void set_page_samples(image_reader *reader, uint32_t channels, uint32_t maximum,
 /* Refuses a page that would take at least `least_size` bytes, when the whole file has fewer. */
 bool check_promise(const image_reader *reader, uint64_t least_size, failure *why);
 
-void note_dropped(image_reader *reader, const char *kind);
+/* Gives the page a copy of a profile; one past the codec's limit is noted as dropped. */
+bool set_icc_profile(image_reader *reader, const uint8_t *profile, size_t size, failure *why);
 
 /* The most that Deflate expands: 258 bytes from two bits. */
 #define DEFLATE_MAX_RATIO 1032

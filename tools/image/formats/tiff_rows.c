@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tools/image/colours.h"
 #include "tools/image/formats/tiff_source.h"
+#include "tools/image/tones.h"
 
 /* Writers keep a fixed tile size, however small the image. Larger tiles than this must not dwarf it. */
 enum { LARGEST_USUAL_TILE = 4096 };
@@ -202,10 +202,8 @@ static void convert_row(const image_reader *reader, size_t y, uint8_t *row)
         fetch_pixel(reader, y, x, pixel);
         const uint32_t alpha = page->premultiplied ? pixel[channels - 1] : 0;
         for (size_t channel = 0; channel < channels; channel++) {
-            uint32_t sample = pixel[channel];
-            if (alpha != 0 && channel < channels - 1) {
-                sample = sample < alpha ? (sample * maximum + alpha / 2) / alpha : maximum;
-            }
+            const uint32_t sample =
+                straight_sample(pixel[channel], channel < channels - 1 ? alpha : 0, maximum);
             if (reader->page.layout == SAMPLES_16) {
                 memcpy(row + 2 * (x * channels + channel), &(uint16_t){(uint16_t)sample}, sizeof(uint16_t));
             } else {

@@ -4,6 +4,7 @@
 
 #include "tools/image/formats/sink.h"
 #include "tools/image/formats/tiff_log.h"
+#include "tools/image/tones.h"
 
 /* Uncompressed bytes. Fax software wants a page in one strip; a strip must also fit in memory. */
 #define STRIP_SIZE (UINT64_C(16) << 20)
@@ -14,6 +15,14 @@
 typedef struct tiff_state {
     TIFF *tiff;
 } tiff_state;
+
+static bool fit_tones(bq_metadata *metadata)
+{
+    if (!fills_its_bits(metadata->colour_maximum)) {
+        metadata->colour_maximum = whole_byte_maximum(metadata->colour_maximum);
+    }
+    return true;
+}
 
 static bool check_written(bool succeeded, failure *why)
 {
@@ -76,7 +85,14 @@ static void set_tags(const image_writer *writer)
         TIFFSetField(state->tiff, tags[i].tag, tags[i].value);
     }
     if (has_alpha(channels)) {
-        TIFFSetField(state->tiff, TIFFTAG_EXTRASAMPLES, 1, &(uint16_t){EXTRASAMPLE_UNASSALPHA});
+        const uint16_t kind = metadata->premultiplied != 0 ? EXTRASAMPLE_ASSOCALPHA : EXTRASAMPLE_UNASSALPHA;
+        TIFFSetField(state->tiff, TIFFTAG_EXTRASAMPLES, 1, &kind);
+    }
+    if (writer->layout != BQ_LAYOUT_BITS && bits_per_sample(writer) % 8 == 0) {
+        TIFFSetField(state->tiff, TIFFTAG_PREDICTOR, PREDICTOR_HORIZONTAL);
+    }
+    if (metadata->icc_profile_size != 0) {
+        TIFFSetField(state->tiff, TIFFTAG_ICCPROFILE, metadata->icc_profile_size, metadata->icc_profile);
     }
     if (metadata->x_resolution.numerator != 0) {
         set_resolution(state, metadata);
@@ -97,11 +113,32 @@ static bool begin_page(image_writer *writer, failure *why)
     return check_written(state->tiff != NULL, why);
 }
 
+/* Closes up samples that do not fill their bytes, in place. */
+static void pack_samples(uint8_t *row, size_t size, uint32_t bits)
+{
+    const size_t sample_size = bits > 8 ? 2 : 1;
+    uint8_t *next = row;
+    uint32_t waiting = 0;
+    uint32_t waiting_bits = 0;
+    for (size_t i = 0; i < size / sample_size; i++) {
+        waiting = waiting << bits | load_sample(row, sample_size, i);
+        for (waiting_bits += bits; waiting_bits >= 8; waiting_bits -= 8) {
+            *next++ = (uint8_t)(waiting >> (waiting_bits - 8));
+        }
+    }
+    if (waiting_bits > 0) {
+        *next = (uint8_t)(waiting << (8 - waiting_bits));
+    }
+}
+
 static bool write_row(image_writer *writer, const uint8_t *row, failure *why)
 {
     const tiff_state *state = writer->state;
     /* libtiff may change the row that it is given. */
     memmove(writer->row, row, writer->row_size);
+    if (writer->layout != BQ_LAYOUT_BITS && bits_per_sample(writer) % 8 != 0) {
+        pack_samples(writer->row, writer->row_size, bits_per_sample(writer));
+    }
     clear_tiff_log();
     return check_written(TIFFWriteScanline(state->tiff, writer->row, writer->next_row, 0) > 0, why);
 }
@@ -124,10 +161,11 @@ static void close_tiff(image_writer *writer)
 const image_format TIFF_SINK = {.name = "tif",
                                 .seeks = true,
                                 .holds_pages = true,
-                                .holds_geometry = true,
+                                .holds_metadata = true,
                                 .order = NATIVE_ORDER,
                                 .state_size = sizeof(tiff_state),
                                 .fit_colours = fit_whole_bytes,
+                                .fit_tones = fit_tones,
                                 .begin_page = begin_page,
                                 .write_row = write_row,
                                 .end_page = end_page,

@@ -96,8 +96,6 @@ static uint16_t short_tag(const tiff_state *state, uint32_t tag)
 static const char *kind_of_tag(uint32_t tag)
 {
     switch (tag) {
-    case TIFFTAG_ICCPROFILE:
-        return "ICC profile";
     case TIFFTAG_XMLPACKET:
         return "XMP";
     case TIFFTAG_EXIFIFD:
@@ -116,7 +114,7 @@ static const char *kind_of_tag(uint32_t tag)
     }
 }
 
-static void take_metadata(image_reader *reader)
+static bool take_metadata(image_reader *reader, failure *why)
 {
     const tiff_state *state = reader->state;
     bq_metadata *metadata = &reader->page.metadata;
@@ -142,8 +140,14 @@ static void take_metadata(image_reader *reader)
         note_dropped(reader, "position");
     }
     for (int i = 0; i < TIFFGetTagListCount(state->tiff); i++) {
-        note_dropped(reader, kind_of_tag(TIFFGetTagListEntry(state->tiff, i)));
+        if (TIFFGetTagListEntry(state->tiff, i) != TIFFTAG_ICCPROFILE) {
+            note_dropped(reader, kind_of_tag(TIFFGetTagListEntry(state->tiff, i)));
+        }
     }
+    uint32_t size = 0;
+    const uint8_t *profile = NULL;
+    return !TIFFGetField(state->tiff, TIFFTAG_ICCPROFILE, &size, &profile) ||
+           set_icc_profile(reader, profile, size, why);
 }
 
 /* Entries have 16 bits, but most writers mean 8, and some old ones store those unscaled. */
@@ -203,6 +207,10 @@ static bool describe_samples(image_reader *reader, failure *why)
     TIFFGetField(state->tiff, TIFFTAG_EXTRASAMPLES, &extra_count, &extras);
     page->premultiplied =
         page->samples > colour_samples && extra_count > 0 && extras[0] == EXTRASAMPLE_ASSOCALPHA;
+    if (reader->keeps_premultiplied) {
+        reader->page.metadata.premultiplied = page->premultiplied;
+        page->premultiplied = false;
+    }
     if (page->photometric == PHOTOMETRIC_PALETTE) {
         return describe_palette(reader, why);
     }
@@ -261,9 +269,8 @@ static bool begin_page(image_reader *reader, failure *why)
     uint32_t height = 0;
     TIFFGetField(state->tiff, TIFFTAG_IMAGEWIDTH, &width);
     TIFFGetField(state->tiff, TIFFTAG_IMAGELENGTH, &height);
-    take_metadata(reader);
-    return set_page_size(reader, width, height, why) && check_support(state, why) &&
-           describe_samples(reader, why) && tiff_prepare_rows(reader, why);
+    return take_metadata(reader, why) && set_page_size(reader, width, height, why) &&
+           check_support(state, why) && describe_samples(reader, why) && tiff_prepare_rows(reader, why);
 }
 
 static page_result next_page(image_reader *reader, failure *why)

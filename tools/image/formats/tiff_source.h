@@ -15,7 +15,7 @@ typedef struct tiff_page {
     uint16_t largest_sample;
     uint16_t photometric;
     uint16_t compression;
-    bool premultiplied;
+    bool premultiplied;     /* alpha is to be divided out */
     uint16_t *palette[3];   /* libtiff's */
     uint32_t palette_shift; /* 8 if the entries are 8-bit values in 16 bits */
 

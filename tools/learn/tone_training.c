@@ -1,0 +1,109 @@
+#include "tools/learn/tone_training.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "tools/cli/progress.h"
+#include "tools/image/page_reader.h"
+#include "tools/image/tones.h"
+
+/* Pages are read in bands as high as the codec's tiles. */
+enum { BAND_ROWS = 1024 };
+
+typedef struct training {
+    bql_tone_trainer *trainer;
+    const image_limits *limits;
+    atomic_uint_fast64_t pages;
+    atomic_uint_fast64_t bilevel_pages;
+    atomic_uint_fast64_t unreadable;
+    atomic_uint_fast64_t strays;
+} training;
+
+static bool learn_page(training *state, page_reader *pages, failure *why)
+{
+    const bool is_bilevel = pages->layout == BQ_LAYOUT_BITS;
+    bq_image band = {pages->width, pages->height < BAND_ROWS ? pages->height : BAND_ROWS, pages->layout,
+                     layout_row_size(pages->layout, pages->width), NULL};
+    band.pixels = calloc(band.height, band.stride);
+    bool done = band.pixels != NULL || FAIL_MEMORY(why);
+    for (uint32_t left = pages->height; done && left > 0; left -= band.height) {
+        band.height = left < band.height ? left : band.height;
+        bql_error error;
+        done =
+            page_reader_read_rows(pages, band.pixels, band.height, why) &&
+            (is_bilevel ||
+             bql_tone_trainer_add(state->trainer, &band, pages->metadata.colour_maximum, &error) == BQ_OK ||
+             FAIL(why, "%s", error.text));
+    }
+    free(band.pixels);
+    atomic_fetch_add(is_bilevel ? &state->bilevel_pages : &state->pages, done);
+    return done;
+}
+
+static bool learn_pages(training *state, input_file *input, failure *why)
+{
+    page_reader pages;
+    page_result result =
+        page_reader_open(&pages, input, state->limits, false, why) ? PAGE_READY : PAGE_FAILED;
+    while (result == PAGE_READY && (result = page_reader_next(&pages, why)) == PAGE_READY) {
+        result = learn_page(state, &pages, why) ? PAGE_READY : PAGE_FAILED;
+    }
+    page_reader_close(&pages);
+    return result == PAGE_NONE_LEFT;
+}
+
+static void learn_file(training *state, const corpus_file *file)
+{
+    failure why;
+    input_file *const input = input_open(file->path, &why);
+    if (input != NULL && !file->named && image_is_stray(input, file->path)) {
+        report_detail("%s: not an image", file->path);
+        state->strays++;
+    } else if (input == NULL || !learn_pages(state, input, &why)) {
+        report_error("%s: skipped: %s", input_name(file->path), why.text);
+        state->unreadable++;
+    }
+    input_close(input);
+    progress_advance(1);
+}
+
+static bool take_name(const corpus_names *names, corpus_file *file)
+{
+    flockfile(names->spool);
+    const bool found = next_name(names, file);
+    funlockfile(names->spool);
+    return found;
+}
+
+bool train_tones(const corpus_names *names, const count_settings *count, const build_settings *build)
+{
+    training state = {
+        .trainer = bql_tone_trainer_create(), .limits = &count->limits, .unreadable = names->unreadable};
+    if (state.trainer == NULL) {
+        report_error("%s: out of memory", names->label);
+        return false;
+    }
+    rewind_names(names);
+    progress_begin("learning", names->count, "files");
+#pragma omp parallel num_threads(resolve_threads(count->threads))
+    for (corpus_file file; take_name(names, &file);) {
+        learn_file(&state, &file);
+    }
+    progress_end();
+    uint8_t *data = NULL;
+    size_t size = 0;
+    bql_error error = {"cannot read the list of its files"};
+    bool done = !ferror(names->spool) && bql_tone_trainer_build(state.trainer, &data, &size, &error) == BQ_OK;
+    if (done) {
+        report_result("learned from %" PRIu64 " page%s; skipped %" PRIu64 " bi-level, %" PRIu64
+                      " unreadable, %" PRIu64 " not images",
+                      (uint64_t)state.pages, plural(state.pages), (uint64_t)state.bilevel_pages,
+                      (uint64_t)state.unreadable, (uint64_t)state.strays);
+        done = save_dictionary(build, data, size);
+    } else {
+        report_error("%s: %s", names->label, error.text);
+    }
+    bq_free(data);
+    bql_tone_trainer_destroy(state.trainer);
+    return done;
+}
