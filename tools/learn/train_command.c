@@ -47,10 +47,10 @@ static bool output_spares_corpus(const settings *chosen, const corpus_names *nam
 static exit_status run_for_tones(const command *self, const settings *chosen, operands paths)
 {
     const build_settings *const build = &chosen->build;
-    if (chosen->store != NULL || chosen->count.augment || chosen->count.network || build->max_size != 0 || build->min_count != 0 ||
-        build->largest_patch != 0) {
-        return usage_error(
-            self, "--tone takes none of --store, --augment, --network, --max-size, --min-count and --largest-patch");
+    if (chosen->store != NULL || chosen->count.augment || chosen->count.network || build->max_size != 0 ||
+        build->min_count != 0 || build->largest_patch != 0) {
+        return usage_error(self, "--tone takes none of --store, --augment, --network, --max-size, "
+                                 "--min-count and --largest-patch");
     }
     corpus_names names = {0};
     const bool done = check_dictionary_output(build, NULL) &&
