@@ -75,6 +75,7 @@ class Dictionary:
         self.id = fields.number(4)
         require(self.id == crc(data[4:5] + data[9:]), "wrong dictionary checksum")
         sections = fields.tagged_sections(_KNOWN_TAGS)
+        require(list(sections) == sorted(sections), "tags out of order")
 
         self.shape = Shape(*sections[1][:5])
         self.priors = sections[1][5:]

@@ -63,7 +63,6 @@ class Fields:
         while self.left():
             tag = self.varint()
             require(tag in known or tag % 2 == 0, "unknown odd tag")
-            require(tag > max(sections, default=-1), "tags out of order")
             sections[tag] = self.section()
         return sections
 
