@@ -52,7 +52,8 @@ class FormatDocument(CommandTest):
     def test_golden_files_of_every_tile_kind(self) -> None:
         first_bytes: Set[int] = set()
         for method in DOCUMENTED_METHODS:
-            paths = sorted(GOLDEN.glob(f"*-{method}.bq"))
+            # Grey and colour have a document of their own.
+            paths = sorted(path for path in GOLDEN.glob(f"*-{method}.bq") if not path.name.startswith("tone-"))
             self.assertTrue(paths, method)
             for path in paths:
                 with self.subTest(path.name):
