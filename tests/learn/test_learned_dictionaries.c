@@ -45,7 +45,7 @@ static void order_threads_and_memory_change_nothing(void **state)
     reversed.backwards = true;
     bql_store *const stores[] = {
         counted_store("one", images, 1, MEMORY), counted_store("two", images, 2, MEMORY),
-        counted_store("five", reversed, 5, MEMORY), counted_store("tiny", reversed, 1, 1)};
+        counted_store("four", reversed, 4, MEMORY), counted_store("tiny", reversed, 1, 1)};
     const built expected = build_dictionary(stores[0], 0);
     for (size_t i = 0; i < sizeof stores / sizeof stores[0]; i++) {
         assert_same_dictionary(build_dictionary(stores[i], 0), expected);
