@@ -7,6 +7,7 @@ void bq_workspace_free(bq_workspace *workspace)
     bq_buffer_free(&workspace->model);
     bq_buffer_free(&workspace->sample);
     bq_buffer_free(&workspace->coded);
+    bq_buffer_free(&workspace->planes);
 }
 
 uint64_t bq_tile_report(const bq_tile *tile, bq_rectangle area, bq_coding coding, uint64_t bits)

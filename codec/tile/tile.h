@@ -18,6 +18,7 @@ typedef struct bq_workspace {
     bq_buffer model;
     bq_buffer sample;
     bq_buffer coded;
+    bq_buffer planes;
 } bq_workspace;
 
 typedef struct bq_observer {
