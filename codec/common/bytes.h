@@ -26,6 +26,11 @@ void bq_put_number(bq_buffer *buffer, uint64_t value, uint32_t size);
 /* Seven bits a byte, least significant first; the top bit says that another byte follows. */
 void bq_put_varint(bq_buffer *buffer, uint32_t value);
 
+static inline uint32_t bq_varint_size(uint32_t value)
+{
+    return 1 + bq_top_bit(value | 1) / 7;
+}
+
 /* Reading past the end sets `failed` and gives zeros. */
 typedef struct bq_parser {
     const uint8_t *next;

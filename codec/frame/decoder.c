@@ -1,6 +1,5 @@
 /* The decoder context: has batches of tiles decoded and hands out their rows. */
-#include "codec/frame/batch.h"
-#include "codec/frame/reader.h"
+#include "codec/frame/layers.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -22,6 +21,7 @@ struct bq_decoder {
     bq_rectangle held_area;
     bq_buffer held;
     bq_buffer shifted_row;
+    bq_layers layers;
 
     bq_batch batch;
     bq_failure failure;
@@ -40,6 +40,7 @@ bq_decoder *bq_decoder_create(void)
         decoder->options = bq_default_options();
         decoder->reader.options = &decoder->options;
         decoder->reader.failure = &decoder->failure;
+        decoder->reader.passes = BQ_ALL_PASSES;
     }
     return decoder;
 }
@@ -50,6 +51,7 @@ void bq_decoder_destroy(bq_decoder *decoder)
         bq_frame_reader_free(&decoder->reader);
         bq_buffer_free(&decoder->held);
         bq_buffer_free(&decoder->shifted_row);
+        bq_batch_free(&decoder->layers.store);
         bq_batch_free(&decoder->batch);
         free(decoder);
     }
@@ -57,6 +59,13 @@ void bq_decoder_destroy(bq_decoder *decoder)
 
 bq_status bq_decoder_set(bq_decoder *decoder, bq_option option, uint64_t value)
 {
+    if (option == BQ_OPTION_PASSES) {
+        if (value > BQ_MAX_PASSES && value != BQ_ALL_PASSES) {
+            return bq_refuse_value(option, value, &decoder->failure);
+        }
+        decoder->reader.passes = (uint32_t)value;
+        return BQ_OK;
+    }
     return bq_set_option(&decoder->options, option, value, &decoder->failure);
 }
 
@@ -117,6 +126,7 @@ bq_status bq_decoder_next_page(bq_decoder *decoder, const bq_page **page)
     decoder->crop = (bq_rectangle){0, 0, header->page.width, header->page.height};
     decoder->next_row = 0;
     decoder->held_area = (bq_rectangle){0};
+    decoder->layers.passes = 0;
     return enter(decoder, INSIDE_PAGE, BQ_OK);
 }
 
@@ -181,6 +191,10 @@ static bq_status decode_job(const void *shared, bq_job *job, bq_workspace *works
     const bq_rectangle place = bq_tile_place(&output->decoder->reader.header.page, job->tile_index);
     const bq_image pixels = bq_rows_part(output->pixels, place.x - output->area.x, place.y - output->area.y,
                                          place.width, place.height);
+    if (output->decoder->layers.passes > 0) {
+        return bq_decode_layers(&output->decoder->layers, &output->decoder->reader.header.page,
+                                &output->decoder->settings, workspace, place, &pixels);
+    }
     if (bq_is_tone(pixels.layout)) {
         return bq_decode_tone_tile(&output->decoder->settings, workspace,
                                    output->decoder->reader.header.metadata.colour_maximum, place,
@@ -204,7 +218,9 @@ static bq_status decode_area(bq_decoder *decoder, bq_rectangle area, const bq_im
         const uint64_t row = area.y / page->tile_height + i / columns;
         jobs[i].tile_index = row * bq_tile_columns(page) + area.x / page->tile_width + i % columns;
         const bq_status status =
-            bq_frame_reader_read_tile(&decoder->reader, jobs[i].tile_index, &jobs[i].coded);
+            decoder->layers.passes > 0
+                ? BQ_OK
+                : bq_frame_reader_read_tile(&decoder->reader, jobs[i].tile_index, &jobs[i].coded);
         if (status != BQ_OK) {
             return status;
         }
@@ -294,6 +310,10 @@ bq_status bq_decoder_read_rows(bq_decoder *decoder, const bq_image *rows)
     decoder->settings = (bq_tile_settings){page->method, decoder->options.kernels, NULL, decoder->observer};
     if (status == BQ_OK && page->has_dictionary) {
         status = find_dictionary(decoder, page->dictionary_id, &decoder->settings.dictionary);
+    }
+    const uint32_t passes = bq_min(page->passes, decoder->reader.passes);
+    if (status == BQ_OK && passes > 0 && first == decoder->crop.y && rows->height > 0) {
+        status = bq_read_layers(&decoder->layers, &decoder->reader, decoder->crop, passes);
     }
     while (status == BQ_OK && decoder->next_row - first < rows->height) {
         const bq_image rest = bq_rows_part(rows, 0, decoder->next_row - first, rows->width, rows->height);

@@ -1,7 +1,6 @@
 /* The encoder context: gathers rows into batches of tiles, has them coded, and frames the result. */
 #include "codec/dictionary/choose.h"
-#include "codec/frame/batch.h"
-#include "codec/frame/header.h"
+#include "codec/frame/lossy_page.h"
 #include "codec/frame/options.h"
 
 #include <stdlib.h>
@@ -13,7 +12,8 @@ typedef enum encoder_state {
     NO_FILE,
     BETWEEN_PAGES,
     INSIDE_PAGE,
-    /* A page of one tile is coded but not written: its framing depends on whether it is the last. */
+    /* A lossy page or one of one tile is coded but not written: its framing depends on whether it is the
+       last. */
     HOLDING_PAGE
 } encoder_state;
 
@@ -21,15 +21,18 @@ struct bq_encoder {
     bq_options options;
     bq_method method;
     uint32_t tile_side;
+    bq_loss loss;
     const bq_dictionary *dictionary;
 
     encoder_state state;
     bq_write_function write;
     void *user;
     uint32_t pages_begun;
+    bq_loss_report loss_report;
 
     bq_header header;
     bq_tile_settings settings;
+    bq_loss page_loss;
     uint32_t page_checksum;
     uint32_t batch_rows;
     uint32_t rows_coded;
@@ -88,12 +91,26 @@ bq_status bq_encoder_set(bq_encoder *encoder, bq_option option, uint64_t value)
         encoder->tile_side = (uint32_t)value;
         return BQ_OK;
     }
+    uint64_t largest = 0;
+    uint64_t *const field = bq_loss_option(&encoder->loss, option, &largest);
+    if (field != NULL) {
+        if (value > largest) {
+            return bq_refuse_value(option, value, &encoder->failure);
+        }
+        *field = value;
+        return BQ_OK;
+    }
     return bq_set_option(&encoder->options, option, value, &encoder->failure);
 }
 
 void bq_encoder_set_dictionary(bq_encoder *encoder, const bq_dictionary *dictionary)
 {
     encoder->dictionary = dictionary;
+}
+
+const bq_loss_report *bq_encoder_loss(const bq_encoder *encoder)
+{
+    return &encoder->loss_report;
 }
 
 const char *bq_encoder_error(const bq_encoder *encoder)
@@ -177,6 +194,13 @@ static bq_status encode_batch(bq_encoder *encoder, const bq_image *rows)
             encoder->settings.dictionary = bq_choose_dictionary(rows);
         }
         page->dictionary_id = bq_dictionary_describe(encoder->settings.dictionary)->id;
+    }
+    if (bq_is_lossy(&encoder->page_loss)) {
+        encoder->state = HOLDING_PAGE;
+        return bq_code_lossy_page(&(bq_lossy_page){encoder->page_loss, &encoder->settings,
+                                                   encoder->options.threads, &encoder->header,
+                                                   &encoder->batch, &encoder->loss_report, &encoder->failure},
+                                  rows);
     }
     const size_t count = (size_t)bq_tile_columns(page) * bq_divide_up(rows->height, page->tile_height);
     bq_job *const jobs = bq_batch_jobs(&encoder->batch, count);
@@ -265,6 +289,7 @@ bq_status bq_encoder_begin(bq_encoder *encoder, bq_write_function write, void *u
     encoder->write = write;
     encoder->user = user;
     encoder->pages_begun = 0;
+    encoder->loss_report = (bq_loss_report){0};
     bq_buffer_clear(&encoder->framed);
     bq_put_number(&encoder->framed, BQ_MAGIC << 8 | BQ_FORMAT_VERSION, BQ_SIGNATURE_BYTES);
     return BQ_OK;
@@ -279,8 +304,10 @@ static bq_status close_page(bq_encoder *encoder, bool is_last)
     if (encoder->state == BETWEEN_PAGES) {
         return BQ_OK;
     }
-    encoder->header.runs_to_end = is_last;
-    return write_tiles(encoder, 1);
+    const size_t records = (size_t)bq_record_count(&encoder->header.page);
+    encoder->header.is_last = is_last;
+    encoder->header.runs_to_end = is_last && records == 1;
+    return write_tiles(encoder, records);
 }
 
 static bq_status copy_metadata(bq_encoder *encoder, const bq_metadata *from)
@@ -316,6 +343,12 @@ static bq_status open_page(bq_encoder *encoder, uint32_t width, uint32_t height,
     if (height == 0 || bq_layout_row_size(layout, width) == 0) {
         return bq_fail(&encoder->failure, BQ_ERROR_ARGUMENT, "the page is empty or has an unknown layout");
     }
+    if (bq_is_lossy(&encoder->loss) && bq_is_tone(layout)) {
+        return bq_fail(&encoder->failure, BQ_ERROR_ARGUMENT, "lossy coding takes bi-level pages only");
+    }
+    if (encoder->pages_begun > 0 && (encoder->loss.max_bytes | encoder->page_loss.max_bytes) != 0) {
+        return bq_fail(&encoder->failure, BQ_ERROR_ARGUMENT, "a limit on the bytes takes a file of one page");
+    }
     const bq_status status =
         bq_check_limits(&encoder->options, width, height, encoder->pages_begun, &encoder->failure);
     if (status != BQ_OK) {
@@ -333,7 +366,10 @@ static bq_status open_page(bq_encoder *encoder, uint32_t width, uint32_t height,
     encoder->settings = (bq_tile_settings){.method = page->method,
                                            .kernels = encoder->options.kernels,
                                            .dictionary = page->has_dictionary ? encoder->dictionary : NULL};
-    encoder->batch_rows = bq_max(bq_batch_rows(page, width, encoder->options.threads), BQ_CHOICE_ROWS);
+    encoder->page_loss = encoder->loss;
+    encoder->batch_rows = bq_is_lossy(&encoder->loss)
+                              ? height
+                              : bq_max(bq_batch_rows(page, width, encoder->options.threads), BQ_CHOICE_ROWS);
     encoder->rows_coded = 0;
     encoder->rows_waiting = 0;
     encoder->tiles_coded = 0;

@@ -15,6 +15,8 @@ typedef enum extension {
     TAG_ORIENTATION = 2,
     TAG_COLOURS = 3,
     TAG_RESOLUTION = 4,
+    TAG_PASSES = 5,
+    TAG_FLIPS = 6,
     TAG_ICC_PROFILE = 10,
     TAG_SAMPLES = 11 /* makes the page a grey or colour one, and comes first */
 } extension;
@@ -118,6 +120,25 @@ static void put_extension(bq_buffer *out, extension tag, const uint32_t *values,
     }
 }
 
+/* Layers' sizes have a fixed width, so that the header's size is known before they are. */
+enum { LAYER_SIZE_BYTES = 6 };
+
+static void put_loss(const bq_header *header, bq_buffer *out)
+{
+    const uint32_t passes = header->page.passes;
+    if (passes > 0) {
+        bq_put_varint(out, TAG_PASSES);
+        bq_put_varint(out, 2 + (1 + passes) * LAYER_SIZE_BYTES);
+        bq_put_number(out, passes << 8 | header->is_last, 2);
+        for (uint32_t layer = 0; layer <= passes; layer++) {
+            bq_put_number(out, header->layer_sizes[layer], LAYER_SIZE_BYTES);
+        }
+    }
+    if (header->page.flipped_pixels > 0) {
+        put_extension(out, TAG_FLIPS, &(uint32_t){(uint32_t)header->page.flipped_pixels}, 1);
+    }
+}
+
 static void put_extensions(const bq_header *header, bq_buffer *out)
 {
     const bq_page *const page = &header->page;
@@ -149,6 +170,7 @@ static void put_extensions(const bq_header *header, bq_buffer *out)
                                    metadata->y_resolution.denominator};
         put_extension(out, TAG_RESOLUTION, values, BQ_COUNT_OF(values));
     }
+    put_loss(header, out);
     if (metadata->icc_profile_size != 0) {
         bq_put_varint(out, TAG_ICC_PROFILE);
         bq_put_varint(out, metadata->icc_profile_size);
@@ -250,6 +272,18 @@ static void get_samples(bq_parser *parser, bq_header *header)
     header->metadata.premultiplied = bq_get_varint(parser);
 }
 
+static void get_passes(bq_parser *parser, bq_header *header)
+{
+    const uint64_t passes = bq_get_number(parser, 1);
+    const uint64_t is_last = bq_get_number(parser, 1);
+    parser->failed |= passes > BQ_MAX_PASSES || is_last > 1 || bq_is_tone(header->page.layout);
+    header->page.passes = parser->failed ? 0 : (uint32_t)passes;
+    header->is_last = is_last == 1;
+    for (uint32_t layer = 0; layer <= header->page.passes; layer++) {
+        header->layer_sizes[layer] = bq_get_number(parser, LAYER_SIZE_BYTES);
+    }
+}
+
 static bq_ratio get_ratio(bq_parser *parser)
 {
     const uint32_t numerator = bq_get_varint(parser);
@@ -273,6 +307,10 @@ bq_status bq_parse_extensions(bq_parser *parser, bq_header *header, bq_failure *
             metadata->resolution_unit = (bq_unit)bq_get_varint(&content);
             metadata->x_resolution = get_ratio(&content);
             metadata->y_resolution = get_ratio(&content);
+        } else if (tag == TAG_PASSES) {
+            get_passes(&content, header);
+        } else if (tag == TAG_FLIPS) {
+            header->page.flipped_pixels = bq_get_varint(&content);
         } else if (tag == TAG_SAMPLES) {
             get_samples(&content, header);
             content.failed |= !is_first;
@@ -289,7 +327,7 @@ bq_status bq_parse_extensions(bq_parser *parser, bq_header *header, bq_failure *
         parser->failed |= !bq_parsed_whole(&content);
     }
     if (parser->failed || !bq_header_settle_metadata(header) ||
-        (header->runs_to_end && bq_tile_count(&header->page) != 1)) {
+        (header->runs_to_end && bq_record_count(&header->page) != 1)) {
         return bq_fail(failure, BQ_ERROR_DAMAGED, "damaged: a page header holds an impossible value");
     }
     return BQ_OK;

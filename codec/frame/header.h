@@ -22,6 +22,8 @@ enum {
 typedef struct bq_header {
     bq_page page; /* its metadata pointer is not kept up to date */
     bq_metadata metadata;
+    uint64_t layer_sizes[1 + BQ_MAX_PASSES]; /* with passes: the bytes of the lossy image and of each pass */
+    bool is_last; /* with passes: no page follows, so nothing else is lost if the file is cut between them */
     bool runs_to_end; /* the page is one tile that ends the file, with no length and no end marker */
 } bq_header;
 
@@ -65,6 +67,12 @@ static inline uint32_t bq_tile_columns(const bq_page *page)
 static inline uint64_t bq_tile_count(const bq_page *page)
 {
     return (uint64_t)bq_tile_columns(page) * bq_divide_up(page->height, page->tile_height);
+}
+
+/* A record for each tile, and as many again for each pass. */
+static inline uint64_t bq_record_count(const bq_page *page)
+{
+    return bq_tile_count(page) * (1 + page->passes);
 }
 
 static inline bq_rectangle bq_tile_place(const bq_page *page, uint64_t index)

@@ -2,6 +2,8 @@
 
 #include "codec/dictionary/format.h"
 
+#include "codec/lossy/refine.h"
+
 #include <inttypes.h>
 
 void bq_frame_reader_free(bq_frame_reader *reader)
@@ -19,8 +21,13 @@ static bq_status blame(bq_frame_reader *reader, bq_status status)
 
 static bq_status fail_at_tile(bq_frame_reader *reader, bq_status status, const char *cause)
 {
+    const uint64_t count = bq_tile_count(&reader->header.page);
+    if (reader->next_tile >= count) {
+        return bq_fail(reader->failure, status, "%s (page %" PRIu32 ", refinement pass %" PRIu64 ")", cause,
+                       reader->pages_read, reader->next_tile / count);
+    }
     return bq_fail(reader->failure, status, "%s (page %" PRIu32 ", tile %" PRIu64 " of %" PRIu64 ")", cause,
-                   reader->pages_read, reader->next_tile + 1, bq_tile_count(&reader->header.page));
+                   reader->pages_read, reader->next_tile + 1, count);
 }
 
 static bq_status check_signature(bq_frame_reader *reader)
@@ -56,7 +63,11 @@ bq_status bq_frame_reader_start(bq_frame_reader *reader)
 
 static uint32_t next_tile_bound(const bq_frame_reader *reader)
 {
-    const bq_rectangle place = bq_tile_place(&reader->header.page, reader->next_tile);
+    const uint64_t count = bq_tile_count(&reader->header.page);
+    const bq_rectangle place = bq_tile_place(&reader->header.page, reader->next_tile % count);
+    if (reader->next_tile >= count) {
+        return bq_pass_bound(place.width, place.height);
+    }
     const bq_layout layout = reader->header.page.layout;
     return bq_is_tone(layout) ? bq_tone_tile_bound(layout, place.width, place.height)
                               : bq_tile_bound(place.width, place.height);
@@ -175,6 +186,10 @@ static bq_status read_page(bq_frame_reader *reader)
     }
     reader->pages_read++;
     reader->next_tile = 0;
+    uint64_t end = reader->input.position;
+    for (uint32_t layer = 0; page->passes > 0 && layer <= page->passes; layer++) {
+        reader->header.page.pass_ends[layer] = end += reader->header.layer_sizes[layer];
+    }
     const uint64_t left = bq_input_left(&reader->input);
     if (!reader->header.runs_to_end && bq_tile_count(page) > left / BQ_MIN_TILE_RECORD_BYTES) {
         return bq_fail(reader->failure, BQ_ERROR_TRUNCATED,
@@ -198,7 +213,10 @@ static bq_status find_next_page(bq_frame_reader *reader)
         if (reader->header.runs_to_end) {
             return confirm_end(reader);
         }
-        const bq_status status = skip_to_tile(reader, bq_tile_count(&reader->header.page));
+        if (reader->header.is_last && reader->passes != BQ_ALL_PASSES) {
+            return BQ_END;
+        }
+        const bq_status status = skip_to_tile(reader, bq_record_count(&reader->header.page));
         if (status != BQ_OK) {
             return status;
         }

@@ -10,6 +10,7 @@ typedef struct bq_frame_reader {
     bq_input input;
     const bq_options *options;
     bq_failure *failure;
+    uint32_t passes; /* BQ_OPTION_PASSES */
     uint32_t pages_read;
     bq_header header;
     uint32_t page_checksum;
@@ -27,7 +28,7 @@ bq_status bq_frame_reader_start(bq_frame_reader *reader);
 bq_status bq_frame_reader_next_page(bq_frame_reader *reader);
 
 /* Reads a tile of the current page into `coded`, with BQ_TILE_READ_SLACK bytes of room after it. Tiles are
- * asked for in rising order. */
+ * asked for in rising order; those of each pass are numbered on from the last. */
 bq_status bq_frame_reader_read_tile(bq_frame_reader *reader, uint64_t index, bq_buffer *coded);
 
 #endif

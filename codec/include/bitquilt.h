@@ -185,9 +185,23 @@ typedef enum bq_option {
     BQ_OPTION_MAX_PIXELS = 5,    /* of one page; 1 or more */
     BQ_OPTION_MAX_PAGES = 6,     /* 1 to 2^32 - 1 */
     /* Encoder only. */
-    BQ_OPTION_METHOD = 100,   /* a bq_method; a level's number is its method. Default: level 2. */
-    BQ_OPTION_TILE_SIZE = 101 /* a power of two from 64 to 4096, or 0 (default) for the method's own */
+    BQ_OPTION_METHOD = 100,    /* a bq_method; a level's number is its method. Default: level 2. */
+    BQ_OPTION_TILE_SIZE = 101, /* a power of two from 64 to 4096, or 0 (default) for the method's own */
+    /* Encoder only: loss, for bi-level pages. All are 0 by default, which is lossless. The encoder then holds
+     * a whole page. Only pixels on an edge are flipped, and components and holes stay as they are. */
+    BQ_OPTION_MAX_FLIPS = 110,     /* flip at most this share of each page's pixels; BQ_ALL_PIXELS is all */
+    BQ_OPTION_MAX_BYTES = 111,     /* flip as few as it takes for a file of one page to fit, not counting its
+                                      passes;     BQ_ERROR_LIMIT if it cannot */
+    BQ_OPTION_REMOVE_SPECKS = 112, /* 1: the first flips remove lone pixels, which are components or holes */
+    BQ_OPTION_REFINE = 113,        /* add this many passes, up to BQ_MAX_PASSES, that undo the flips */
+    /* Decoder only. */
+    BQ_OPTION_PASSES = 200 /* apply at most this many passes, up to BQ_MAX_PASSES, and accept a file that is
+                              cut off after them; or BQ_ALL_PASSES (default) */
 } bq_option;
+
+#define BQ_ALL_PIXELS UINT64_C(1000000000)
+#define BQ_MAX_PASSES 8
+#define BQ_ALL_PASSES UINT32_MAX
 
 #define BQ_DEFAULT_MAX_WIDTH (UINT64_C(1) << 20)
 #define BQ_DEFAULT_MAX_HEIGHT (UINT64_C(1) << 24)
@@ -231,6 +245,17 @@ BQ_API bq_status bq_encoder_begin_page(bq_encoder *encoder, uint32_t width, uint
 BQ_API bq_status bq_encoder_write_rows(bq_encoder *encoder, const bq_image *rows);
 BQ_API bq_status bq_encoder_finish(bq_encoder *encoder);
 
+/* Over the lossy pages of the latest file, each sized as a file of its own. */
+typedef struct bq_loss_report {
+    uint64_t pixels;
+    uint64_t flipped_pixels;
+    uint64_t lossless_size;
+    uint64_t lossy_size; /* without passes */
+} bq_loss_report;
+
+/* Never NULL; valid as long as the encoder. */
+BQ_API const bq_loss_report *bq_encoder_loss(const bq_encoder *encoder);
+
 /* One line on the last failure, with its figures. Never NULL; valid until the next call on the encoder. */
 BQ_API const char *bq_encoder_error(const bq_encoder *encoder);
 
@@ -265,6 +290,10 @@ typedef struct bq_page {
     bool has_dictionary; /* false for a method that uses none */
     uint32_t dictionary_id;
     const bq_metadata *metadata; /* never NULL */
+    uint64_t flipped_pixels;     /* by lossy coding; the page is lossy if there are some and no passes */
+    uint32_t passes;             /* of refinement, which together undo the flips */
+    uint64_t
+        pass_ends[1 + BQ_MAX_PASSES]; /* with passes: where in the file the lossy image and each pass end */
 } bq_page;
 
 typedef enum bq_coding {

@@ -49,6 +49,7 @@ void __wrap_free(void *block)
 
 typedef struct task {
     bq_method method;
+    uint32_t passes; /* with loss */
     bq_image image;
     bq_buffer file;
 } task;
@@ -78,6 +79,8 @@ static bq_status encode_with_context(const task *work)
     }
     bq_encoder_set(encoder, BQ_OPTION_METHOD, work->method);
     bq_encoder_set(encoder, BQ_OPTION_TILE_SIZE, 128);
+    bq_encoder_set(encoder, BQ_OPTION_MAX_FLIPS, work->passes > 0 ? BQ_ALL_PIXELS / 1000 : 0);
+    bq_encoder_set(encoder, BQ_OPTION_REFINE, work->passes);
     const uint8_t *data = NULL;
     size_t size = 0;
     const bq_status status = bq_encoder_encode(encoder, &work->image, NULL, &data, &size);
@@ -85,7 +88,9 @@ static bq_status encode_with_context(const task *work)
     if (status != BQ_OK) {
         assert_int_equal(bq_encoder_encode(encoder, &work->image, NULL, &data, &size), BQ_OK);
     }
-    assert_same_bytes(&(bq_buffer){.data = (uint8_t *)data, .size = size}, &work->file);
+    if (work->passes == 0) {
+        assert_same_bytes(&(bq_buffer){.data = (uint8_t *)data, .size = size}, &work->file);
+    }
     bq_encoder_destroy(encoder);
     return status;
 }
@@ -134,8 +139,21 @@ static void coding_survives_any_failure(void **state)
         fail_each_allocation(decode_in_one_call, &work);
         bq_buffer_free(&work.file);
     }
+    work.method = BQ_METHOD_LEVEL_2;
+    work.passes = 2;
+    fail_each_allocation(encode_with_context, &work);
     free(parts[0].pixels);
     free(parts[1].pixels);
+}
+
+static void refining_survives_any_failure(void **state)
+{
+    (void)state;
+    task work = {.file = read_golden("refined.bq")};
+    assert_int_equal(bq_decode(work.file.data, work.file.size, BQ_LAYOUT_BITS, &work.image), BQ_OK);
+    fail_each_allocation(decode_in_one_call, &work);
+    bq_free(work.image.pixels);
+    bq_buffer_free(&work.file);
 }
 
 static void opening_a_dictionary_survives_any_failure(void **state)
@@ -149,6 +167,7 @@ static void opening_a_dictionary_survives_any_failure(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(coding_survives_any_failure),
+                                       cmocka_unit_test(refining_survives_any_failure),
                                        cmocka_unit_test(opening_a_dictionary_survives_any_failure)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

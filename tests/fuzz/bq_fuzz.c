@@ -30,6 +30,7 @@ static bq_status decode(const uint8_t *data, size_t size, recipe how, bq_buffer 
     bq_decoder *decoder = decoder_for(how);
     bq_decoder_set(decoder, BQ_OPTION_MAX_PIXELS, MOST_PIXELS);
     bq_decoder_set(decoder, BQ_OPTION_MAX_PAGES, MOST_PAGES);
+    bq_decoder_set(decoder, BQ_OPTION_PASSES, size % 5 == 0 ? 1 : BQ_ALL_PASSES);
     const bq_page *page = NULL;
     bq_decoder_set_observer(decoder, how.plain && size % 3 == 0 ? check_region : NULL, &page);
     bq_status status = bq_decoder_open_memory(decoder, data, size);
