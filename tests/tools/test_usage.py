@@ -53,8 +53,6 @@ class Usage(CommandTest):
             "encode --tile-size 100 a.pbm": "power of two", "decode a.bq -o a.gif": "extension must be",
             "decode --page 0 a.bq": "out of range", "decode --crop 5x0+1+1 a.bq": "WIDTHxHEIGHT", "info": "no file",
         }
-        for later in ("encode --max-flips 0.1", "encode --max-bytes=9", "encode --refine 2", "decode --passes 1"):
-            cases[later + " a.pbm"] = "not in this version"
         for line, complaint in cases.items():
             with self.subTest(line=line):
                 self.refused(*line.split(), says=complaint, status=2)

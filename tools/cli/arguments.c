@@ -49,9 +49,7 @@ static void print_option(const option *entry)
 static void print_options(const option *table)
 {
     for (; table->kind != OPTION_END; table++) {
-        if (table->kind != OPTION_RESERVED) {
-            print_option(table);
-        }
+        print_option(table);
     }
 }
 
@@ -134,8 +132,7 @@ static bool apply_option(parser *state, const char *spelling, const char *attach
     }
     void *field = (char *)state->settings + entry->offset;
     switch (entry->kind) {
-    case OPTION_RESERVED:
-        exit((int)usage_error(state->command, "%s is not in this version", spelling));
+
     case OPTION_FLAG:
         *(bool *)field = true;
         return false;

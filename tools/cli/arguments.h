@@ -18,8 +18,7 @@ typedef enum option_kind {
     OPTION_CONSTANT, /* uint64_t: takes no value and stores `minimum` */
     OPTION_TEXT,     /* const char *, never empty */
     OPTION_NUMBER,   /* uint64_t from `minimum` to `maximum` */
-    OPTION_SIZE,     /* the same, and K, M or G may follow */
-    OPTION_RESERVED  /* nothing: the spelling belongs to a later version, and is refused as such */
+    OPTION_SIZE      /* the same, and K, M or G may follow */
 } option_kind;
 
 /* The order suits the tables. NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding) */

@@ -20,6 +20,9 @@ typedef struct job {
     bool output_at_fault; /* `why` concerns the output and not the input */
     char dropped[256];    /* metadata that the output lacks, or "" */
 
+    char remark[160]; /* a line to print after a success, or "" */
+    bool misused;     /* the failure is one of usage: the options do not suit this file */
+
     const plan *work;
     const planned_file *file;
     char output_path[PATH_MAX];

@@ -15,6 +15,7 @@ typedef struct decode_settings {
     coding_settings common;
     const char *format_name;
     const char *crop_text;
+    uint64_t passes;
     uint64_t page; /* 0 for all */
     bool binarize;
 
@@ -62,6 +63,9 @@ static const image_format *choose_format(job *task)
             fits_tiff &= image_format_holds(image_format_named("tif"), reader.page->layout, &metadata);
             pages++;
         }
+        if (settings->page == reader.page_number) {
+            break;
+        }
     }
     return result == PAGE_FAILED ? NULL
                                  : image_format_named(fits_png && pages <= 1 ? "png"
@@ -105,7 +109,8 @@ static bool decode_page(decoding *state)
                          &task->why);
 }
 
-/* Goes on to the end even after the one wanted page, so that a truncated file is always noticed. */
+/* Goes on to the end even after the one wanted page, so that a truncated file is noticed; but with --passes
+ * the file may end there. */
 static bool decode_pages(decoding *state)
 {
     job *task = state->task;
@@ -115,9 +120,12 @@ static bool decode_pages(decoding *state)
         if (is_wanted(settings, &state->reader) && !decode_page(state)) {
             return false;
         }
+        if (settings->page == state->reader.page_number && settings->passes != BQ_ALL_PASSES) {
+            break;
+        }
     }
     snprintf(task->dropped, sizeof task->dropped, "%s", writer_dropped_metadata(state->writer));
-    return result == PAGE_NONE_LEFT && coded_reader_had_page(&state->reader, settings->page, &task->why);
+    return result != PAGE_FAILED && coded_reader_had_page(&state->reader, settings->page, &task->why);
 }
 
 static bool decode_file(job *task)
@@ -126,6 +134,7 @@ static bool decode_file(job *task)
     if (!job_need_decoder(task)) {
         return false;
     }
+    bq_decoder_set(task->decoder, BQ_OPTION_PASSES, settings->passes);
     const image_format *format = settings->format != NULL ? settings->format : choose_format(task);
     decoding state = {.task = task};
     if (format == NULL || !coded_reader_open(&state.reader, task->decoder, task->input, &task->why) ||
@@ -172,7 +181,7 @@ static exit_status run(const command *self, int argc, char **argv)
 {
     static const batch_task TASK = {
         {coded_is_stray, stem_length}, "decoding", "decoded", ".bq files", decode_file};
-    decode_settings settings = {.common = DEFAULT_CODING_SETTINGS};
+    decode_settings settings = {.common = DEFAULT_CODING_SETTINGS, .passes = BQ_ALL_PASSES};
     const operands inputs = parse_arguments(self, argc, argv, &settings);
     if (settings.crop_text != NULL && !parse_rectangle(settings.crop_text, &settings.crop)) {
         return usage_error(self, CROP_COMPLAINT, settings.crop_text);
@@ -189,13 +198,15 @@ static const option OPTIONS[] = {
     {0, "format", OPTION_TEXT, FIELD(format_name), "NAME", IMAGE_FORMAT_NAMES, 0, 0},
     {0, "page", OPTION_NUMBER, FIELD(page), "N", "only this page, counted from 1", 1, UINT32_MAX},
     {0, "crop", OPTION_TEXT, FIELD(crop_text), "WxH+X+Y", "only this rectangle of each page", 0, 0},
+    {0, "passes", OPTION_NUMBER, FIELD(passes), "K",
+     "stop after K passes of refinement; the file may\nend there. 0 is the lossy image", 0, BQ_MAX_PASSES},
     {0, "binarize", OPTION_FLAG, FIELD(binarize), NULL, "write black and white, whatever the two colours", 0,
      0},
     OUTPUT_OPTIONS,
     RECURSIVE_OPTION,
     THREADS_OPTION(coding_settings, threads),
     CODING_LIMIT_OPTIONS,
-    RESERVED_OPTION(0, "passes"),
+
     END_OF_OPTIONS,
 };
 

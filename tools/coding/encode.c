@@ -5,6 +5,7 @@
 #include "tools/coding/bands.h"
 #include "tools/coding/batch.h"
 #include "tools/coding/compare.h"
+#include "tools/coding/loss.h"
 #include "tools/commands.h"
 #include "tools/files/paths.h"
 #include "tools/image/page_reader.h"
@@ -14,6 +15,7 @@ typedef struct encode_settings {
     uint64_t method; /* 0 for the default */
     const char *method_name;
     uint64_t tile_size;
+    loss_settings loss;
     bool binarize;
     bool verify;
 } encode_settings;
@@ -45,6 +47,7 @@ static bool need_encoder(job *task)
     if (task->encoder == NULL && (task->encoder = create_encoder(&settings->common, task->threads)) == NULL) {
         return FAIL_MEMORY(&task->why);
     }
+    set_loss(task->encoder, &settings->loss);
     return check(task, bq_encoder_set(task->encoder, BQ_OPTION_TILE_SIZE, settings->tile_size)) &&
            (settings->method == 0 ||
             check(task, bq_encoder_set(task->encoder, BQ_OPTION_METHOD, settings->method)));
@@ -117,6 +120,7 @@ static bool encode_file(job *task)
                       need_encoder(task) && encode_pages(&state);
     if (done) {
         snprintf(task->dropped, sizeof task->dropped, "%s", image_dropped_metadata(state.pages.reader));
+        describe_loss(task->encoder, &settings->loss, task->remark, sizeof task->remark);
     }
     if (done && image_is_lossy(state.pages.reader) && state.pages.layout != BQ_LAYOUT_BITS) {
         report_warning(
@@ -161,6 +165,7 @@ static exit_status run(const command *self, int argc, char **argv)
         return usage_error(self, "--tile-size takes a power of two");
     }
     exit_status status = settings.method_name != NULL ? choose_method(self, &settings) : EXIT_DONE;
+    status = status == EXIT_DONE ? settle_loss(self, &settings.loss, settings.verify) : status;
     status = status == EXIT_DONE ? settle_output(self, &settings.common, inputs) : status;
     return status == EXIT_DONE ? run_batch(&TASK, &settings.common, inputs) : status;
 }
@@ -184,11 +189,8 @@ static const option OPTIONS[] = {
     THREADS_OPTION(coding_settings, threads),
     {0, "tile-size", OPTION_NUMBER, FIELD(tile_size), "N",
      "a power of two from 64 to 4096: small tiles crop\nfaster, large ones compress better", 64, 4096},
+    LOSS_OPTIONS(encode_settings),
     CODING_LIMIT_OPTIONS,
-
-    RESERVED_OPTION(0, "max-flips"),
-    RESERVED_OPTION(0, "max-bytes"),
-    RESERVED_OPTION(0, "refine"),
     END_OF_OPTIONS,
 };
 

@@ -39,7 +39,6 @@ typedef struct coding_settings {
     LIMIT_OPTIONS(coding_settings), \
     {0, "max-dict-size", OPTION_SIZE, offsetof(coding_settings, max_dictionary_size), "SIZE", \
      "refuse larger dictionaries (default 256M)", 1, INT64_MAX}
-#define RESERVED_OPTION(letter, name) {letter, name, OPTION_RESERVED, 0, NULL, NULL, 0, 0}
 /* clang-format on */
 
 /* Loads what -D names, if anything: a file, or failing that a shipped dictionary. Reports its failure. */

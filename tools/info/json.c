@@ -43,7 +43,17 @@ static void print_metadata(const bq_metadata *metadata, bq_layout layout)
     }
 }
 
-static void print_page(const page_survey *page)
+static void print_loss(const bq_page *header, uint64_t file_size)
+{
+    printf(", \"lossy\": %s, \"flipped_pixels\": %" PRIu64 ", \"pass_ends\": [",
+           is_lossy(header, file_size) ? "true" : "false", header->flipped_pixels);
+    for (uint32_t pass = 0; header->passes > 0 && pass <= header->passes; pass++) {
+        printf("%s%" PRIu64, pass > 0 ? ", " : "", header->pass_ends[pass]);
+    }
+    printf("]");
+}
+
+static void print_page(const page_survey *page, uint64_t file_size)
 {
     const bq_page *header = &page->header;
     printf("{\"page\": %" PRIu64 ", \"width\": %" PRIu32 ", \"height\": %" PRIu32
@@ -58,6 +68,7 @@ static void print_page(const page_survey *page)
     } else {
         printf("null");
     }
+    print_loss(header, file_size);
     print_metadata(&page->metadata, header->layout);
     printf(", \"coding\": ");
     for (size_t coding = 0; page->decoded && coding < CODING_COUNT; coding++) {
@@ -78,7 +89,7 @@ static void print_image(const char *name, const file_survey *survey)
            survey->pages[0].header.format_version, survey->size, survey->page_count);
     for (size_t i = 0; i < survey->count; i++) {
         printf("%s", i > 0 ? ", " : "");
-        print_page(&survey->pages[i]);
+        print_page(&survey->pages[i], survey->size);
     }
     printf("]}\n");
 }

@@ -72,6 +72,8 @@ bool survey_file(bq_decoder *decoder, input_file *input, uint64_t wanted, file_s
 {
     surveyor state = {.why = why};
     survey->size = input_size(input);
+    /* The shares are the lossy image's, and a file may have been cut after it. */
+    bq_decoder_set(decoder, BQ_OPTION_PASSES, 0);
     const bool done = coded_reader_open(&state.reader, decoder, input, why) &&
                       list_pages(&state, wanted, survey) &&
                       coded_reader_open(&state.reader, decoder, input, why) && decode_pages(&state, survey);

@@ -23,6 +23,13 @@ typedef struct file_survey {
     bq_status status; /* the codec's, after a failure */
 } file_survey;
 
+/* Whether a page has flipped pixels that the file, as long as it is, does not restore. */
+static inline bool is_lossy(const bq_page *header, uint64_t file_size)
+{
+    return header->flipped_pixels > 0 &&
+           (header->passes == 0 || header->pass_ends[header->passes] > file_size);
+}
+
 /* Surveys page `wanted`, or all for 0. The input must be seekable. */
 bool survey_file(bq_decoder *decoder, input_file *input, uint64_t wanted, file_survey *survey, failure *why);
 

@@ -46,7 +46,22 @@ static void print_metadata(const bq_metadata *metadata, bq_layout layout)
     }
 }
 
-static void print_page(const page_survey *page)
+static void print_loss(const bq_page *header, uint64_t file_size)
+{
+    if (header->flipped_pixels == 0) {
+        return;
+    }
+    const bool is_restored = !is_lossy(header, file_size);
+    printf("  %-12s %" PRIu64 " pixel%s flipped%s\n", is_restored ? "refined" : "LOSSY",
+           header->flipped_pixels, plural(header->flipped_pixels),
+           is_restored ? ", and restored by the passes" : "");
+    for (uint32_t pass = 0; header->passes > 0 && pass <= header->passes; pass++) {
+        printf("  pass %" PRIu32 "       ends at byte %" PRIu64 "%s\n", pass, header->pass_ends[pass],
+               header->pass_ends[pass] > file_size ? " (cut off)" : "");
+    }
+}
+
+static void print_page(const page_survey *page, uint64_t file_size)
 {
     const bq_page *header = &page->header;
     printf("page %" PRIu64 ": %" PRIu32 "x%" PRIu32 "\n  method       %s\n", page->number, header->width,
@@ -57,6 +72,7 @@ static void print_page(const page_survey *page)
                name != NULL ? name : "not shipped");
     }
     printf("  tiles        %" PRIu32 "x%" PRIu32 "\n", header->tile_width, header->tile_height);
+    print_loss(header, file_size);
     print_metadata(&page->metadata, header->layout);
     if (!page->decoded) {
         printf("  give the file's dictionary with -D to see how the area was coded\n");
@@ -87,7 +103,7 @@ static void print_image(const char *name, const file_survey *survey)
     }
     printf("\n");
     for (size_t i = 0; i < survey->count; i++) {
-        print_page(&survey->pages[i]);
+        print_page(&survey->pages[i], survey->size);
     }
 }
 
