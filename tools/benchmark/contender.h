@@ -28,6 +28,7 @@ typedef struct contender {
     bq_method method; /* 0 for a peer */
     bool (*encode)(const contexts *kept, const bq_image *image, memory_file *file);
     bool (*decode)(const contexts *kept, memory_file *file, const bq_image *image);
+    uint64_t max_flips; /* as BQ_OPTION_MAX_FLIPS */
 } contender;
 
 extern const contender jbig_contender;

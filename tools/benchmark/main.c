@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_CONTENDERS = 3 + BQ_METHOD_LIMIT, JBIG = 0, G4 = 1, JPEG_LS = 0 };
+enum { MOST_CONTENDERS = 4 + BQ_METHOD_LIMIT, JBIG = 0, G4 = 1, JPEG_LS = 0 };
 
 typedef struct settings {
     uint64_t rounds;
@@ -48,6 +48,11 @@ static size_t list_contenders(const char *methods, bq_layout layout, contender *
         if (bq_method_name(method) != NULL && is_listed(methods, bq_method_name(method))) {
             contenders[count++] = bitquilt_contender(method);
         }
+    }
+    if (is_listed(methods, "lossy")) {
+        contenders[count] = bitquilt_contender(BQ_METHOD_LEVEL_2);
+        contenders[count].name = "lossy";
+        contenders[count++].max_flips = BQ_ALL_PIXELS / 200;
     }
     return count == expected ? count : 0;
 }
@@ -145,7 +150,8 @@ static exit_status run(const command *self, int argc, char **argv)
 int main(int argc, char **argv)
 {
     static const option options[] = {
-        {0, "methods", OPTION_TEXT, offsetof(settings, methods), "A,B", "(default level-1,level-2)", 0, 0},
+        {0, "methods", OPTION_TEXT, offsetof(settings, methods), "A,B",
+         "(default level-1,level-2); \"lossy\" is level 2\nwith --max-flips 0.005", 0, 0},
         {0, "rounds", OPTION_NUMBER, offsetof(settings, rounds), "N", "keep the best of N times (default 7)",
          1, 10000},
         {'D', "dict", OPTION_TEXT, offsetof(settings, dictionary), "FILE",

@@ -40,7 +40,12 @@ static bool run_lap(track *on, const contender *runner, const bq_image *image, r
     keep_least(&best->decode_seconds, now() - middle);
     keep_least(&best->encode_seconds, middle - start);
     best->bytes = on->file.size;
-    return done && memcmp(decoded.pixels, image->pixels, size) == 0;
+    uint64_t errors = 0;
+    for (size_t i = 0; i < size; i++) {
+        errors += (uint64_t)__builtin_popcount(decoded.pixels[i] ^ image->pixels[i]);
+    }
+    return done &&
+           errors == (runner->max_flips != 0 ? bq_encoder_loss(on->kept->encoder)->flipped_pixels : 0);
 }
 
 bool run_race(const image_set *set, const contexts *kept, const contender *contenders, size_t count,
@@ -54,6 +59,7 @@ bool run_race(const image_set *set, const contexts *kept, const contender *conte
         const contender *const runner = &contenders[turn % count];
         if (runner->method != 0) {
             bq_encoder_set(kept->encoder, BQ_OPTION_METHOD, runner->method);
+            bq_encoder_set(kept->encoder, BQ_OPTION_MAX_FLIPS, runner->max_flips);
         }
         for (size_t i = 0; done && i < set->count; i++) {
             done = run_lap(&on, runner, &set->images[i], &laps[turn % count * set->count + i]);

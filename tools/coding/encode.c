@@ -67,6 +67,14 @@ static bool encode_band(void *user, const bq_image *band, failure *why)
     return check_into(task, bq_encoder_write_rows(task->encoder, band), why);
 }
 
+static bool suits_options(job *task, bq_layout layout)
+{
+    task->misused =
+        layout != BQ_LAYOUT_BITS && asks_for_loss(&((const encode_settings *)task->settings)->loss);
+    return !task->misused || FAIL(&task->why, "the image is grey or colour, and the lossy options are for "
+                                              "bi-level ones; leave them out, or add --binarize");
+}
+
 static bool encode_pages(encoding *state)
 {
     job *task = state->task;
@@ -79,7 +87,7 @@ static bool encode_pages(encoding *state)
         if (result == PAGE_NONE_LEFT) {
             return check(task, bq_encoder_finish(task->encoder));
         }
-        if (result == PAGE_FAILED ||
+        if (result == PAGE_FAILED || !suits_options(task, pages->layout) ||
             !check(task, bq_encoder_begin_page(task->encoder, pages->width, pages->height, pages->layout,
                                                &pages->metadata)) ||
             !for_each_band(pages->width, pages->height, pages->layout,
