@@ -22,7 +22,16 @@ typedef struct expansion {
     bq_buffer symbols; /* of the table at hand, in the order of their codes */
     bq_table_head head;
     bool has_repeats;
+    uint64_t probes; /* beyond each patch's first */
 } expansion;
+
+/* Honest keys take about one extra probe each. Keys made to collide would take quadratic time. */
+enum { MOST_PROBES = 16 * BQ_MAX_BOOK_ENTRIES };
+
+static bool is_refused(const expansion *to)
+{
+    return to->has_repeats || to->probes > MOST_PROBES;
+}
 
 static bool parse_table(bq_parser *parser, bq_book_layout layout, stored_table *table)
 {
@@ -85,6 +94,7 @@ static uint32_t index_patch4(expansion *to, uint32_t patch, bq_code code)
 {
     uint32_t probe = bq_patch4_hash(patch);
     for (; *slot_at(to, probe) != 0 && *slot_at(to, probe) >> 16 != patch; probe++) {
+        to->probes++;
     }
     to->has_repeats |= *slot_at(to, probe) != 0;
     *slot_at(to, probe) = patch << 16 | 1U << (code & BQ_LENGTH_MASK) | code >> BQ_LENGTH_BITS;
@@ -103,6 +113,7 @@ static uint32_t index_patch(expansion *to, const uint64_t *patch, bq_code code)
     while (*slot_at(to, probe) != 0 &&
            memcmp(patches + *slot_at(to, probe) * words, patch, words * sizeof *patch) != 0) {
         probe++;
+        to->probes++;
     }
     to->has_repeats |= *slot_at(to, probe) != 0;
     *slot_at(to, probe) = entry;
@@ -144,7 +155,7 @@ static void assign_codes(expansion *to, const stored_table *table)
                 add_special(to, (bq_special)kind, bits++ << BQ_LENGTH_BITS | length);
             }
         }
-        for (uint32_t i = 0; i < table->counts[length] && !to->has_repeats; i++) {
+        for (uint32_t i = 0; i < table->counts[length] && !is_refused(to); i++) {
             add_patch(to, stored, bits++ << BQ_LENGTH_BITS | length);
             stored += bq_patch_bytes(to->layout.side);
         }
@@ -204,7 +215,7 @@ static bool expand_table(expansion *to, bq_parser *section, uint32_t first, uint
     }
     to->symbols.size = 0;
     assign_codes(to, &table);
-    if (to->has_repeats || has_failed(to)) {
+    if (is_refused(to) || has_failed(to)) {
         return false;
     }
     uint32_t root[1 << 12];

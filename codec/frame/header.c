@@ -276,7 +276,7 @@ static void get_passes(bq_parser *parser, bq_header *header)
 {
     const uint64_t passes = bq_get_number(parser, 1);
     const uint64_t is_last = bq_get_number(parser, 1);
-    parser->failed |= passes > BQ_MAX_PASSES || is_last > 1 || bq_is_tone(header->page.layout);
+    parser->failed |= passes == 0 || passes > BQ_MAX_PASSES || is_last > 1 || bq_is_tone(header->page.layout);
     header->page.passes = parser->failed ? 0 : (uint32_t)passes;
     header->is_last = is_last == 1;
     for (uint32_t layer = 0; layer <= header->page.passes; layer++) {

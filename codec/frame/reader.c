@@ -213,9 +213,7 @@ static bq_status find_next_page(bq_frame_reader *reader)
         if (reader->header.runs_to_end) {
             return confirm_end(reader);
         }
-        if (reader->header.is_last && reader->passes != BQ_ALL_PASSES) {
-            return BQ_END;
-        }
+
         const bq_status status = skip_to_tile(reader, bq_record_count(&reader->header.page));
         if (status != BQ_OK) {
             return status;
@@ -224,6 +222,9 @@ static bq_status find_next_page(bq_frame_reader *reader)
     const bq_parser mode = bq_input_peek(&reader->input, 1);
     if (mode.left == 0) {
         return bq_fail(reader->failure, BQ_ERROR_TRUNCATED, "truncated: the file ends before its end marker");
+    }
+    if (mode.next[0] != BQ_END_MARKER && reader->pages_read > 0 && reader->header.is_last) {
+        return bq_fail(reader->failure, BQ_ERROR_DAMAGED, "damaged: a page follows the last");
     }
     if (mode.next[0] != BQ_END_MARKER) {
         return read_page(reader);
@@ -237,5 +238,13 @@ static bq_status find_next_page(bq_frame_reader *reader)
 
 bq_status bq_frame_reader_next_page(bq_frame_reader *reader)
 {
-    return blame(reader, find_next_page(reader));
+    const bq_page *const page = &reader->header.page;
+    if (reader->pages_read == 0 || !reader->header.is_last || reader->passes == BQ_ALL_PASSES) {
+        return blame(reader, find_next_page(reader));
+    }
+    /* The file may end anywhere after the passes that are wanted. */
+    const uint64_t end = page->pass_ends[bq_min(reader->passes, page->passes)];
+    const bq_status status = find_next_page(reader);
+    const uint64_t size = reader->input.source.size != 0 ? reader->input.source.size : reader->input.position;
+    return blame(reader, status == BQ_ERROR_TRUNCATED && size >= end ? BQ_END : status);
 }

@@ -3,9 +3,10 @@
  * Two tiers: bq_encode() and bq_decode() do one image in one call; an encoder or a decoder context
  * adds options, pages, metadata, streaming and cropping, and reuses its memory between images.
  *
- * The library never prints, exits or opens a file. One thread at a time may use a context; any number
- * may share a dictionary. Later releases add enum values, and add fields at the end of the structs that
- * the library hands out or that begin with `struct_size`. */
+ * The library never prints, exits or opens a file, though with several threads the OpenMP runtime does the
+ * first two if the system refuses it a thread. One thread at a time may use a context; any number may share a
+ * dictionary. Later releases add enum values, and add fields at the end of the structs that the library hands
+ * out or that begin with `struct_size`. */
 #ifndef BITQUILT_H
 #define BITQUILT_H
 
@@ -120,7 +121,8 @@ BQ_API bq_status bq_encode(const bq_image *image, uint32_t level, uint8_t **data
 
 /* Decodes a file of one page, coded with a shipped dictionary, into a new image of the given layout. The
  * caller releases image->pixels with bq_free(). On failure *image is zeroed. A file of several pages is
- * BQ_ERROR_ARGUMENT: it takes a decoder context. */
+ * BQ_ERROR_ARGUMENT: it takes a decoder context. So does a file from a stranger, since a few KB can stand
+ * for as many pixels as the default limits allow. */
 BQ_API bq_status bq_decode(const uint8_t *data, size_t size, bq_layout layout, bq_image *image);
 
 /* Releases memory that the library returned. NULL is allowed. */
@@ -263,7 +265,8 @@ BQ_API const char *bq_encoder_error(const bq_encoder *encoder);
  *
  * Open a file, then call bq_decoder_next_page() until it returns BQ_END, reading the rows of the pages
  * that are wanted. Rows are handed out only after their checksum has passed; what is skipped is not
- * checked. After a failure the only way on is to open a file again. */
+ * checked, but for each page's first tile, whose checksum vouches for the header. After a failure the only
+ * way on is to open a file again. */
 
 typedef struct bq_decoder bq_decoder;
 

@@ -24,7 +24,7 @@ static inline bool bq_is_inside(const bq_plane *page, bq_point at)
 
 /* True if the neighbours form one arc of each colour, and each arc touches a side of the pixel. Flipping it
  * then joins, splits, creates and removes nothing, whether diagonal pixels count as connected or not. The
- * pixel must also have two neighbours of its colour, so that a thin line keeps its ends. */
+ * pixel must also have two neighbours of its colour, so that a thin line cannot wear away from its ends. */
 static inline bool bq_keeps_topology(uint32_t kin)
 {
     const uint32_t sides = 0x55;

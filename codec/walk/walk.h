@@ -1,6 +1,6 @@
 /* The quadtree coders: level 1's walk, which is a kernel, and the paper's plain scheme. An encoder returns
- * the size of its output, or something above `limit` if it does not fit. A decoder returns false for data
- * that no encoder writes. */
+ * the size of its output, or something above `limit` if it does not fit. A decoder returns false if the codes
+ * do not end where the data does. */
 #ifndef BQ_WALK_H
 #define BQ_WALK_H
 

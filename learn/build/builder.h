@@ -16,7 +16,7 @@ typedef struct bql_count_source {
 typedef struct bql_build_settings {
     uint64_t max_size;      /* of the file, in bytes; BQL_SMALLEST_DICTIONARY or more */
     uint64_t min_count;     /* 8x8 and 16x16 patches seen less often are pruned; 2 prunes the singletons */
-    uint32_t largest_patch; /* 2, 4, 8 or 16; larger patches, flat ones too, always split */
+    uint32_t largest_patch; /* 2, 4, 8 or 16; the Huffman tables split larger patches, flat ones too */
 } bql_build_settings;
 
 enum {

@@ -1,5 +1,5 @@
 /* Damage, truncation and the wrong dictionary are errors, never wrong pixels. */
-#include "codec/dictionary/format.h"
+#include "codec/dictionary/expand.h"
 #include "tests/codec/support/coding.h"
 
 #include <stdio.h>
@@ -136,12 +136,41 @@ static void a_later_section_is_skipped_or_refused_by_its_tag(void **state)
     bq_buffer_free(&file);
 }
 
+/* It is a valid code, but opening a large one would take hours. */
+static void a_dictionary_of_colliding_keys_is_refused(void **state)
+{
+    (void)state;
+    enum { KEYS = 1 << 14, LENGTH = 15 };
+    bq_buffer section = {0};
+    bq_put_number(&section, 0x000001, 3);
+    bq_put_number(&section, LENGTH, 1);
+    for (uint32_t length = 1; length <= LENGTH; length++) {
+        bq_put_varint(&section, length == LENGTH ? KEYS : 0);
+    }
+    for (uint64_t key = 1, found = 0; found < KEYS; key++) {
+        if (bq_patch_hash(&key, 1) % (4 * KEYS) < KEYS / 64) {
+            bq_put_number(&section, key, 8);
+            found++;
+        }
+    }
+    bq_buffer arrays[BQ_BOOK_ARRAYS] = {{0}};
+    uint32_t entries = 0;
+    assert_false(bq_expand_codebook(&(bq_parser){section.data, section.size, false}, BQ_BOOK_PAPER_8, arrays,
+                                    &entries));
+    assert_int_equal(entries, KEYS);
+    for (size_t i = 0; i < BQ_BOOK_ARRAYS; i++) {
+        bq_buffer_free(&arrays[i]);
+    }
+    bq_buffer_free(&section);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(every_truncation_and_bit_flip_of_a_file_fails),
                                        cmocka_unit_test(errors_name_their_cause),
                                        cmocka_unit_test(a_header_that_promises_too_much_is_refused),
                                        cmocka_unit_test(a_damaged_dictionary_does_not_open),
+                                       cmocka_unit_test(a_dictionary_of_colliding_keys_is_refused),
                                        cmocka_unit_test(a_later_section_is_skipped_or_refused_by_its_tag)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -286,6 +286,13 @@ static void check_passes(const bq_image *image, const bq_buffer *file, uint32_t 
         free(decoded.pixels);
     }
     assert_int_equal(errors, 0);
+    bq_buffer longer = {0};
+    bq_put_bytes(&longer, file->data, file->size);
+    bq_put_number(&longer, 0, 1);
+    bq_image decoded;
+    assert_int_equal(decode_passes(&longer, longer.size, 0, &decoded), BQ_ERROR_DAMAGED);
+    free(decoded.pixels);
+    bq_buffer_free(&longer);
 }
 
 static void errors_fall_to_zero_and_a_file_can_be_cut_after_any_pass(void **state)
