@@ -290,7 +290,7 @@ static void forged_tiles_do_no_harm(void **state)
 static void check_golden(const bq_image *image, bq_method method)
 {
     char name[4096];
-    (void)snprintf(name, sizeof name, "%s/tone-%u-%s.bq", output_folder != NULL ? output_folder : ".",
+    (void)snprintf(name, sizeof name, "%s/tone/layout-%u-%s.bq", output_folder != NULL ? output_folder : ".",
                    image->layout, bq_method_name(method));
     const recipe how = {.method = method, .tile_size = 64};
     bq_buffer encoded = encode_picture(image, how);

@@ -5,9 +5,11 @@ import resource
 import signal
 import subprocess
 import time
+import zlib
 from pathlib import Path
 
 from harness import BITQUILT, HANG_SECONDS, CommandTest, attempt, files_under, read, synthetic, tool, write
+from reference import with_png_chunk
 
 PICTURE = synthetic()
 NOISE = synthetic("noise", 2048, 1024)
@@ -146,6 +148,11 @@ class InjectedFaults(CommandTest):
         for extension, image in images.items():
             write(f"{extension}/a.{extension}", image)
             self.check_each_allocation("encode", "-T1", "--binarize", "--verify", "-r", extension)
+        write("tone/a.png", with_png_chunk(tool("pnmtopng", "-force", stdin=grey), b"iCCP", b"a\0\0" + zlib.compress(b"b")))
+        for method in ("bcrp", "level-2"):
+            Path("tone/a.bq").unlink(missing_ok=True)
+            self.check_each_allocation("encode", "-T1", "--method", method, "--verify", "-r", "tone")
+        self.check_each_allocation("decode", "-T1", "tone/a.bq", "-o", "a.png")
         write("coded/a.bq", read("tif/a.bq"))
         self.check_each_allocation("decode", "-T1", "-r", "coded")
         self.check_each_allocation("decode", "-T1", "tif/a.bq", "-o", "a.tif")
