@@ -6,7 +6,7 @@ option(BITQUILT_TOOLS "Build the learner and the command (needs LMDB, libpng, li
        ${PROJECT_IS_TOP_LEVEL})
 option(BITQUILT_INSTALL "Add install and package rules (ELF platforms)" ${PROJECT_IS_TOP_LEVEL})
 option(BITQUILT_TESTS "Build the tests (needs cmocka)" OFF)
-option(BITQUILT_BENCHMARK "Build the benchmark (needs libjbig)" OFF)
+option(BITQUILT_BENCHMARK "Build the benchmark (needs libjbig and CharLS)" OFF)
 option(BITQUILT_OPENMP "Use OpenMP where the compiler has it" ON)
 option(BITQUILT_WERROR "Treat the source's warnings as errors" OFF)
 option(BITQUILT_SANITIZE "Build everything with ASan and UBSan" OFF)

@@ -2,7 +2,7 @@
 cmake_path(GET CMAKE_CURRENT_SOURCE_DIR PARENT_PATH root)
 
 # The shipped dictionaries, expanded into C arrays. The first is the choice for an image that shows too little.
-set(shipped_names photo scan mask slice halftone)
+set(shipped_names photo scan mask slice halftone tone)
 foreach(name IN LISTS shipped_names)
   list(APPEND shipped_arguments ${name} ${root}/dicts/${name}.bqd)
   list(APPEND shipped_files ${root}/dicts/${name}.bqd)

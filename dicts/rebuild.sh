@@ -19,6 +19,7 @@ declare -rA options=(
     [mask]="--max-size 96K --augment"
     [slice]="--max-size 80K --augment"
     [halftone]="--max-size 192K"
+    [tone]="--tone"
 )
 
 [ $# -gt 0 ] || set -- "${!options[@]}"
