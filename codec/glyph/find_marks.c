@@ -1,6 +1,8 @@
 /* Finds connected marks by erasing them, run by run, from a copy of the canvas. */
 #include "codec/glyph/marks.h"
 
+enum { LEAST_GIRTH = 18 }; /* width plus height: a hint costs more than a smaller mark does */
+
 typedef struct run {
     uint16_t y;
     uint16_t first;
@@ -81,7 +83,7 @@ static bq_mark erase_mark(eraser *self, uint32_t x, uint32_t y)
 
 static bool could_be_glyph(const bq_mark *mark, const bq_canvas *canvas)
 {
-    return mark->width + mark->height >= 18 && mark->width <= BQ_MAX_GLYPH_SIDE &&
+    return mark->width + mark->height >= LEAST_GIRTH && mark->width <= BQ_MAX_GLYPH_SIDE &&
            mark->height <= BQ_MAX_GLYPH_SIDE && mark->x >= 0 && mark->y >= 0 &&
            mark->x + mark->width <= (int32_t)canvas->width &&
            mark->y + mark->height <= (int32_t)canvas->height;

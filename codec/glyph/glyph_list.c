@@ -7,17 +7,25 @@
 enum {
     PAIR_BITS = 16,
     /* A class's chance after a given class leans on its overall chance as on this many glyphs. */
-    OVERALL_WEIGHT = 6,
+    OVERALL_WEIGHT = 8,
     BASELINE_SHIFT = 4, /* fraction bits of the baseline and of a class's drop below it */
-    LINE_GAP =
-        256, /* a box within this many columns of the previous one, and half as many rows, is in line */
+    MAX_DROP = BQ_MAX_GLYPH_SIDE << BASELINE_SHIFT,
+    /* A bottom that misses by more than this is no jitter: the class's drop was wrong or, once that has been
+     * seen TRUSTED_USES times, the baseline has moved. All chosen on held-out training scans. */
+    JITTER = 40,
+    TRUSTED_USES = 3,
+    MOST_USES = 8,
+    /* The encoder starts a line at a box that lies further than this from where the next is expected. */
+    LINE_OVERLAP = 32,
+    LINE_GAP = 256,
+    LINE_RISE = 24
 };
+
+typedef enum place_kind { STARTS_LINE, OF_UNUSED_CLASS, OF_USED_CLASS, PLACE_KINDS } place_kind;
 
 typedef struct class_history {
     int32_t drop;
     int32_t uses;
-    int32_t lead;
-    int32_t trail;
 } class_history;
 
 typedef struct list_coder {
@@ -29,7 +37,7 @@ typedef struct list_coder {
     int32_t baseline;
     int32_t line_start;
     bq_bit_counts is_new[2], has_parent, starts_line;
-    bq_number_counts count, sizes[2], gaps[3], rises[3];
+    bq_number_counts count, sizes[2], gaps[PLACE_KINDS], rises[PLACE_KINDS];
     bq_bit_counts overall[BQ_MAX_CLASSES]; /* by node of the binary tree over the class numbers */
     uint8_t pairs[1 << PAIR_BITS][2];      /* the same by a hash of the node and the previous class */
     class_history history[BQ_MAX_CLASSES];
@@ -61,8 +69,8 @@ static uint32_t code_class(list_coder *self, uint32_t class, bool is_implied)
         uint32_t bit = is_implied ? class >> digit & 1 : 0;
         if (!is_implied && overall[1] > 0) {
             const uint64_t lean = (uint64_t)overall[1] * BQ_CERTAIN / (overall[0] + overall[1]);
-            const uint64_t chance =
-                ((uint64_t)pair[1] * BQ_CERTAIN + 6 * lean) / (pair[0] + pair[1] + (uint32_t)6);
+            const uint64_t chance = ((uint64_t)pair[1] * BQ_CERTAIN + OVERALL_WEIGHT * lean) /
+                                    ((uint64_t)pair[0] + pair[1] + OVERALL_WEIGHT);
             bit = bq_code_bit(self->bits, bq_max((uint32_t)chance, 1), class >> digit & 1);
             if (++pair[bit] == UINT8_MAX) {
                 pair[0] /= 2;
@@ -97,6 +105,21 @@ static bool code_new_class(list_coder *self)
     return class->width <= BQ_MAX_GLYPH_SIDE && class->height <= BQ_MAX_GLYPH_SIDE;
 }
 
+static void follow_baseline(list_coder *self, class_history *history, place_kind kind, int32_t bottom)
+{
+    const int32_t miss = bottom * (1 << BASELINE_SHIFT) - self->baseline - history->drop;
+    if (kind == OF_USED_CLASS && abs(miss) <= JITTER) {
+        history->drop += miss / (history->uses + 2);
+        self->baseline += miss / 2;
+    } else if (kind == STARTS_LINE || history->uses >= TRUSTED_USES) {
+        self->baseline += miss;
+    } else {
+        history->drop += miss;
+    }
+    history->drop = bq_clamp(history->drop, -MAX_DROP, MAX_DROP);
+    history->uses += history->uses < MOST_USES;
+}
+
 static bool code_place(list_coder *self, const bq_canvas *canvas, bq_glyph *glyph)
 {
     const bq_glyph_class *const class = &self->list->classes[glyph->class];
@@ -105,10 +128,10 @@ static bool code_place(list_coder *self, const bq_canvas *canvas, bq_glyph *glyp
         bq_round_shift(self->baseline + history->drop, BASELINE_SHIFT) - (int32_t) class->height;
     int32_t x = (int32_t)glyph->x;
     int32_t y = (int32_t)glyph->y;
-    const bool starts_line =
-        bq_code_counted(self->bits, &self->starts_line,
-                        x - self->right < -32 || x - self->right > LINE_GAP || abs(y - expected_y) > 24);
-    const size_t kind = starts_line ? 0 : history->uses == 0 ? 1 : 2;
+    const bool starts_line = bq_code_counted(self->bits, &self->starts_line,
+                                             x - self->right < -LINE_OVERLAP || x - self->right > LINE_GAP ||
+                                                 abs(y - expected_y) > LINE_RISE);
+    const place_kind kind = starts_line ? STARTS_LINE : history->uses == 0 ? OF_UNUSED_CLASS : OF_USED_CLASS;
     const int32_t expected_x = starts_line ? self->line_start : self->right;
     x = expected_x + bq_code_signed(self->bits, &self->gaps[kind], x - expected_x);
     y = expected_y + bq_code_signed(self->bits, &self->rises[kind], y - expected_y);
@@ -116,22 +139,8 @@ static bool code_place(list_coder *self, const bq_canvas *canvas, bq_glyph *glyp
         (uint32_t)y + class->height > canvas->height) {
         return false;
     }
-    const int32_t surprise =
-        (y + (int32_t) class->height) * (1 << BASELINE_SHIFT) - self->baseline - history->drop;
-    if (starts_line) {
-        self->baseline += surprise;
-        self->line_start = x;
-    } else if (history->uses == 0 || abs(surprise) > 40) {
-        if (history->uses < 3)
-            history->drop += surprise;
-        else
-            self->baseline += surprise;
-    } else {
-        history->drop += surprise / (history->uses + 2);
-        self->baseline += surprise / 3;
-    }
-    history->drop = bq_clamp(history->drop, -(LINE_GAP << BASELINE_SHIFT), LINE_GAP << BASELINE_SHIFT);
-    history->uses += history->uses < 8;
+    follow_baseline(self, history, kind, y + (int32_t) class->height);
+    self->line_start = starts_line ? x : self->line_start;
     self->right = x + (int32_t) class->width;
     glyph->x = (uint32_t)x;
     glyph->y = (uint32_t)y;
@@ -171,7 +180,7 @@ static bq_status code_glyphs(list_coder *self, const bq_canvas *canvas)
 
 bq_status bq_code_glyph_list(bq_bit_coder *bits, const bq_canvas *canvas, bq_glyph_list *list)
 {
-    if (bq_code_bit(bits, BQ_CERTAIN / 16, list->count > 0) == 0) {
+    if (bq_code_bit(bits, BQ_SELDOM, list->count > 0) == 0) {
         return BQ_OK;
     }
     list_coder *const self = calloc(1, sizeof *self);

@@ -10,7 +10,13 @@ enum {
     SHORTLIST = 6,
     MOST_TRIALS = 64, /* for each size: it bounds the time on a tile full of like marks */
     SIZES = BQ_MAX_GLYPH_SIDE + SIZE_TOLERANCE + 1,
-    UNIT = 16 /* of a distance, per pixel */
+    /* Distances, tuned on held-out training scans; halving or doubling one costs under 1%. */
+    UNIT = 16,             /* for a pixel that differs */
+    SETTLED_EXTRA = 32,    /* more if it lies away from the edge */
+    NAMING_DISTANCE = 100, /* a class of one member is handicapped by this */
+    NAMING_SHARE = 10,     /* and by this many 16ths of its distance */
+    LIMIT_PER_EDGE = 12,   /* a match may be this far for each unit of the mark's edge */
+    UNPAID_EDGES = 30      /* but for these, which would not repay a hint */
 };
 
 /* WORD_PIXELS pixels of a pattern's row, from the top bit down. */
@@ -32,7 +38,6 @@ typedef struct matcher {
     bq_mark *marks;
     pattern *patterns;
     uint32_t heads;
-    uint64_t area_left;
     uint16_t latest[2][SIZES][SIZES]; /* as `next` */
 } matcher;
 
@@ -90,7 +95,7 @@ static int32_t measure(const matcher *self, match at, int32_t limit)
             const uint64_t differing =
                 (word_at(self->canvas, at.x + column, at.y + row) ^ word->outline) & mask;
             distance += (int32_t)(UNIT * bq_count_ones(differing) +
-                                  (uint32_t)32 * bq_count_ones(differing & word->settled));
+                                  SETTLED_EXTRA * bq_count_ones(differing & word->settled));
         }
     }
     return distance;
@@ -99,7 +104,7 @@ static int32_t measure(const matcher *self, match at, int32_t limit)
 static int32_t score_of(const matcher *self, uint32_t model, int32_t distance)
 {
     const int32_t members = self->patterns[model].members;
-    return distance + (distance * 10 / 16 + 100) / members;
+    return distance + (distance * NAMING_SHARE / 16 + NAMING_DISTANCE) / members;
 }
 
 /* Lays a pattern over the mark, centre on centre, and keeps it if it is among the best so far. */
@@ -129,7 +134,7 @@ static void list_patterns(const matcher *self, const bq_mark *mark, match shortl
         const int32_t height = mark->height + size / (2 * SIZE_TOLERANCE + 1) - SIZE_TOLERANCE;
         for (size_t is_head = self->heads == BQ_MAX_CLASSES; is_head < 2; is_head++) {
             uint32_t model = self->latest[is_head][height][width];
-            for (size_t trial = 0; trial < (size_t)64 && model != BQ_NO_MARK; trial++) {
+            for (size_t trial = 0; trial < MOST_TRIALS && model != BQ_NO_MARK; trial++) {
                 if (self->marks[model].is_head == is_head) {
                     try_pattern(self, mark, model, shortlist);
                 }
@@ -139,8 +144,7 @@ static void list_patterns(const matcher *self, const bq_mark *mark, match shortl
     }
 }
 
-/* The best pattern that the decoder will have by then. *is_covered says whether one that it will not have yet
- * fits better. */
+/* Tries each pattern of the shortlist a pixel to each side too. The distance is at most `limit`. */
 static match find_match(const matcher *self, const bq_mark *mark, int32_t limit)
 {
     match shortlist[SHORTLIST];
@@ -227,7 +231,7 @@ static bool match_mark(matcher *self, uint32_t index)
     if (!copy_pattern(self, index)) {
         return false;
     }
-    const int32_t limit = (self->patterns[index].edges - 30) * 12;
+    const int32_t limit = (self->patterns[index].edges - UNPAID_EDGES) * LIMIT_PER_EDGE;
     const match best = limit < 0 ? (match){.model = BQ_NO_MARK} : find_match(self, mark, limit);
     if (best.model == BQ_NO_MARK) {
         return true;

@@ -42,6 +42,19 @@ BQ_INLINE uint32_t bq_code_bit(bq_bit_coder *coder, uint32_t chance, uint32_t bi
     return bit;
 }
 
+/* The chance of a flag that small files should not pay for. */
+enum { BQ_SELDOM = BQ_CERTAIN / 16 };
+
+/* The low `digits` bits of `value`, highest first, at even chances. */
+static inline uint32_t bq_code_digits(bq_bit_coder *coder, uint32_t digits, uint32_t value)
+{
+    uint32_t coded = 0;
+    for (uint32_t digit = digits; digit-- > 0;) {
+        coded = 2 * coded + bq_code_bit(coder, BQ_CERTAIN / 2, value >> digit & 1);
+    }
+    return coded;
+}
+
 /* How often each value has been coded. All zeros is a new one. */
 typedef struct bq_bit_counts {
     uint32_t of[2];
@@ -90,12 +103,9 @@ static inline uint32_t bq_code_number(bq_bit_coder *coder, bq_number_counts *cou
         length++;
     }
     const uint32_t counted = bq_min(length, BQ_COUNTED_DIGITS);
-    uint32_t coded = 1U << counted | bq_code_symbol(coder, counts->digits[length], counted,
-                                                    (uint32_t)(marked >> (length - counted)));
-    for (uint32_t digit = length - counted; digit-- > 0;) {
-        coded = 2 * coded + bq_code_bit(coder, BQ_CERTAIN / 2, marked >> digit & 1);
-    }
-    return coded - 1;
+    const uint32_t rest = length - counted;
+    const uint32_t top = bq_code_symbol(coder, counts->digits[length], counted, (uint32_t)(marked >> rest));
+    return ((1U << counted | top) << rest | bq_code_digits(coder, rest, (uint32_t)marked)) - 1;
 }
 
 /* 0, -1, 1, -2 and so on are coded as 0, 1, 2, 3. */

@@ -61,7 +61,8 @@ BQ_INLINE void bq_describe_glyph(const bq_guide *guide, const bq_site *site, bq_
     keys[0] = (uint64_t)*cell << 4 | features[16];
     keys[1] = cross << 4 | bq_box(site, 1, 1);
     keys[2] = square << 12 | bq_box(site, 2, 2);
-    keys[3] = (square & 0x739C0) << 8 | bq_box(site, 2, 1);
+    const uint64_t inner_square = 0x739C0; /* the middle nine of the 25 */
+    keys[3] = (square & inner_square) << 8 | bq_box(site, 2, 1);
     evidence->models |= 1U << BQ_MODEL_GLYPH;
 }
 

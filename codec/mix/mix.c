@@ -3,8 +3,6 @@
 #include "codec/mix/mix_coder.h"
 #include "codec/select/halftone.h"
 
-#include <stdlib.h>
-
 enum {
     DITHERED = 100, /* for bq_looks_dithered() */
     PERIOD_DIGITS = 4,
@@ -12,27 +10,27 @@ enum {
     UP_DIGITS = 5,
     RIGHT_DIGITS = 6,
     PIXELS_PER_COUNTER = 16,
+    FEWEST_COUNTER_BITS = 12,
+    MOST_COUNTER_BITS = 17, /* 28 MB in all */
+    /* On held-out training images, a tile of this many pixels gains from a faster first layer. */
+    LARGE_TILE = 1 << 19,
+    FIRST_RATE = 8,
+    LATER_RATES = 10,
     ALIGNMENT = _Alignof(bq_predictor)
 };
 
-static uint32_t code_field(bq_bit_coder *bits, uint32_t digits, uint32_t value)
-{
-    bq_bit_counts even[1 << RIGHT_DIGITS] = {{{0}}};
-    return bq_code_symbol(bits, even, digits, value);
-}
-
 static bool code_screen(bq_bit_coder *bits, bq_screen *screen)
 {
-    screen->is_present = bq_code_bit(bits, BQ_CERTAIN / 16, screen->is_present);
+    screen->is_present = bq_code_bit(bits, BQ_SELDOM, screen->is_present);
     if (!screen->is_present) {
         return true;
     }
-    screen->period = 1 + code_field(bits, PERIOD_DIGITS, screen->period - 1);
+    screen->period = 1 + bq_code_digits(bits, PERIOD_DIGITS, screen->period - 1);
     for (size_t i = 0; i < BQ_SCREEN_PICKS; i++) {
         bq_offset *const offset = &screen->picked[i];
-        offset->up = (int32_t)code_field(bits, UP_DIGITS, (uint32_t)offset->up);
+        offset->up = (int32_t)bq_code_digits(bits, UP_DIGITS, (uint32_t)offset->up);
         offset->right =
-            (int32_t)code_field(bits, RIGHT_DIGITS, (uint32_t)(offset->right + PICK_REACH)) - PICK_REACH;
+            (int32_t)bq_code_digits(bits, RIGHT_DIGITS, (uint32_t)(offset->right + PICK_REACH)) - PICK_REACH;
         if (!bq_offset_is_valid(*offset) || offset->up > PICK_REACH || offset->right > PICK_REACH) {
             return false;
         }
@@ -42,8 +40,9 @@ static bool code_screen(bq_bit_coder *bits, bq_screen *screen)
 
 static bq_predictor *start_predictor(const bq_tile *tile)
 {
-    const uint32_t wanted = bq_top_bit(tile->canvas.width * tile->canvas.height / 16 | 1);
-    const uint32_t counter_bits = bq_min(bq_max(wanted, BQ_FEWEST_COUNTER_BITS), 17);
+    const uint32_t pixels = tile->canvas.width * tile->canvas.height;
+    const uint32_t wanted = bq_top_bit(pixels / PIXELS_PER_COUNTER | 1);
+    const uint32_t counter_bits = bq_min(bq_max(wanted, FEWEST_COUNTER_BITS), MOST_COUNTER_BITS);
     const size_t size = sizeof(bq_predictor) + (BQ_KEYS * sizeof(bq_counter) << counter_bits);
     uint8_t *const memory = bq_buffer_scratch(&tile->workspace->model, ALIGNMENT + size);
     if (memory == NULL) {
@@ -54,7 +53,7 @@ static bq_predictor *start_predictor(const bq_tile *tile)
     const bq_array stored = tile->settings->dictionary->arrays[BQ_ARRAY_NETWORK];
     self->is_trained = stored.size > 0;
     bq_load_network(&self->network, self->is_trained ? stored.data : NULL);
-    self->rates = (bq_rates){tile->canvas.width * tile->canvas.height >= 1 << 19 ? 7 : 8, 10, 10};
+    self->rates = (bq_rates){pixels >= LARGE_TILE ? FIRST_RATE - 1 : FIRST_RATE, LATER_RATES, LATER_RATES};
     self->counter_bits = counter_bits;
     self->counters = (bq_counter *)(self + 1);
     return self;

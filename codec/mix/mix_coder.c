@@ -7,10 +7,17 @@
 #include "codec/mix/near_model.h"
 #include "codec/pixel/decisions.h"
 
-#define QUIET_ROWS 4
-#define QUIET_REACH 5
-#define BLOCK_AGE 64
-enum { BYTE_PRIOR = -9 * (1 << BQ_LOGIT_SHIFT), BLOCK_PRIOR = -4 * (1 << BQ_LOGIT_SHIFT) };
+enum {
+    /* A byte is quiet if this many rows above it, and columns to each side, are of one colour. On held-out
+     * training images a larger area gains nothing, and three columns cost masks 0.7%. */
+    QUIET_ROWS = 4,
+    QUIET_REACH = 5,
+    /* A block is asked about once it and its neighbours have been flat for this many rows. Asking sooner is
+     * faster, but pays twice for an edge that then enters the block. */
+    BLOCK_AGE = 64,
+    BYTE_PRIOR = -9 * (1 << BQ_LOGIT_SHIFT),
+    BLOCK_PRIOR = -4 * (1 << BQ_LOGIT_SHIFT)
+};
 
 /* The logit of level 2's starting probability. */
 BQ_INLINE int32_t prior_of(const bq_dictionary *dictionary, const bq_site *site)
@@ -92,16 +99,17 @@ BQ_INLINE void visit(bq_site *site, const bq_canvas *canvas, bq_decision decisio
     }
 }
 
-/* Whether the surroundings of the byte at the site are all `flat`, and no glyph is expected there. */
+/* Whether the surroundings of the byte at the site are all `flat`, and neither a glyph nor a screen's dot is
+ * expected there. */
 BQ_INLINE bool is_quiet(const bq_mix_coder *self, const bq_site *site, uint32_t flat)
 {
     uint32_t ink = bq_span(site->rows[0] ^ flat, -QUIET_REACH, -1);
-    for (size_t up = 1; up <= (size_t)QUIET_ROWS; up++) {
+    for (size_t up = 1; up <= QUIET_ROWS; up++) {
         ink |= bq_span(site->rows[up] ^ flat, -QUIET_REACH, 7 + QUIET_REACH);
     }
     const uint8_t *const cells = bq_guide_cell(&self->guide, site->x, site->y);
     return ink == 0 && (cells == NULL || bq_load64(cells) == 0) &&
-           (self->screen.screen.period <= 1 || self->far.ages[BQ_AGE_MARGIN + site->x / 8] > 16);
+           (self->screen.screen.period <= 1 || self->far.ages[BQ_AGE_MARGIN + site->x / 8] > BQ_MAX_PERIOD);
 }
 
 /* Codes the byte that starts in column `x`, and returns its pixels. A decoder ignores `pixels`. */
@@ -176,7 +184,7 @@ static void code_blocks(bq_mix_coder *self, uint32_t y)
         }
         uint8_t *const block = &self->far.blocks[x / BQ_BLOCK];
         *block = BQ_BLOCK_OPEN;
-        if (youngest >= (uint32_t)BLOCK_AGE && !bq_guide_touches_block(&self->guide, x, y)) {
+        if (youngest >= BLOCK_AGE && !bq_guide_touches_block(&self->guide, x, y)) {
             visit(&site, canvas, BQ_DECIDE_BLOCK, x);
             const bool changes = decide(self, &site, !self->bits.is_decoding && block_changes(canvas, x, y));
             *block = changes ? BQ_BLOCK_PENDING : BQ_BLOCK_SKIPPED;
@@ -185,14 +193,37 @@ static void code_blocks(bq_mix_coder *self, uint32_t y)
     }
 }
 
+/* Gives a strip's bits to its first block that was not skipped, or else to its first. */
+static void report_strip(const bq_mix_coder *self, uint32_t y, uint64_t bits)
+{
+    const uint8_t *const blocks = self->far.blocks;
+    const uint32_t count = bq_divide_up(self->tile->canvas.width, BQ_BLOCK);
+    for (uint32_t first = 0, end = 0; first < count; first = end) {
+        const bool is_skipped = blocks[first] == BQ_BLOCK_SKIPPED;
+        while (end < count && (blocks[end] == BQ_BLOCK_SKIPPED) == is_skipped) {
+            end++;
+        }
+        const uint64_t own = is_skipped && end < count ? 0 : bits;
+        bq_tile_report(self->tile, (bq_rectangle){first * BQ_BLOCK, y, (end - first) * BQ_BLOCK, BQ_BLOCK},
+                       is_skipped ? BQ_CODING_PATCH_16 : BQ_CODING_ARITHMETIC, own);
+        bits -= own;
+    }
+}
+
 void BQ_KERNEL(code_mixed)(bq_mix_coder *self)
 {
     bq_start_far_model(&self->far, self->tile->canvas.width);
-    for (uint32_t y = 0; y < self->height && !bq_has_overflowed(&self->bits); y++) {
-        if (y % BQ_BLOCK == 0) {
-            code_blocks(self, y);
+    uint64_t reported = 0;
+    for (uint32_t top = 0; top < self->height && !bq_has_overflowed(&self->bits); top += BQ_BLOCK) {
+        code_blocks(self, top);
+        for (uint32_t y = top; y < bq_min(top + BQ_BLOCK, self->height); y++) {
+            code_row(self, y);
         }
-        code_row(self, y);
+        if (self->bits.is_decoding && self->tile->settings->observer.observe != NULL) {
+            const uint64_t read = bq_range_bits_read(&self->bits.decoder);
+            report_strip(self, top, read - reported);
+            reported = read;
+        }
     }
 }
 

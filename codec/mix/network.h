@@ -4,19 +4,17 @@
 #define BQ_NETWORK_H
 
 #include "codec/mix/evidence.h"
-#include "codec/mix/lanes.h"
-#include "codec/mix/logistic.h"
+#include "codec/mix/mixer.h"
 
 enum {
     BQ_FIRST_UNITS = 64,
     BQ_SECOND_UNITS = 32,
-    BQ_WEIGHT_SHIFT = 24, /* fraction bits of a weight */
-    BQ_FACTOR_SHIFT = 12, /* of which a product uses these */
-    BQ_UNIT_SHIFT = 8,    /* fraction bits of a unit's output */
+    BQ_UNIT_SHIFT = 8, /* fraction bits of a unit's output */
     BQ_UNIT_LIMIT = (16 << BQ_UNIT_SHIFT) - 1,
-    /* Errors are pooled until they reach this, which saves most steps and biases nothing. */
+    /* Smaller errors are pooled until they reach this, which saves most steps and biases nothing. A quarter
+     * of it gains under 0.1% on held-out training images. */
+    BQ_LEAST_ERROR = 1 << (BQ_ERROR_BITS - 3)
 };
-#define BQ_LEAST_ERROR (1 << (BQ_ERROR_BITS - 3))
 
 typedef struct bq_network {
     int32_t first[BQ_FEATURE_VALUES][BQ_FIRST_UNITS];

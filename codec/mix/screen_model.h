@@ -18,7 +18,7 @@ typedef struct bq_screen {
     bq_offset picked[BQ_SCREEN_PICKS];
 } bq_screen;
 
-/* The encoder's search. It leaves `screen` as it is if the tile is no halftone. False if memory runs out. */
+/* The encoder's search. It leaves `screen` as it is if it finds none. False if memory runs out. */
 bool bq_find_screen(const bq_tile *tile, bq_screen *screen);
 
 typedef struct bq_phase {
@@ -114,8 +114,8 @@ BQ_INLINE void bq_describe_screen(const bq_screen_model *model, const bq_canvas 
     features[3] = (uint8_t)bq_count_implications(phase, site, 2);
     features[4] = (uint8_t)bq_count_implications(phase, site, 4);
     features[5] = (uint8_t)bq_count_implications(phase, site, BQ_SCREEN_REACH);
-    features[6] = (uint8_t)(bq_count_implications(phase, site, 1) & 0x1B);
-    features[6] = (uint8_t)(features[6] >> 3 << 2 | (features[6] & 3));
+    const uint32_t touching = bq_count_implications(phase, site, 1);
+    features[6] = (uint8_t)(bq_min(touching >> 3, 3) << 2 | bq_min(touching & 7, 3));
 
     const uint64_t place = site->y % period * BQ_MAX_PERIOD + site->x % period;
     uint64_t *const keys = evidence->keys + BQ_SCREEN_KEYS;

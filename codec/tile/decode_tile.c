@@ -99,7 +99,6 @@ static bq_status decode_canvas(const bq_tile *tile, bq_tile_kind kind, const uin
         report_whole(tile, BQ_CODING_ARITHMETIC, size);
         return bq_decode_selected(tile, data, size);
     case BQ_TILE_MIXED:
-        report_whole(tile, BQ_CODING_ARITHMETIC, size);
         return bq_decode_mixed(tile, data, size);
     case BQ_TILE_TREE:
         report_whole(tile, BQ_CODING_ARITHMETIC, size);

@@ -10,6 +10,10 @@
 enum {
     FEWEST_SAMPLES = 1 << 14, /* below this, level 2's priors are the better start */
     MOST_SAMPLES = 16 << 20,  /* those with the lowest hashes: 640 MB */
+    /* On held-out training images, more steps gain nothing and other rates under 0.3%. */
+    MOST_ROUNDS = 6,
+    MOST_STEPS = 48 << 20,
+    FIRST_RATE = 8 /* each later layer's is half as fast */
 };
 
 static void keep_sample(void *user, const uint64_t *key, uint64_t count)
@@ -26,11 +30,11 @@ static void descend(bq_network *network, const bql_sample *samples, size_t count
     /* How long the rates stay at each halving, in 32nds of the steps. */
     static const uint8_t stages[] = {12, 8, 5, 3, 2, 2};
     const bq_kernels *const kernels = bq_best_kernels();
-    const uint64_t steps = bq_min64((uint64_t)count * 6, (uint64_t)48 << 20);
+    const uint64_t steps = bq_min64((uint64_t)count * MOST_ROUNDS, MOST_STEPS);
     bq_network_pass pass = {0};
     size_t next = 0;
     for (uint32_t stage = 0; stage < BQ_COUNT_OF(stages); stage++) {
-        const bq_rates rates = {8 + stage, 9 + stage, 10 + stage};
+        const bq_rates rates = {FIRST_RATE + stage, FIRST_RATE + 1 + stage, FIRST_RATE + 2 + stage};
         for (uint64_t step = 0; step < steps / 32 * stages[stage]; step++) {
             bq_example example;
             bql_unpack_sample(&samples[next], &example);
