@@ -13,12 +13,17 @@ fi
 readonly corpus=$1 out=$2 bitquilt=${BITQUILT:-$(dirname "$0")/../build/bitquilt}
 shift 2
 
+# Level 3's network, with its section's header, comes on top of the KiB that levels 1 and 2 get.
+with_network() {
+    echo "--network --max-size $(($1 * 1024 + 136296))"
+}
+
 declare -rA options=(
-    [photo]="--max-size 320K --augment"
-    [scan]="--max-size 576K"
-    [mask]="--max-size 96K --augment"
-    [slice]="--max-size 80K --augment"
-    [halftone]="--max-size 192K"
+    [photo]="$(with_network 320) --augment"
+    [scan]="$(with_network 576)"
+    [mask]="$(with_network 96) --augment"
+    [slice]="$(with_network 80) --augment"
+    [halftone]="$(with_network 192)"
     [tone]="--tone"
 )
 
