@@ -1,0 +1,1 @@
+"""Grey and colour tiles, from docs/grey-and-colour.md."""
