@@ -52,7 +52,8 @@ static uint32_t shade(scene kind, uint32_t x, uint32_t y, uint32_t channel, uint
 static bq_image blank(bq_layout layout, uint32_t width, uint32_t height)
 {
     const size_t stride = bq_layout_row_size(layout, width) + 3;
-    return (bq_image){width, height, layout, stride, (uint8_t *)calloc(stride * height - 2, 1) + 1};
+    uint8_t *const memory = calloc(stride * height - 2, 1);
+    return (bq_image){width, height, layout, stride, memory + 1};
 }
 
 static void discard(bq_image image)

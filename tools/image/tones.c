@@ -40,9 +40,9 @@ uint32_t straight_sample(uint32_t sample, uint32_t alpha, uint32_t maximum)
 static uint8_t *put_sample(const tone_conversion *how, uint32_t sample, uint8_t *at)
 {
     const uint32_t maximum = how->from->colour_maximum;
-    const uint16_t scaled = (uint16_t)(how->to->colour_maximum == maximum
-                                           ? sample
-                                           : (sample * how->to->colour_maximum + maximum / 2) / maximum);
+    const bool is_scaled = maximum != 0 && maximum != how->to->colour_maximum;
+    const uint16_t scaled =
+        (uint16_t)(is_scaled ? (sample * how->to->colour_maximum + maximum / 2) / maximum : sample);
     if (how->to->colour_maximum <= UINT8_MAX) {
         *at = (uint8_t)scaled;
         return at + 1;
