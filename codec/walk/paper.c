@@ -80,7 +80,7 @@ static void decode_patch(paper_coder *self, bq_book book, bq_rectangle area, uin
     const uint8_t *const small_decode = self->tile->settings->dictionary->arrays[BQ_ARRAY_SMALL_DECODE].data;
     patch[0] = 0;
     for (uint32_t quarter = 0; quarter < 4; quarter++) {
-        uint64_t part[BQ_MAX_PATCH_WORDS];
+        uint64_t part[BQ_MAX_PATCH_WORDS] = {0};
         if (side > 4) {
             decode_patch(self, book - 1, bq_quarter_of(area, quarter), part);
         } else {

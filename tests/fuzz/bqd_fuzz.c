@@ -1,7 +1,29 @@
 /* Opens any bytes, with their checksum put right, as a dictionary. One that opens must code without loss. */
-#include "codec/dictionary/format.h"
+#include "codec/dictionary/dictionary.h"
 #include "fuzz/target.h"
 #include "tests/codec/support/coding.h"
+
+/* Smooth, and with too many values for a palette. */
+static void code_gradient(recipe how)
+{
+    uint8_t samples[16][3 * 24];
+    for (uint32_t i = 0; i < sizeof samples; i++) {
+        samples[i / 72][i % 72] = (uint8_t)(i % 72 * 2 + i / 72 * 5 + i * i % 7);
+    }
+    const bq_image image = {24, 16, BQ_LAYOUT_RGB_8, sizeof samples[0], &samples[0][0]};
+    bq_buffer file = encode_picture(&image, how);
+    bq_decoder *decoder = decoder_for(how);
+    const bq_page *page = NULL;
+    bq_image decoded = image;
+    decoded.pixels = calloc(image.height, image.stride);
+    assert_int_equal(bq_decoder_open_memory(decoder, file.data, file.size), BQ_OK);
+    assert_int_equal(bq_decoder_next_page(decoder, &page), BQ_OK);
+    assert_int_equal(bq_decoder_read_rows(decoder, &decoded), BQ_OK);
+    assert_memory_equal(decoded.pixels, image.pixels, image.height * image.stride);
+    free(decoded.pixels);
+    bq_decoder_destroy(decoder);
+    bq_buffer_free(&file);
+}
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
@@ -18,6 +40,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
             bq_buffer file = encode_picture(&image, how);
             assert_decodes_to(&file, how, &image);
             bq_buffer_free(&file);
+            if (method <= BQ_METHOD_LEVEL_3 && dictionary->arrays[BQ_ARRAY_TONE_PRIORS].size > 0) {
+                code_gradient(how);
+            }
         }
         free(image.pixels);
     }
