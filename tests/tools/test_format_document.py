@@ -11,7 +11,7 @@ from spec_decoder.tile import Kind
 
 GOLDEN = SOURCE / "tests/codec/golden"
 SMALL = GOLDEN / "small.bqd"
-DOCUMENTED_METHODS = ("level-1", "level-2", "paper", "select-greedy", "select-fast")
+DOCUMENTED_METHODS = ("level-1", "level-2", "paper", "select-greedy", "select-fast", "tree")
 INVERTED = 0x80
 
 
@@ -31,6 +31,25 @@ def blots(width: int, height: int, seed: int) -> bytes:
             for column in range(max(x, 0), min(x + 5 + blot * width // 20, width)):
                 row[column] = int(blot % 3 != 0)
     return pbm(rows)
+
+
+def print_and_blank(width: int, height: int) -> bytes:
+    """Lines of two ragged glyphs on the left, and room for flat blocks with a late speck on the right."""
+    chance = random.Random(1)
+    rows = [[0] * width for _ in range(height)]
+    for top in range(2, 80, 18):
+        for left in range(2, 76, 15):
+            shape = random.Random(chance.randrange(2))
+            for row in rows[top + chance.randrange(2) :][:13]:
+                for x in range(left + shape.randrange(5), left + 7 + shape.randrange(6) + (chance.random() < 0.05)):
+                    row[x] = 1
+    rows[height - 7][width - 9] = 1
+    return pbm(rows)
+
+
+def screened(width: int, height: int) -> bytes:
+    thresholds = random.Random(2).sample(range(0, 250, 10), 25)
+    return pbm([[int(thresholds[y % 5 * 5 + x % 5] < 70 + x + y) for x in range(width)] for y in range(height)])
 
 
 class FormatDocument(CommandTest):
@@ -58,7 +77,7 @@ class FormatDocument(CommandTest):
             for path in paths:
                 with self.subTest(path.name):
                     first_bytes |= self.compare(read(path))
-        self.assertEqual({byte & ~INVERTED for byte in first_bytes}, set(Kind))
+        self.assertEqual({byte & ~INVERTED for byte in first_bytes}, set(Kind) - {Kind.MIXED})
         self.assertGreater(max(first_bytes), INVERTED)
 
     def test_edges_long_runs_wide_sizes_and_pages(self) -> None:
@@ -67,6 +86,11 @@ class FormatDocument(CommandTest):
         for method in DOCUMENTED_METHODS:
             with self.subTest(method):
                 self.compare(self.encoded(pages, *([f"-{method[-1]}"] if "level" in method else ["--method", method])))
+
+    def test_level_3(self) -> None:
+        """In Python it takes about a millisecond a pixel, so the pictures are small."""
+        self.compare(self.encoded(print_and_blank(141, 100) + screened(53, 45), "-3"))
+        self.compare(self.encoded(blots(37, 30, 1), "-3", "-D", SMALL))
 
     def test_checksums(self) -> None:
         self.assertEqual(crc(b"123456789"), 0xE3069283)

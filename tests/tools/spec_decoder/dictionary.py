@@ -77,6 +77,7 @@ class Dictionary:
         sections = fields.tagged_sections(_KNOWN_TAGS)
         require(list(sections) == sorted(sections), "tags out of order")
 
+        self.network = sections.get(16)
         self.shape = Shape(*sections[1][:5])
         self.priors = sections[1][5:]
         require(len(self.priors) == FIRST_PIXEL_CONTEXT + 2 ** len(self.shape.offsets()), "wrong number of priors")

@@ -5,6 +5,8 @@ from typing import List, Optional
 
 from .dictionary import Dictionary
 from .fields import Bits, require
+from .level_3.decisions import decode_mixed
+from .level_3.tree import decode_tree
 from .pixels import decode_picked_pixels, decode_pixels
 from .selected import decode_selected
 from .walk import decode_walk
@@ -18,6 +20,8 @@ class Kind(IntEnum):
     PICKED_PIXELS = 4
     PAPER = 5
     SELECTED = 6
+    MIXED = 7
+    TREE = 8
 
 
 def _rows(kind: int, data: bytes, width: int, height: int, dictionary: Optional[Dictionary]) -> List[List[int]]:
@@ -29,7 +33,11 @@ def _rows(kind: int, data: bytes, width: int, height: int, dictionary: Optional[
         return [[bits.read() for _ in range(width)] for _ in range(height)]
     if kind == Kind.SELECTED:
         return decode_selected(data, width, height)
+    if kind == Kind.TREE:
+        return decode_tree(data, width, height)
     assert dictionary is not None
+    if kind == Kind.MIXED:
+        return decode_mixed(data, width, height, dictionary)
     if kind == Kind.PIXELS:
         return decode_pixels(data, width, height, dictionary)
     if kind == Kind.PICKED_PIXELS:

@@ -1,0 +1,1 @@
+"""Tile kinds 7 and 8, from docs/level-3.md."""

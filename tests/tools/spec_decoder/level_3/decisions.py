@@ -1,0 +1,97 @@
+"""Tile kind 7: level 3's walk over blocks, bytes and pixels."""
+
+from typing import Dict, List
+
+from ..dictionary import FIRST_PIXEL_CONTEXT, Dictionary
+from .elements import Elements, Picture
+from .glyphs import Guide
+from .models import Description, Screen, Site, glyph, join, magnitude, near
+from .prediction import Predictor
+
+_PIXEL, _BYTE, _BLOCK = range(3)
+_OPEN, _SKIPPED, _PENDING = range(3)
+
+
+class _Decoder:
+    def __init__(self, data: bytes, width: int, height: int, dictionary: Dictionary) -> None:
+        self.stream, self.picture, self.dictionary = Elements(data), Picture(width, height), dictionary
+        self.screen = Screen(self.stream) if self.stream.bit(2**19) else None
+        self.guide = Guide(self.stream, self.picture)
+        self.predictor = Predictor(self.stream, dictionary.network, width * height)
+        self.ages = {x: 6 for x in range(0, width, 8)}
+        self.blocks: Dict[int, int] = {-1: _SKIPPED}
+        self.run = 0
+
+    def age(self, x: int, *steps: int) -> int:
+        return min(self.ages.get(x - x % 8 + 8 * step, 255) for step in steps)
+
+    def far(self, kind: int, site: Site) -> Description:
+        x, y = site.x, site.y
+        if kind == _BLOCK:
+            urgency = self.blocks[x // 16 - 1]
+        else:
+            urgency = 7 - magnitude(15 - y % 16, 6) if self.blocks[x // 16] == _PENDING else 0
+        edges = (x == 0, x + (1, 8, 16)[kind] >= self.picture.width, y == 0, y % 2, x % 2)
+        features = [join(kind, (urgency, 3), (site.at(0, -1), 1)), join(0, *((edge, 1) for edge in edges))]
+        features += [magnitude(v, 15) for v in (self.age(x, 0), self.age(x, -1, -2), self.age(x, 1, 2), self.run)]
+        if kind == _PIXEL:
+            return features, [join(x // 2, (site.box(1, 1), 4), (0, 6))]
+        return features, [join(x // 64, (features[2] // 4, 2), (features[5] // 4, 2), (features[0], 6))]
+
+    def decide(self, kind: int, x: int, y: int) -> int:
+        site = Site(self.picture.pixel, x, y)
+        models = {0: self.far(kind, site)}
+        if kind != _PIXEL:
+            return self.predictor.decide(models, -2304 if kind == _BYTE else -1024)
+        models[1] = near(site)
+        if self.guide.cell(x, y):
+            models[2] = glyph(site, self.guide)
+        if self.screen:
+            models[3] = self.screen.describe(site)
+        context = sum(site.at(dx, -up) << place for place, (dx, up) in enumerate(self.dictionary.shape.offsets()))
+        prior = self.dictionary.priors[FIRST_PIXEL_CONTEXT + context]
+        return self.predictor.decide(models, (32 if prior & 64 else -32) * (2 * (prior & 63) + 1))
+
+    def decide_blocks(self, y: int) -> None:
+        self.run = 0
+        for x in range(0, self.picture.width, 16):
+            asked = self.age(x, *range(-2, 4)) >= 64 and not self.guide.touches_block(x, y)
+            self.blocks[x // 16] = (_PENDING if self.decide(_BLOCK, x, y) else _SKIPPED) if asked else _OPEN
+            self.run = self.run + 2 if self.blocks[x // 16] == _SKIPPED else 0
+
+    def is_quiet(self, x: int, y: int) -> bool:
+        around = {self.picture.pixel(x + dx, y - up) for up in range(5) for dx in range(-5, 13 if up else 0)}
+        awaits_dot = self.screen is not None and self.screen.period > 1 and self.ages[x] <= 16
+        return len(around) == 1 and not awaits_dot and not any(self.guide.cell(x + dx, y) for dx in range(8))
+
+    def decide_byte(self, x: int, y: int) -> None:
+        colour, row = self.picture.pixel(x, y - 1), self.picture.rows[y]
+        known: List[int] = []
+        if self.blocks[x // 16] == _SKIPPED:
+            known = [colour] * 8
+        elif self.is_quiet(x, y):
+            known = [colour] * self.stream.symbol(3, "place") + [1 - colour] if self.decide(_BYTE, x, y) else [colour] * 8
+        for column in range(x, min(x + 8, self.picture.width)):
+            row[column] = known[column - x] if column - x < len(known) else self.decide(_PIXEL, column, y)
+            if row[column] != colour:
+                self.blocks[x // 16] = _OPEN
+        self.run = self.run + 1 if len(set(row[x : x + 8])) == 1 else 0
+
+    def tile(self) -> List[List[int]]:
+        for y in range(self.picture.height):
+            if y % 16 == 0:
+                self.decide_blocks(y)
+            self.guide.advance(y)
+            if self.screen:
+                self.screen.advance(self.picture, y)
+            self.run = 255
+            for x in self.ages:
+                self.decide_byte(x, y)
+            for x, age in self.ages.items():
+                own, above = (Site(self.picture.pixel, x, y).row(up, 0, 7) for up in (0, 1))
+                self.ages[x] = 0 if own not in (0, 255) else min(age + 1, 255) if own == above else 1
+        return self.picture.rows
+
+
+def decode_mixed(data: bytes, width: int, height: int, dictionary: Dictionary) -> List[List[int]]:
+    return _Decoder(data, width, height, dictionary).tile()
