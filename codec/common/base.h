@@ -8,7 +8,11 @@
 #include <string.h>
 
 /* For bodies that are specialised by a constant argument, or that must keep a coder's state in registers. */
+#ifdef BQ_SANITIZED
+#define BQ_INLINE static inline /* instrumenting every copy would take minutes */
+#else
 #define BQ_INLINE static inline __attribute__((always_inline))
+#endif
 #define BQ_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 /* Hides where a value came from, so that the compiler uses it as it is instead of rearranging its making. */
 #define BQ_OPAQUE(variable) __asm__("" : "+r"(variable))
