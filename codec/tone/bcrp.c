@@ -16,7 +16,7 @@ enum {
     FREE_SPLITS = 24,
     DEEPEST_CUT = 40,
     SPARSEST_CUT = 512,
-    /* A context's counts fade once they pass this. Chosen on held-out training images. */
+    /* A context's counts fade once they pass this. Chosen on training images. */
     LONGEST_MEMORY = 512
 };
 

@@ -97,8 +97,7 @@ static bool code_palette(bq_tone_tile *tile, bq_palette *palette)
     return true;
 }
 
-/* `question` tells apart the decisions that share the keys. The paces suited label maps and quantized
- * photographs. */
+/* `question` tells apart the decisions that share the keys. */
 static bool code_decision(bq_bit_coder *coder, index_model *model, bq_bias *own, const uint32_t *keys,
                           uint32_t question, bool bit)
 {

@@ -10,7 +10,7 @@
 #include "codec/tone/spread.h"
 #include "codec/tone/symbols.h"
 
-/* The rates and paces were chosen on held-out training images. */
+/* The rates and paces were chosen on training images. */
 enum {
     BQ_OFFERS = 64,
     BQ_SIGNED_HINTS = 13,

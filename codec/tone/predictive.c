@@ -7,7 +7,7 @@
 enum { MAX_FITS = 2, CACHE_LINE = 64 };
 
 /* An effort has as many fits as its number, the one with the narrowest cells first. Level 3 averages a nimble
- * fit and a thorough one. Chosen on held-out training images. */
+ * fit and a thorough one. Chosen on training images. */
 static const bq_fit_plan plans[BQ_EFFORTS][MAX_FITS] = {
     [BQ_EFFORT_FITTED] = {{32, 3, 1, {15, 9, 11}, {0, 6, 6}}},
     [BQ_EFFORT_MIXED] = {{8, 2, 1, {15, 9, 11}, {0, 6, 6}}, {32, 3, 2, {23, 19, 15}, {0, 12, 8}}}};

@@ -27,7 +27,7 @@ typedef enum bq_clue {
 enum {
     BQ_MAX_ERROR = (1 << 19) - 1,
     BQ_CLUE_WEIGHT_BITS = 12,
-    /* Chosen on held-out training images: the weights learn from one sample in so many, move as if this many
+    /* Chosen on training images: the weights learn from one sample in so many, move as if this many
      * more had agreed with them, and can grow back from 0 as if they were this large. */
     BQ_CLUE_PERIOD = 8,
     BQ_CLUE_INERTIA = 64,

@@ -15,8 +15,8 @@ enum {
     BQ_FIRST_OUTLIER = 32,
     BQ_TOKEN_BITS = 15,
     BQ_TOKEN_MASS = (1 << BQ_TOKEN_BITS) - BQ_TOKENS, /* each token has one part more */
-    /* In samples: the weight of a prior, and how far back a distribution remembers. Chosen on held-out
-     * training images. */
+    /* In samples: the weight of a prior, and how far back a distribution remembers. A longer memory lost on
+       training images. */
     BQ_TOKEN_PRIOR_AGE = 48,
     BQ_TOKEN_MEMORY = 300
 };

@@ -2,7 +2,8 @@
 #include "codec/dictionary/dictionary.h"
 #include "codec/tone/codings.h"
 
-/* Percentages of pixels that repeat the one to the left or above. Photographs stay under the first. */
+/* Rules of thumb for which codings to try. The first two are percentages of pixels that repeat the one to the
+ * left or above. */
 enum { DRAWN = 60, FLAT_AREAS = 94, FEW_GREYS = 32 };
 
 const bq_dictionary *bq_choose_tone_dictionary(const bq_dictionary *wanted)
