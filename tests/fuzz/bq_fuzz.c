@@ -24,6 +24,14 @@ static void check_region(void *user, const bq_region *region)
     }
 }
 
+/* A larger page of these would take the time of thousands of other inputs. */
+static bool is_too_slow(const bq_page *page)
+{
+    const bool is_fast = page->layout == BQ_LAYOUT_BITS && page->passes == 0 &&
+                         (page->method <= BQ_METHOD_LEVEL_2 || page->method == BQ_METHOD_PAPER);
+    return !is_fast && page->width * page->height > (page->layout == BQ_LAYOUT_BITS ? 1U << 13 : 1U << 10);
+}
+
 /* Appends the pixels of each page that decodes. */
 static bq_status decode(const uint8_t *data, size_t size, recipe how, bq_buffer *pixels)
 {
@@ -34,7 +42,8 @@ static bq_status decode(const uint8_t *data, size_t size, recipe how, bq_buffer 
     const bq_page *page = NULL;
     bq_decoder_set_observer(decoder, how.plain && size % 3 == 0 ? check_region : NULL, &page);
     bq_status status = bq_decoder_open_memory(decoder, data, size);
-    while (status == BQ_OK && (status = bq_decoder_next_page(decoder, &page)) == BQ_OK) {
+    while (status == BQ_OK && (status = bq_decoder_next_page(decoder, &page)) == BQ_OK &&
+           !is_too_slow(page)) {
         const uint32_t left_out = size % 3 == 1 ? page->width / 3 : 0;
         const uint32_t width = page->width - left_out;
         const size_t stride = (size_t)width * (page->layout == BQ_LAYOUT_BITS ? 1 : MOST_BYTES_A_PIXEL);

@@ -37,8 +37,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         const bq_image image = make_picture(PICTURE_BLOBS, 90, 50, 1);
         for (bq_method method = 0; (method = next_method(method)) != 0 && method <= BQ_METHOD_PAPER;) {
             const recipe how = {.method = method, .dictionary = dictionary};
-            bq_buffer file = encode_picture(&image, how);
-            assert_decodes_to(&file, how, &image);
+            bq_image part = image;
+            part.height =
+                method == BQ_METHOD_LEVEL_3 ? 3 : image.height; /* it is slow under the sanitizers */
+            bq_buffer file = encode_picture(&part, how);
+            assert_decodes_to(&file, how, &part);
             bq_buffer_free(&file);
             if (method <= BQ_METHOD_LEVEL_3 && dictionary->arrays[BQ_ARRAY_TONE_PRIORS].size > 0) {
                 code_gradient(how);
