@@ -76,8 +76,8 @@ static bq_mark erase_mark(eraser *self, uint32_t x, uint32_t y)
                      .width = (int32_t)(right - left) + 2 * BQ_BOX_PADDING,
                      .height = (int32_t)(bottom - y) + 2 * BQ_BOX_PADDING,
                      .ink = (int32_t)ink,
-                     .centre_x = (int32_t)((doubled_sums[0] << (BQ_CENTRE_SHIFT - 1)) / ink),
-                     .centre_y = (int32_t)((doubled_sums[1] << (BQ_CENTRE_SHIFT - 1)) / ink),
+                     .centre_x = (int32_t)(doubled_sums[0] * (1 << BQ_CENTRE_SHIFT) / 2 / ink),
+                     .centre_y = (int32_t)(doubled_sums[1] * (1 << BQ_CENTRE_SHIFT) / 2 / ink),
                      .model = BQ_NO_MARK};
 }
 

@@ -42,7 +42,7 @@ static inline void bq_rank_phase(bq_screen_model *model, uint32_t x, uint32_t y)
     for (uint32_t i = 0; i < period * period; i++) {
         phase.rank += model->settled[i / period][i % period] < own;
     }
-    phase.rank = 16 * phase.rank / (period * period);
+    phase.rank = 16 * phase.rank / period / period;
     for (uint32_t up = 0; up < BQ_SITE_ROWS; up++) {
         const uint32_t *const row = model->settled[(y + up * (period - 1)) % period];
         for (uint32_t i = 0; i < (up == 0 ? BQ_SCREEN_REACH : 2 * BQ_SCREEN_REACH + 1); i++) {
