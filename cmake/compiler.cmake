@@ -9,7 +9,8 @@ if(BITQUILT_OPENMP)
 endif()
 
 if(BITQUILT_FUZZ)
-  add_compile_options(-fsanitize=fuzzer-no-link)
+  # Tracing every comparison of the coders' loops would cut the runs to a fraction.
+  add_compile_options(-fsanitize=fuzzer-no-link -fno-sanitize-coverage=trace-cmp)
 endif()
 if(BITQUILT_SANITIZE OR BITQUILT_FUZZ)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer -g1)
