@@ -128,18 +128,24 @@ static void list_candidates(const sample *from, candidate listed[CANDIDATES])
     qsort(listed, count, sizeof *listed, compare_candidates);
 }
 
-/* What the sample would cost with the pixel at `offset` added to the context. Leaves the counts. */
-static uint64_t cost_with(grouping *pixels, const sample *from, bq_offset offset)
+/* Counts the sample with the pixel at `offset` added to the context. */
+static void count_with(grouping *pixels, const sample *from, bq_offset offset)
 {
     memset(pixels->counts, 0, 4 * sizeof *pixels->counts * pixels->group_count);
     for (uint32_t i = 0; i < from->count; i++) {
         const uint32_t coded = bq_load_be32(from->words[i]);
-        const uint32_t added = word_at(from, i, offset);
+        const uint64_t added = 2 * (uint64_t)word_at(from, i, offset);
+        const uint32_t *const groups = pixels->groups + (size_t)i * WORD_PIXELS;
+#pragma GCC unroll 32
         for (uint32_t bit = 0; bit < WORD_PIXELS; bit++) {
-            pixels->counts[4 * pixels->groups[i * WORD_PIXELS + bit] + 2 * (added >> bit & 1) +
-                           (coded >> bit & 1)]++;
+            pixels->counts[4 * (size_t)groups[bit] + (added >> bit & 2) + (coded >> bit & 1)]++;
         }
     }
+}
+
+static uint64_t cost_with(grouping *pixels, const sample *from, bq_offset offset)
+{
+    count_with(pixels, from, offset);
     uint64_t cost = 0;
     for (size_t i = 0; i < 2 * (size_t)pixels->group_count; i++) {
         cost += bq_learning_cost(pixels->counts[2 * i], pixels->counts[2 * i + 1]);
@@ -147,10 +153,10 @@ static uint64_t cost_with(grouping *pixels, const sample *from, bq_offset offset
     return cost;
 }
 
-/* Adds the pixel at `offset` to the context, and returns the sample's cost. */
-static uint64_t regroup(grouping *pixels, const sample *from, bq_offset offset)
+/* Adds the pixel at `offset` to the context. */
+static void regroup(grouping *pixels, const sample *from, bq_offset offset)
 {
-    const uint64_t cost = cost_with(pixels, from, offset);
+    count_with(pixels, from, offset);
     const size_t halves = 2 * (size_t)pixels->group_count;
     pixels->group_count = 0;
     for (size_t i = 0; i < halves; i++) {
@@ -165,22 +171,19 @@ static uint64_t regroup(grouping *pixels, const sample *from, bq_offset offset)
             *group = pixels->counts[4 * *group + 2 * (added >> bit & 1)];
         }
     }
-    return cost;
 }
 
-static uint64_t group_by_shape(grouping *pixels, const sample *from, const bq_shape *shape)
+static void group_by_shape(grouping *pixels, const sample *from, const bq_shape *shape)
 {
     memset(pixels->groups, 0, sizeof pixels->groups);
     pixels->group_count = 1;
-    uint64_t cost = 0;
     for (int32_t up = 0; up <= BQ_SHAPE_ROWS; up++) {
         for (int32_t right = -SEARCH_REACH; right <= SEARCH_REACH; right++) {
             if (shape_holds(shape, (bq_offset){right, up})) {
-                cost = regroup(pixels, from, (bq_offset){right, up});
+                regroup(pixels, from, (bq_offset){right, up});
             }
         }
     }
-    return cost;
 }
 
 bool bq_pick_template(const bq_tile *tile, bq_template *template)
@@ -195,9 +198,12 @@ bool bq_pick_template(const bq_tile *tile, bq_template *template)
     candidate listed[CANDIDATES];
     list_candidates(&taken, listed);
     uint32_t count = SHORTLIST;
-    const uint64_t cost_to_beat = group_by_shape(pixels, &taken, &template->shape);
+    group_by_shape(pixels, &taken, &template->shape);
+    /* Every shape holds the pixel above, so adding it changes nothing. */
+    const uint64_t cost_to_beat = cost_with(pixels, &taken, (bq_offset){0, 1});
     bq_template picked = {.shape = bq_core_shape};
-    uint64_t cost = group_by_shape(pixels, &taken, &picked.shape);
+    group_by_shape(pixels, &taken, &picked.shape);
+    uint64_t cost = UINT64_MAX;
     while (picked.picked_count < PICKS) {
         uint32_t best = 0;
         uint64_t least = UINT64_MAX;
@@ -207,7 +213,8 @@ bool bq_pick_template(const bq_tile *tile, bq_template *template)
             least = bq_min64(least, with);
         }
         picked.picked[picked.picked_count++] = listed[best].offset;
-        cost = regroup(pixels, &taken, listed[best].offset);
+        regroup(pixels, &taken, listed[best].offset);
+        cost = least;
         listed[best] = listed[--count];
     }
     if (cost * 100 < cost_to_beat * PERCENT_TO_BEAT) {
