@@ -26,17 +26,20 @@ def measure(setting: Setting, level: str) -> None:
     ]
     require_same("large.pbm", "back.pbm")
     require_same("large.bq", "again.bq")
-    decode = [setting.bitquilt, "decode", "-q", "large.bq"]
-    commands = [[*decode, "-o", "back.pbm"]] + [[*decode, "--crop", crop, "-o", "crop.pbm"] for crop in CROPS]
-    whole, *crops = median_seconds(commands, setting.rounds)
-    print(f"| {level} | {' | '.join(peaks)} | {1000 * whole:.0f} | {1000 * max(crops):.1f} | {max(crops) / whole:.2%} |")
+    cells = []
+    for threads in ("1", "0"):
+        decode = [setting.bitquilt, "decode", "-q", "-T", threads, "large.bq"]
+        commands = [[*decode, "-o", "back.pbm"]] + [[*decode, "--crop", crop, "-o", "crop.pbm"] for crop in CROPS]
+        whole, *crops = median_seconds(commands, setting.rounds)
+        cells.append(f"{1000 * max(crops):.1f} of {1000 * whole:.0f} ms, {max(crops) / whole:.2%}")
+    print(f"| {level} | {' | '.join(peaks + cells)} |")
 
 
 def main() -> None:
     with measurement(__doc__, rounds=5) as setting:
         write_mosaic(setting.pages, 40000, 50000, "large.pbm")
-        print("| Level | From PBM, MB | To PBM, MB | To PNG, MB | From PNG, MB | Decode, ms | Slowest crop, ms | Share |")
-        print("|---|--:|--:|--:|--:|--:|--:|--:|")
+        print("| Level | From PBM, MB | To PBM, MB | To PNG, MB | From PNG, MB | Slowest crop, 1 thread | All threads |")
+        print("|---|--:|--:|--:|--:|--:|--:|")
         for level in LEVELS:
             measure(setting, level)
 
