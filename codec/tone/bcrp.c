@@ -146,7 +146,8 @@ static int32_t code_threshold(bcrp *state, const node *map)
     for (uint32_t i = 0; i < map->own.count; i++) {
         sum += *magnitude_at(state, map->own.places[i]);
     }
-    const int32_t average = bq_clamp((int32_t)(sum / map->own.count), map->lowest, map->highest - 1);
+    const int32_t average =
+        bq_clamp((int32_t)(sum / bq_max(map->own.count, 1)), map->lowest, map->highest - 1);
     return map->lowest +
            (int32_t)bq_code_number(state->coder, &state->thresholds, (uint32_t)(average - map->lowest));
 }

@@ -7,6 +7,7 @@ import os
 import shutil
 import statistics
 import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -43,7 +44,8 @@ def measurement(description: Optional[str], rounds: int) -> Iterator[Setting]:
         subprocess.run([bitquilt, "decode", "-q", "-r", "coded", "--page=1", "--format=pbm", "-o", "pbm"], check=True)
         start, others = time.monotonic(), seconds_of_others()
         yield Setting(bitquilt, sorted(Path("pbm").rglob("*.pbm")), arguments.rounds)
-        print(f"\nOther programs used {(seconds_of_others() - others) / (time.monotonic() - start):.2f} cores meanwhile.")
+        cores = (seconds_of_others() - others) / (time.monotonic() - start)
+        print(f"Other programs used {cores:.2f} cores meanwhile.", file=sys.stderr)
 
 
 def write_mosaic(pages: Sequence[Path], width: int, height: int, name: str) -> None:

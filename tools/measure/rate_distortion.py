@@ -49,13 +49,13 @@ def main() -> None:
             encode = [bitquilt, "encode", "-qf", f"-{level}", "in.pbm", "-o", "out.coded", "--max-flips"]
             script += block(f"level{level}", [measure(f"-{level} {s}", pages, [*encode, s], decode) for s in SHARES])
         decode = ["ddjvu", "-format=pbm", "out.coded", "out.pbm"]
-        modes = ("-lossless", "-clean", "-lossy")
+        modes = ("-clean", "-lossy")
         script += block("djvu", [measure(f"cjb2 {m}", pages, ["cjb2", m, "in.pbm", "out.coded"], decode) for m in modes])
     script += """
         set terminal svg size 640,380 font "sans,13" background "white" noenhanced
         set xlabel "pixels changed, %"; set ylabel "size, kB"; set grid; set offsets 0.02, 0.06, 10, 10
         plot $level2 with linespoints pointtype 7 title "level 2", $level3 with linespoints pointtype 7 title "level 3", \\
-             $djvu with points pointtype 5 linecolor "grey40" notitle, $djvu with labels left offset 1,0.3 notitle
+             $djvu with points pointtype 5 linecolor "grey40" notitle, $djvu with labels offset 0,-1 notitle
     """
     subprocess.run(["gnuplot"], input=script, text=True, check=True)
 
