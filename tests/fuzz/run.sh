@@ -15,5 +15,7 @@ cmake -S "$root" -B "$build" -DCMAKE_C_COMPILER=clang -DCMAKE_BUILD_TYPE=RelWith
     -DBITQUILT_TESTS=ON -DBITQUILT_FUZZ=ON -DBITQUILT_OPENMP=OFF >/dev/null
 cmake --build "$build" --target "${name}_fuzz" --parallel "$(nproc)"
 mkdir -p "$build/${name}_grown"
-exec "$build/tests/fuzz/${name}_fuzz" -max_total_time="$seconds" -timeout=10 -artifact_prefix="$build/$name-" \
+# Without the scaling, a few slow methods would take nearly all the time.
+exec "$build/tests/fuzz/${name}_fuzz" -max_total_time="$seconds" -timeout=10 -entropic_scale_per_exec_time=1 \
+    -artifact_prefix="$build/$name-" \
     "${@:3}" "$build/${name}_grown" "$root/tests/fuzz/${name}_corpus"
