@@ -145,6 +145,68 @@ static void every_scene_round_trips_with_either_kernels(void **state)
     }
 }
 
+/* Full swings in opposite directions, beside calm areas that shrink the expected error. */
+static bq_image paint_extremes(uint32_t width, uint32_t height, uint64_t *seed)
+{
+    const bq_image image = blank(BQ_LAYOUT_RGB_16, width, height);
+    for (uint32_t y = 0; y < height; y++) {
+        for (uint32_t i = 0; i < 3 * width; i++) {
+            const uint32_t area = (i / 3 + y) / 16 % 8;
+            const uint32_t grain = random_below(seed, area == 3 ? 65536 : area > 4 ? 1 : 300);
+            const bool is_high = area == 1 ? (i + y) % 2 == 0 : area == 2 && random_below(seed, 2) == 0;
+            bq_store_sample(image.pixels + y * image.stride, 2, i, is_high ? UINT16_MAX - grain : grain);
+        }
+    }
+    return image;
+}
+
+static void soil(bq_workspace *workspace, uint64_t *seed)
+{
+    bq_buffer *const buffers[] = {&workspace->canvas, &workspace->model, &workspace->sample,
+                                  &workspace->coded};
+    for (size_t i = 0; i < BQ_COUNT_OF(buffers); i++) {
+        if (buffers[i]->data != NULL) {
+            memset(buffers[i]->data, (int)(127 + random_below(seed, 2)), buffers[i]->capacity);
+        }
+    }
+}
+
+static void extremes_do_not_depend_on_earlier_tiles(void **state)
+{
+    (void)state;
+    static const uint32_t sides[][2] = {{97, 50}, {1, 700}, {700, 1}};
+    uint64_t seed = 9;
+    bq_workspace used = {0};
+    for (size_t run = 0; run < BQ_COUNT_OF(sides) * BQ_COUNT_OF(METHODS); run++) {
+        const uint32_t *side = sides[run / BQ_COUNT_OF(METHODS)];
+        const bq_tile_settings settings = {METHODS[run % BQ_COUNT_OF(METHODS)], bq_best_kernels()};
+        const bq_tile_settings plain = {settings.method, &bq_kernels_plain};
+        const bq_image image = paint_extremes(side[0], side[1], &seed);
+        const bq_image decoded = blank(image.layout, side[0], side[1]);
+        bq_workspace fresh = {0};
+        bq_buffer first = {0};
+        bq_buffer second = {0};
+        assert_int_equal(bq_encode_tone_tile(&plain, &fresh, UINT16_MAX, &image, &first), BQ_OK);
+        soil(&used, &seed);
+        assert_int_equal(bq_encode_tone_tile(&settings, &used, UINT16_MAX, &image, &second), BQ_OK);
+        assert_same_bytes(&first, &second);
+        assert_int_not_equal(first.data[0], 0);
+        assert_non_null(bq_buffer_extend(&first, BQ_TILE_READ_SLACK));
+        soil(&used, &seed);
+        assert_int_equal(bq_decode_tone_tile(&settings, &used, UINT16_MAX,
+                                             (bq_rectangle){0, 0, side[0], side[1]}, first.data, second.size,
+                                             &decoded),
+                         BQ_OK);
+        assert_true(shows(&image, &decoded, 0, 0));
+        bq_workspace_free(&fresh);
+        bq_buffer_free(&first);
+        bq_buffer_free(&second);
+        discard(decoded);
+        discard(image);
+    }
+    bq_workspace_free(&used);
+}
+
 static void sizes_follow_the_content(void **state)
 {
     (void)state;
@@ -333,6 +395,7 @@ int main(int argc, char **argv)
 {
     output_folder = argc > 1 ? argv[1] : NULL;
     const struct CMUnitTest tests[] = {cmocka_unit_test(every_scene_round_trips_with_either_kernels),
+                                       cmocka_unit_test(extremes_do_not_depend_on_earlier_tiles),
                                        cmocka_unit_test(sizes_follow_the_content),
                                        cmocka_unit_test(streaming_threads_and_crops_agree),
                                        cmocka_unit_test(pages_of_both_kinds_keep_their_metadata),
