@@ -123,6 +123,11 @@ class TwoValues(CommandTest):
         self.refused("decode", "mask.bq", "-o", "mask.pbm", says="mask.pbm: .*two colours")
         self.assertEqual(self.decoded(read("mask.bq"), "pbm", "--binarize"), PICTURE)
 
+    def test_tiff_keeps_any_number_of_bits(self) -> None:
+        for white, black, maximum in (((100,), (7,), 4095), ((5, 6, 7), (1, 2, 3), 7), ((2,), (1,), 3)):
+            image = pam(PICTURE, white, black, maximum)
+            self.assertEqual(self.decoded(self.encoded(self.decoded(self.encoded(image), "tif")), "pam"), image)
+
     def test_odd_maxval_stays_in_pnm(self) -> None:
         image = b"P5\n2 1\n1000\n\0\7\3\1"
         self.output("decode", write("odd.bq", self.encoded(image)))

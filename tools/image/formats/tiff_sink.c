@@ -16,6 +16,11 @@ typedef struct tiff_state {
     TIFF *tiff;
 } tiff_state;
 
+static bool fit_colours(bq_metadata *metadata)
+{
+    return fills_its_bits(metadata->colour_maximum) || fit_whole_bytes(metadata);
+}
+
 static bool fit_tones(bq_metadata *metadata)
 {
     if (!fills_its_bits(metadata->colour_maximum)) {
@@ -136,7 +141,7 @@ static bool write_row(image_writer *writer, const uint8_t *row, failure *why)
     const tiff_state *state = writer->state;
     /* libtiff may change the row that it is given. */
     memmove(writer->row, row, writer->row_size);
-    if (writer->layout != BQ_LAYOUT_BITS && bits_per_sample(writer) % 8 != 0) {
+    if (writer->metadata.colour_channels != 0 && bits_per_sample(writer) % 8 != 0) {
         pack_samples(writer->row, writer->row_size, bits_per_sample(writer));
     }
     clear_tiff_log();
@@ -164,7 +169,7 @@ const image_format TIFF_SINK = {.name = "tif",
                                 .holds_metadata = true,
                                 .order = NATIVE_ORDER,
                                 .state_size = sizeof(tiff_state),
-                                .fit_colours = fit_whole_bytes,
+                                .fit_colours = fit_colours,
                                 .fit_tones = fit_tones,
                                 .begin_page = begin_page,
                                 .write_row = write_row,
