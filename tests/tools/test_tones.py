@@ -107,6 +107,16 @@ class Inputs(CommandTest):
             self.assertTrue(png_profile(self.decoded(self.encoded(image), "png")) == PROFILE)
         self.assertIn("ICC profile", self.messages("decode", "a.bq", "-o", "a.ppm"))
 
+    def test_png_chunk_may_pass_8_megabytes(self) -> None:
+        stored = b"\x78\1" + b"\0\0\0\xff\xff" * 1700000 + zlib.compress(PROFILE)[2:]
+        png = with_png_chunk(tool("pnmtopng", stdin=COLOUR), b"iCCP", b"name\0\0" + stored)
+        self.assertTrue(PROFILE in self.encoded(png))
+
+    def test_blank_arithmetic_jpeg_is_not_taken_for_a_cut_one(self) -> None:
+        blank = tool("pgmmake", 1, 800, 800)
+        self.output("encode", write("a.jpg", tool("cjpeg", "-arithmetic", stdin=blank)))
+        self.assertTrue(self.decoded(read("a.bq"), "pgm") == blank)
+
     def test_jpeg_gets_one_line_about_its_size(self) -> None:
         lines = self.messages("encode", write("a.jpg", tool("cjpeg", stdin=COLOUR))).splitlines()
         self.assertEqual(sum("larger than the JPEG" in line for line in lines), 1)

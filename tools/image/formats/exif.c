@@ -38,8 +38,10 @@ bool read_exif(const uint8_t *block, size_t size, bq_metadata *metadata)
     bq_ratio x = {0, 0};
     bq_ratio y = {0, 0};
     bq_unit unit = BQ_UNIT_INCH;
-    bool all_taken = true;
-    for (uint64_t i = 0; i < number_at(exif, directory, 2); i++) {
+    const uint64_t count = number_at(exif, directory, 2);
+    /* A second directory holds a thumbnail. */
+    bool all_taken = number_at(exif, directory + 2 + count * ENTRY_SIZE, 4) == 0;
+    for (uint64_t i = 0; i < count; i++) {
         const uint64_t entry = directory + 2 + i * ENTRY_SIZE;
         const uint32_t tag = number_at(exif, entry, 2);
         const uint32_t type = number_at(exif, entry + ENTRY_TYPE, 2);

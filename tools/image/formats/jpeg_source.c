@@ -11,7 +11,8 @@
 #include "tools/image/formats/exif.h"
 #include "tools/image/formats/source.h"
 
-/* Huffman coding spends at least a bit on each 8x8 block; the margin is for subsampled components. */
+/* Huffman coding spends at least a bit on each 8x8 block; the margin is for subsampled components. Arithmetic
+ * coding has no such floor. */
 enum { MOST_PIXELS_PER_BYTE = 2048, MARKER_LIMIT = 0xffff, CMYK_CHANNELS = 4 };
 
 /* Encoders write about ten. Thousands of tiny ones would keep the decoder busy for hours. */
@@ -48,10 +49,38 @@ static void on_error(j_common_ptr jpeg)
     longjmp(state->escape, 1);
 }
 
-/* After most warnings libjpeg makes pixels up. These leave them alone, and cameras cause them. */
+/* What libjpeg passes over without putting it in the header's list of markers, or NULL. */
+static const char *kind_of_skipped_data(const jpeg_state *state, int code)
+{
+    const bool pixels_begun = state->jpeg.input_scan_number > 0;
+    switch (code) {
+    case JWRN_EXTRANEOUS_DATA:
+        /* Some cameras pad their scans, but damage too can make a scan end early. */
+        return pixels_begun ? "stray bytes after pixels (the JPEG may be damaged)" : NULL;
+    case JTRC_MISC_MARKER:
+        return pixels_begun ? "other JPEG markers" : NULL;
+    case JTRC_APP0:
+    case JTRC_APP14:
+    case JTRC_JFIF_EXTENSION:
+        return "other JPEG markers";
+    case JTRC_JFIF_THUMBNAIL:
+    case JTRC_THUMB_JPEG:
+    case JTRC_THUMB_PALETTE:
+    case JTRC_THUMB_RGB:
+        return "attached pictures";
+    default:
+        return NULL;
+    }
+}
+
 static void on_message(j_common_ptr jpeg, int level)
 {
     const int code = jpeg->err->msg_code;
+    const char *const skipped = kind_of_skipped_data(state_of(jpeg->client_data), code);
+    if (skipped != NULL) {
+        note_dropped(jpeg->client_data, skipped);
+    }
+    /* After most warnings libjpeg makes pixels up. These leave them alone, and cameras cause them. */
     if (level < 0 && code != JWRN_EXTRANEOUS_DATA && code != JWRN_JFIF_MAJOR && code != JWRN_ADOBE_XFORM &&
         code != JWRN_NOT_SEQUENTIAL && code != JWRN_BOGUS_ICC) {
         on_error(jpeg);
@@ -161,10 +190,12 @@ static bool read_header(image_reader *reader)
     for (int i = 1; i <= 13; i++) {
         jpeg_save_markers(jpeg, JPEG_APP0 + i, MARKER_LIMIT);
     }
+    jpeg_save_markers(jpeg, JPEG_APP0 + 15, 1);
     jpeg_read_header(jpeg, TRUE);
     const uint64_t pixels = (uint64_t)jpeg->image_width * jpeg->image_height;
     if (!set_page_size(reader, jpeg->image_width, jpeg->image_height, state->why) ||
-        !check_promise(reader, pixels / MOST_PIXELS_PER_BYTE, state->why) || !take_icc_profile(reader)) {
+        !check_promise(reader, jpeg->arith_code ? 0 : pixels / MOST_PIXELS_PER_BYTE, state->why) ||
+        !take_icc_profile(reader)) {
         return false;
     }
     take_metadata(reader, jpeg);

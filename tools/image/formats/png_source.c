@@ -197,6 +197,11 @@ static void choose_samples(image_reader *reader)
     if (depth == 16 && *(const uint8_t *)&probe == 1) {
         png_set_swap(state->png);
     }
+    png_colorp palette = NULL;
+    int entries = 0;
+    if (png_get_PLTE(state->png, state->info, &palette, &entries) != 0 && (entries > 2 || !has_palette)) {
+        note_dropped(reader, has_palette ? "palette indices" : "other PNG chunks");
+    }
     if (!packed) {
         (expand ? png_set_expand : png_set_packing)(state->png);
     }
@@ -231,6 +236,9 @@ static bool read_header(image_reader *reader)
     png_structp png = state->png;
     png_set_read_fn(png, reader, read_bytes);
     png_set_user_limits(png, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
+    /* By default a chunk may have 8 MB, which a profile or the pixels can pass. */
+    const uint64_t largest_chunk = input_size(reader->input) + 2 * BQ_MAX_ICC_PROFILE_SIZE;
+    png_set_chunk_malloc_max(png, largest_chunk < PNG_UINT_31_MAX ? (size_t)largest_chunk : PNG_UINT_31_MAX);
     /* By default a damaged tRNS or pHYs chunk is passed over. */
     png_set_crc_action(png, PNG_CRC_ERROR_QUIT, PNG_CRC_ERROR_QUIT);
     png_set_keep_unknown_chunks(png, PNG_HANDLE_CHUNK_NEVER, NULL, -1);
