@@ -1,12 +1,38 @@
 """Pages, resolution and orientation survive; whatever does not is refused or named."""
 
+import random
 import struct
+import zlib
+from typing import Dict, Mapping, Sequence, Tuple
 
-from harness import CommandTest, read, synthetic, tool, write
+from harness import CommandTest, files_under, read, synthetic, tool, write
 from reference import png_chunk, with_png_chunk
 
 PAGES = [synthetic("text", 300, 200), synthetic("photo", 77, 90), synthetic("halftone", 64, 33)]
 PNG = tool("pnmtopng", stdin=PAGES[0])
+
+
+BYTE, TEXT, SHORT, LONG = 1, 2, 3, 4
+Tags = Mapping[int, Tuple[int, Sequence[int]]]
+RAMP = bytes(range(256))
+RGB: Tags = {262: (SHORT, [2]), 277: (SHORT, [3])}
+DEFLATE: Tags = {259: (SHORT, [8])}
+
+
+def tiff(strips: Sequence[bytes], changes: Tags) -> bytes:
+    """A grey page of 16 x 16 pixels unless the changes say otherwise, for tags that no tool would write."""
+    body = b"".join(strips)
+    sizes = [len(strip) for strip in strips]
+    entries: Dict[int, Tuple[int, Sequence[int]]] = {
+        256: (SHORT, [16]), 257: (SHORT, [16]), 258: (SHORT, [8]), 262: (SHORT, [1]),
+        273: (LONG, [8 + sum(sizes[:index]) for index in range(len(sizes))]), 279: (LONG, sizes), **changes}
+    directory = struct.pack("<H", len(entries))
+    for tag, (kind, values) in sorted(entries.items()):
+        data = struct.pack(f"<{len(values)}{'BBHI'[kind - 1]}", *values)
+        if len(data) > 4:
+            data, body = struct.pack("<I", 8 + len(body)), body + data
+        directory += struct.pack("<HHI4s", tag, kind, len(values), data)
+    return b"II*\0" + struct.pack("<I", 8 + len(body)) + body + directory + bytes(4)
 
 
 def tags(name: str) -> str:
@@ -90,3 +116,72 @@ class Geometry(CommandTest):
         self.assertNotIn("warning", self.messages("encode", write("bare.png", PNG)))
         self.write_fax(3)
         self.assertIn("resolution, orientation", self.messages("decode", "fax.bq", "-o", "fax.pbm"))
+
+
+class NothingGoesUnsaid(CommandTest):
+    def dropped(self, image: bytes) -> str:
+        lines = self.messages("encode", "-f", write("a.in", image), "-o", "a.bq").splitlines()
+        return "".join(line.partition("metadata not kept in a.bq: ")[2] for line in lines)
+
+    def test_tiff_tags(self) -> None:
+        cases: Sequence[Tuple[Tags, str]] = (
+            ({281: (SHORT, [255]), 297: (SHORT, [1, 1]), 254: (LONG, [2])}, ""),
+            ({281: (SHORT, [200])}, "other TIFF tags"),
+            ({297: (SHORT, [7, 9])}, "other TIFF tags"),
+            ({286: (SHORT, [5])}, "position"),
+            ({301: (SHORT, RAMP)}, "colour space"),
+            ({254: (LONG, [1])}, "thumbnail or mask flag"),
+            ({282: (TEXT, b"300\0")}, "invalid TIFF tags"),
+            ({296: (SHORT, [7])}, "invalid TIFF tags"),
+            ({262: (SHORT, [3]), 320: (SHORT, RAMP * 3)}, "palette indices"),
+            ({256: (SHORT, [8]), 277: (SHORT, [2]), 338: (SHORT, [0])}, "role of the extra channel (it becomes alpha)"))
+        for changes, expected in cases:
+            self.assertEqual(self.dropped(tiff([RAMP], changes)), expected, list(changes))
+
+    def test_images_that_are_no_tiff_pages(self) -> None:
+        stack = tiff([RAMP * 16], {257: (SHORT, [256]), 270: (TEXT, b"ImageJ=1.54f\nimages=3\n\0")})
+        self.refused("encode", write("a.tif", stack + RAMP * 32), says="a.tif: .*ImageJ stack of 3")
+        self.assertEqual(self.dropped(stack), "text")
+        self.assertEqual(self.dropped(tiff([RAMP], {}) + RAMP * 400), "data outside the pages")
+
+    def test_tiff_that_libtiff_would_patch_up(self) -> None:
+        planes: Tags = {**RGB, 284: (SHORT, [2])}
+        for image in (tiff([RAMP[:200]], {}), tiff([RAMP, RAMP[:99], RAMP], planes),
+                      tiff([RAMP[:64]] * 4, {278: (SHORT, [4]), 273: (LONG, [8, 72])})):
+            self.refused("encode", write("a.tif", image), says="a.tif: .*strip . is missing or too short")
+        for tag, name in ((262, "Photometric"), (266, "FillOrder"), (317, "Predictor")):
+            image = tiff([zlib.compress(RAMP)], {**DEFLATE, tag: (TEXT, b"2\0")})
+            self.refused("encode", write("a.tif", image), says=f"a.tif: .*{name}")
+
+    def test_deflate_checksum_is_reached(self) -> None:
+        grey = tool("pgmramp", "-ellipse", 16, 16)
+        strip = zlib.compress(grey[-256:])
+        chance = random.Random(1)
+        for place in range(len(strip)):
+            damaged = strip[:place] + bytes([strip[place] ^ 1 << chance.randrange(8)]) + strip[place + 1 :]
+            write(f"in/{place}.tif", tiff([damaged], DEFLATE))
+        self.messages("encode", "-r", "in", "-o", "out", status=1)
+        self.assertLessEqual(set(files_under("out").values()), {self.encoded(grey)})
+        longer = zlib.compress(RAMP * 2)[:-1] + b"?"
+        self.refused("encode", write("a.tif", tiff([longer], DEFLATE)), says="a.tif: .*strip 0 fails its Deflate checksum")
+
+    def test_deep_alpha_beside_a_palette_is_exact(self) -> None:
+        samples = [sample for alpha in range(256) for sample in (7, alpha)]
+        changes: Tags = {258: (SHORT, [16]), 262: (SHORT, [3]), 277: (SHORT, [2]), 338: (SHORT, [2]),
+                         320: (SHORT, [0x0101] * (3 << 16))}
+        image = self.decoded(self.encoded(tiff([struct.pack("<512H", *samples)], changes)), "pam")
+        self.assertTrue(image.endswith(b"".join(b"\1\1\1\1\1\1\0" + bytes([alpha]) for alpha in range(256))))
+
+    def test_png_palette_and_thumbnail(self) -> None:
+        self.assertEqual(self.dropped(tool("pnmtopng", stdin=b"P6 3 1 255 abcdefghi")), "palette indices")
+        self.assertEqual(self.dropped(tool("pnmtopng", stdin=b"P6 2 1 255 abcdef")), "")
+        exif = b"MM\0*" + struct.pack(">IHHHIHHI", 8, 1, 274, 3, 1, 8, 0, 26) + bytes(6)
+        self.assertEqual(self.dropped(with_png_chunk(PNG, b"eXIf", exif)), "Exif")
+
+    def test_jpeg_data_outside_the_header(self) -> None:
+        jpeg = tool("cjpeg", stdin=tool("pgmramp", "-lr", 16, 16))
+        self.assertEqual(self.dropped(jpeg), "")
+        self.assertIn("may be damaged", self.dropped(jpeg[:-2] + RAMP[:40] + jpeg[-2:]))
+        for place, marker in ((2, 0xE0), (2, 0xEE), (2, 0xEF), (len(jpeg) - 2, 0xFE)):
+            noted = jpeg[:place] + bytes([0xFF, marker, 0, 5]) + b"abc" + jpeg[place:]
+            self.assertEqual(self.dropped(noted), "other JPEG markers")

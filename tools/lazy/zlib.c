@@ -5,4 +5,7 @@
 
 FORWARD(int, compress, Bytef *, uLongf *, const Bytef *, uLong)
 FORWARD(uLong, compressBound, uLong)
+FORWARD(int, inflate, z_streamp, int)
+FORWARD(int, inflateEnd, z_streamp)
+FORWARD(int, inflateInit_, z_streamp, const char *, int)
 FORWARD(int, uncompress, Bytef *, uLongf *, const Bytef *, uLong)

@@ -20,6 +20,21 @@ __attribute__((format(printf, 3, 0))) static void on_error(thandle_t file, const
     }
 }
 
+/* Where other vital tags are unreadable, libtiff fails by itself. */
+static void note_ignored_tag(const char *message)
+{
+    static const char *const VITAL[] = {"Photometric", "Predictor", "FillOrder"};
+    if (strstr(message, "tag ignored") == NULL && strstr(message, "Ignoring ") == NULL) {
+        return;
+    }
+    thread_log.ignored_tag = true;
+    for (size_t i = 0; i < sizeof VITAL / sizeof VITAL[0]; i++) {
+        if (strstr(message, VITAL[i]) != NULL) {
+            thread_log.vital_tag = VITAL[i];
+        }
+    }
+}
+
 __attribute__((format(printf, 3, 0))) static void on_warning(thandle_t file, const char *module,
                                                              const char *format, va_list arguments)
 {
@@ -33,8 +48,11 @@ __attribute__((format(printf, 3, 0))) static void on_warning(thandle_t file, con
             return;
         }
     }
+    char message[sizeof thread_log.warning];
+    vsnprintf(message, sizeof message, format, arguments);
+    note_ignored_tag(message);
     if (thread_log.warning[0] == '\0') {
-        vsnprintf(thread_log.warning, sizeof thread_log.warning, format, arguments);
+        memcpy(thread_log.warning, message, strlen(message) + 1);
     }
 }
 
@@ -53,6 +71,8 @@ void clear_tiff_log(void)
     thread_log.error[0] = '\0';
     thread_log.warning[0] = '\0';
     thread_log.system_error = 0;
+    thread_log.ignored_tag = false;
+    thread_log.vital_tag = NULL;
     errno = 0;
 }
 

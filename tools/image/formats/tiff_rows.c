@@ -2,6 +2,7 @@
  * than grey, RGB and palettes are left to libtiff's conversion to RGBA. */
 #include <stdlib.h>
 #include <string.h>
+#include <zlib.h>
 
 #include "tools/image/formats/tiff_source.h"
 #include "tools/image/tones.h"
@@ -65,6 +66,109 @@ static bool prepare_tiles(image_reader *reader, failure *why)
     return page->tile != NULL || FAIL_MEMORY(why);
 }
 
+/* A strip or a tile, where it lies in the file. */
+typedef struct piece {
+    const char *kind;
+    uint32_t number;
+    uint64_t offset;
+    uint64_t size;
+} piece;
+
+/* libtiff stops inflating once it has its rows, and so can miss the checksum. */
+static bool check_deflated(const image_reader *reader, piece at, uint64_t largest, failure *why)
+{
+    const tiff_state *state = reader->state;
+    uint16_t fill_order = FILLORDER_MSB2LSB;
+    TIFFGetField(state->tiff, TIFFTAG_FILLORDER, &fill_order);
+    uint8_t coded[1 << 13];
+    uint8_t discarded[1 << 15];
+    z_stream stream = {0};
+    if (inflateInit(&stream) != Z_OK) {
+        return FAIL_MEMORY(why);
+    }
+    bool is_read = input_seek(reader->input, at.offset);
+    int result = Z_OK;
+    for (uint64_t inflated = 0; is_read && result == Z_OK && inflated <= largest;
+         inflated += sizeof discarded - stream.avail_out) {
+        if (stream.avail_in == 0 && at.size > 0) {
+            stream.next_in = coded;
+            stream.avail_in = (uInt)input_read(reader->input, coded,
+                                               at.size < sizeof coded ? (size_t)at.size : sizeof coded);
+            at.size -= stream.avail_in;
+            is_read = stream.avail_in > 0;
+            if (fill_order == FILLORDER_LSB2MSB) {
+                TIFFReverseBits(coded, (tmsize_t)stream.avail_in);
+            }
+        }
+        stream.next_out = discarded;
+        stream.avail_out = sizeof discarded;
+        result = inflate(&stream, Z_NO_FLUSH);
+    }
+    inflateEnd(&stream);
+    if (result == Z_STREAM_END) {
+        return true;
+    }
+    if (result == Z_MEM_ERROR) {
+        return FAIL_MEMORY(why);
+    }
+    return is_read ? FAIL(why, "damaged TIFF: %s %u fails its Deflate checksum", at.kind, at.number)
+                   : FAIL_SHORT_READ(reader->input, why);
+}
+
+/* How many bytes a strip takes without compression. */
+static uint64_t plain_strip_size(const image_reader *reader, uint32_t strip)
+{
+    const tiff_state *state = reader->state;
+    const uint32_t height = reader->page.height;
+    uint32_t rows = 0;
+    TIFFGetFieldDefaulted(state->tiff, TIFFTAG_ROWSPERSTRIP, &rows);
+    rows = rows != 0 && rows < height ? rows : height;
+    const uint32_t left = height - strip % ((height - 1) / rows + 1) * rows;
+    return (left < rows ? left : rows) * TIFFScanlineSize64(state->tiff);
+}
+
+/* Where strips are missing or too short, libtiff takes whatever bytes lie there for uncompressed pixels. */
+static bool check_pieces(image_reader *reader, failure *why)
+{
+    tiff_state *state = reader->state;
+    TIFF *const tiff = state->tiff;
+    const uint16_t compression = state->page.compression;
+    const uint64_t file_size = input_size(reader->input);
+    if (compression == COMPRESSION_OJPEG) {
+        /* Its data may lie anywhere. */
+        state->pixel_bytes += file_size;
+        return true;
+    }
+    const bool is_tiled = state->page.tile != NULL;
+    const uint32_t count = is_tiled ? TIFFNumberOfTiles(tiff) : TIFFNumberOfStrips(tiff);
+    /* This bounds the work, where many pieces share their data. A plane's only strip may have spare rows. */
+    const uint64_t largest = is_tiled               ? TIFFTileSize64(tiff)
+                             : count > MAX_CHANNELS ? TIFFStripSize64(tiff)
+                                                    : UINT64_MAX;
+    for (uint32_t i = 0; i < count; i++) {
+        piece at = {is_tiled ? "tile" : "strip", i, TIFFGetStrileOffset(tiff, i),
+                    TIFFGetStrileByteCount(tiff, i)};
+        bool is_whole = at.offset != 0 && at.size != 0;
+        if (compression == COMPRESSION_NONE && !is_tiled && !reader->page.converted) {
+            const uint64_t needed = plain_strip_size(reader, i);
+            const uint64_t directory = TIFFCurrentDirOffset(tiff);
+            is_whole =
+                is_whole && at.size >= needed && (directory < at.offset || directory - at.offset >= needed);
+            at.size = needed;
+        }
+        if (!is_whole) {
+            return FAIL(why, "the TIFF is truncated or damaged: %s %u is missing or too short", at.kind, i);
+        }
+        if ((compression == COMPRESSION_ADOBE_DEFLATE || compression == COMPRESSION_DEFLATE) &&
+            !check_deflated(reader, at, largest, why)) {
+            return false;
+        }
+        state->pixel_bytes += at.size < file_size ? at.size : file_size;
+        state->other_bytes += sizeof at.offset + sizeof at.size;
+    }
+    return true;
+}
+
 bool tiff_prepare_rows(image_reader *reader, failure *why)
 {
     tiff_state *state = reader->state;
@@ -79,7 +183,7 @@ bool tiff_prepare_rows(image_reader *reader, failure *why)
     page->band_stride = (size_t)row_size;
     page->band_height = 1;
     if (!check_promise(reader, least_coded_size(page->compression, height, row_size), why) ||
-        (TIFFIsTiled(state->tiff) && !prepare_tiles(reader, why))) {
+        (TIFFIsTiled(state->tiff) && !prepare_tiles(reader, why)) || !check_pieces(reader, why)) {
         return false;
     }
     if (reader->page.converted) {
@@ -187,7 +291,8 @@ static void fetch_pixel(const image_reader *reader, size_t y, size_t x, uint32_t
         const uint32_t index = pixel[0];
         pixel[3] = pixel[1] * maximum / page->largest_sample;
         for (size_t channel = 0; channel < 3; channel++) {
-            pixel[channel] = (uint32_t)page->palette[channel][index] >> page->palette_shift;
+            pixel[channel] =
+                ((uint32_t)page->palette[channel][index] >> page->palette_shift) * page->palette_scale;
         }
     }
 }

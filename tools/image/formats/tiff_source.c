@@ -1,10 +1,18 @@
 /* Reads TIFF files through libtiff: opens one, and works out from each page's tags what its samples mean. */
 #include "tools/image/formats/tiff_source.h"
 
+#include <inttypes.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "tools/image/colours.h"
+
+/* Photoshop's; older headers of libtiff lack it. */
+enum { TAG_IMAGE_SOURCE_DATA = 37724 };
+
+/* More than a page's directory, and a file's text, usually take. */
+enum { DIRECTORY_ALLOWANCE = 4096, TEXT_ALLOWANCE = 1 << 16 };
 
 static bool recognise(const uint8_t *start, size_t size)
 {
@@ -102,6 +110,8 @@ static const char *kind_of_tag(uint32_t tag)
         return "Exif";
     case TIFFTAG_DATETIME:
         return "time";
+    case TAG_IMAGE_SOURCE_DATA:
+        return "layers";
     case TIFFTAG_ARTIST:
     case TIFFTAG_COPYRIGHT:
     case TIFFTAG_DOCUMENTNAME:
@@ -111,6 +121,47 @@ static const char *kind_of_tag(uint32_t tag)
         return "text";
     default:
         return "other TIFF tags";
+    }
+}
+
+/* libtiff holds these apart from its list of a page's tags. */
+static void note_unlisted_tags(image_reader *reader)
+{
+    const tiff_state *state = reader->state;
+    TIFF *const tiff = state->tiff;
+    float x = 0;
+    float y = 0;
+    TIFFGetField(tiff, TIFFTAG_XPOSITION, &x);
+    TIFFGetField(tiff, TIFFTAG_YPOSITION, &y);
+    if (x > 0 || y > 0) {
+        note_dropped(reader, "position");
+    }
+    const uint16_t *tables[3] = {NULL};
+    if (TIFFGetField(tiff, TIFFTAG_TRANSFERFUNCTION, &tables[0], &tables[1], &tables[2])) {
+        note_dropped(reader, "colour space");
+    }
+    uint32_t role = 0;
+    TIFFGetField(tiff, TIFFTAG_SUBFILETYPE, &role);
+    if ((role & (FILETYPE_REDUCEDIMAGE | FILETYPE_MASK)) != 0) {
+        note_dropped(reader, "thumbnail or mask flag");
+    }
+    if (TIFFGetField(tiff, TIFFTAG_COLORMAP, &tables[0], &tables[1], &tables[2]) &&
+        (state->page.bits > 1 || state->page.photometric != PHOTOMETRIC_PALETTE)) {
+        note_dropped(reader,
+                     state->page.photometric == PHOTOMETRIC_PALETTE ? "palette indices" : "other TIFF tags");
+    }
+    /* Writers count pages from 0 or from 1, and many give a range that only restates the depth. */
+    uint16_t number = 0;
+    uint16_t total = 0;
+    uint16_t largest = 0;
+    double bound = 0;
+    if ((TIFFGetField(tiff, TIFFTAG_PAGENUMBER, &number, &total) && number != 0 &&
+         number != reader->pages_begun && number != reader->pages_begun + 1) ||
+        (TIFFGetField(tiff, TIFFTAG_MAXSAMPLEVALUE, &largest) && largest != state->page.largest_sample) ||
+        (TIFFGetField(tiff, TIFFTAG_SMAXSAMPLEVALUE, &bound) && bound != state->page.largest_sample) ||
+        (TIFFGetField(tiff, TIFFTAG_SMINSAMPLEVALUE, &bound) && bound != 0) ||
+        short_tag(state, TIFFTAG_MINSAMPLEVALUE) != 0) {
+        note_dropped(reader, "other TIFF tags");
     }
 }
 
@@ -135,10 +186,10 @@ static bool take_metadata(image_reader *reader, failure *why)
                                     : unit == RESUNIT_CENTIMETER ? BQ_UNIT_CENTIMETRE
                                                                  : BQ_UNIT_UNKNOWN;
     }
-    if (TIFFGetField(state->tiff, TIFFTAG_XPOSITION, &x) &&
-        TIFFGetField(state->tiff, TIFFTAG_YPOSITION, &y) && (x > 0 || y > 0)) {
-        note_dropped(reader, "position");
+    if (current_tiff_log()->ignored_tag || current_tiff_log()->error[0] != '\0') {
+        note_dropped(reader, "invalid TIFF tags");
     }
+    note_unlisted_tags(reader);
     for (int i = 0; i < TIFFGetTagListCount(state->tiff); i++) {
         if (TIFFGetTagListEntry(state->tiff, i) != TIFFTAG_ICCPROFILE) {
             note_dropped(reader, kind_of_tag(TIFFGetTagListEntry(state->tiff, i)));
@@ -159,6 +210,7 @@ static bool describe_palette(image_reader *reader, failure *why)
     if (!TIFFGetField(state->tiff, TIFFTAG_COLORMAP, &palette[0], &palette[1], &palette[2])) {
         return FAIL(why, "invalid TIFF: the palette is missing");
     }
+    state->other_bytes += 3 * sizeof **palette << page->bits;
     bool unscaled = true;
     bool repeated = true;
     bool shifted = true;
@@ -170,8 +222,11 @@ static bool describe_palette(image_reader *reader, failure *why)
         }
     }
     page->palette_shift = repeated || shifted ? 8 : 0;
+    const bool has_bytes = unscaled || repeated || shifted;
+    const bool has_deep_alpha = page->samples > 1 && page->bits > 8;
+    page->palette_scale = has_bytes && has_deep_alpha ? 257 : 1;
     const bool packed = page->bits == 1 && page->samples == 1;
-    set_page_samples(reader, 2U + page->samples, unscaled || repeated || shifted ? UINT8_MAX : UINT16_MAX,
+    set_page_samples(reader, 2U + page->samples, has_bytes && !has_deep_alpha ? UINT8_MAX : UINT16_MAX,
                      packed);
     for (size_t i = 0; packed && i < 2; i++) {
         for (size_t channel = 0; channel < 3; channel++) {
@@ -186,7 +241,6 @@ static bool describe_samples(image_reader *reader, failure *why)
 {
     tiff_state *state = reader->state;
     tiff_page *page = &state->page;
-    page->largest_sample = (uint16_t)((1U << page->bits) - 1);
     if (page->photometric == PHOTOMETRIC_YCBCR && page->compression == COMPRESSION_JPEG &&
         page->planes == 1) {
         TIFFSetField(state->tiff, TIFFTAG_JPEGCOLORMODE, JPEGCOLORMODE_RGB);
@@ -207,6 +261,9 @@ static bool describe_samples(image_reader *reader, failure *why)
     TIFFGetField(state->tiff, TIFFTAG_EXTRASAMPLES, &extra_count, &extras);
     page->premultiplied =
         page->samples > colour_samples && extra_count > 0 && extras[0] == EXTRASAMPLE_ASSOCALPHA;
+    if (page->samples > colour_samples && (extra_count == 0 || extras[0] == EXTRASAMPLE_UNSPECIFIED)) {
+        note_dropped(reader, "role of the extra channel (it becomes alpha)");
+    }
     if (reader->keeps_premultiplied) {
         reader->page.metadata.premultiplied = page->premultiplied;
         page->premultiplied = false;
@@ -226,6 +283,9 @@ static bool describe_samples(image_reader *reader, failure *why)
 static bool check_support(const tiff_state *state, failure *why)
 {
     const tiff_page *page = &state->page;
+    if (current_tiff_log()->vital_tag != NULL) {
+        return FAIL(why, "invalid TIFF: the %s tag cannot be read", current_tiff_log()->vital_tag);
+    }
     const uint16_t format = short_tag(state, TIFFTAG_SAMPLEFORMAT);
     if (format != SAMPLEFORMAT_UINT && format != SAMPLEFORMAT_VOID) {
         return FAIL(why, "%s samples are not supported",
@@ -246,6 +306,16 @@ static bool check_support(const tiff_state *state, failure *why)
     TIFFGetField(state->tiff, TIFFTAG_IMAGEDEPTH, &depth);
     return (sub_images == 0 && depth <= 1) || FAIL(why, "a TIFF with %s is not supported: they would be lost",
                                                    sub_images != 0 ? "sub-images (SubIFDs)" : "depth slices");
+}
+
+static uint64_t count_imagej_images(const tiff_state *state)
+{
+    static const char KEY[] = "\nimages=";
+    const char *text = NULL;
+    const bool is_imagej = TIFFGetField(state->tiff, TIFFTAG_IMAGEDESCRIPTION, &text) && text != NULL &&
+                           strncmp(text, "ImageJ=", strlen("ImageJ=")) == 0;
+    const char *const line = is_imagej ? strstr(text, KEY) : NULL;
+    return line != NULL ? strtoull(line + strlen(KEY), NULL, 10) : 0;
 }
 
 static bool begin_page(image_reader *reader, failure *why)
@@ -269,8 +339,37 @@ static bool begin_page(image_reader *reader, failure *why)
     uint32_t height = 0;
     TIFFGetField(state->tiff, TIFFTAG_IMAGEWIDTH, &width);
     TIFFGetField(state->tiff, TIFFTAG_IMAGELENGTH, &height);
-    return take_metadata(reader, why) && set_page_size(reader, width, height, why) &&
-           check_support(state, why) && describe_samples(reader, why) && tiff_prepare_rows(reader, why);
+    if (!set_page_size(reader, width, height, why) || !check_support(state, why)) {
+        return false;
+    }
+    page->largest_sample = (uint16_t)((1U << page->bits) - 1);
+    if (!take_metadata(reader, why)) {
+        return false;
+    }
+    state->other_bytes += DIRECTORY_ALLOWANCE + reader->page.metadata.icc_profile_size;
+    if (reader->pages_begun == 0) {
+        state->imagej_images = count_imagej_images(state);
+    }
+    return describe_samples(reader, why) && tiff_prepare_rows(reader, why);
+}
+
+/* Microscopy programs store stacks as one page followed by bare pixels, and ImageJ does so past 4 GiB. Its
+ * description alone proves nothing, since it stays with a page that is taken out of a stack. */
+static bool check_rest_of_file(image_reader *reader, failure *why)
+{
+    const tiff_state *state = reader->state;
+    const uint64_t size = input_size(reader->input);
+    if (state->imagej_images > reader->pages_begun &&
+        size / state->imagej_images >= state->pixel_bytes / reader->pages_begun) {
+        return FAIL(why,
+                    "an ImageJ stack of %" PRIu64
+                    " images that are not TIFF pages is not supported: they would be lost",
+                    state->imagej_images);
+    }
+    if (size > state->pixel_bytes + state->pixel_bytes / 2 + state->other_bytes + TEXT_ALLOWANCE) {
+        note_dropped(reader, "data outside the pages");
+    }
+    return true;
 }
 
 static page_result next_page(image_reader *reader, failure *why)
@@ -286,7 +385,7 @@ static page_result next_page(image_reader *reader, failure *why)
                                      size_of_file, NULL, NULL);
         found = state->tiff != NULL;
     } else if (TIFFLastDirectory(state->tiff)) {
-        return PAGE_NONE_LEFT;
+        return check_rest_of_file(reader, why) ? PAGE_NONE_LEFT : PAGE_FAILED;
     } else {
         found = TIFFReadDirectory(state->tiff) != 0;
     }

@@ -18,6 +18,7 @@ typedef struct tiff_page {
     bool premultiplied;     /* alpha is to be divided out */
     uint16_t *palette[3];   /* libtiff's */
     uint32_t palette_shift; /* 8 if the entries are 8-bit values in 16 bits */
+    uint32_t palette_scale; /* 257 if such values stand beside a deeper alpha, and else 1 */
 
     /* The decoded rows in memory: one, or those of a strip or of a row of tiles, plane after plane. */
     uint8_t *band;
@@ -31,6 +32,9 @@ typedef struct tiff_page {
 typedef struct tiff_state {
     TIFF *tiff;
     bool read_past_end;
+    uint64_t pixel_bytes;   /* that the strips and tiles of the pages so far take in the file */
+    uint64_t other_bytes;   /* a generous estimate of the rest of those pages */
+    uint64_t imagej_images; /* as many as ImageJ's description announces, or 0 */
     tiff_page page;
 } tiff_state;
 
