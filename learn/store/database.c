@@ -136,23 +136,36 @@ typedef struct opening {
     void *user;
 } opening;
 
-static int open_shelves(const bql_transaction *transaction, void *user)
+static int open_shelves(const bql_transaction *transaction, bql_database *database, unsigned flags)
+{
+    int code = 0;
+    for (size_t i = 0; code == 0 && i < BQL_SHELF_COUNT; i++) {
+        code = mdb_dbi_open(transaction->handle, SHELF_NAMES[i], flags, &database->shelves[i]);
+    }
+    return code == MDB_NOTFOUND || code == MDB_INCOMPATIBLE ? MDB_INVALID : code;
+}
+
+static int create_store(const bql_transaction *transaction, void *user)
 {
     const opening *const job = user;
-    MDB_stat names;
-    int code = mdb_env_stat(job->database->environment, &names);
-    const bool create = code == 0 && names.ms_entries == 0 && job->database->mode != BQL_STORE_READ;
-    for (size_t i = 0; code == 0 && i < BQL_SHELF_COUNT; i++) {
-        code = mdb_dbi_open(transaction->handle, SHELF_NAMES[i], create ? MDB_CREATE : 0,
-                            &job->database->shelves[i]);
-    }
-    if (code == MDB_NOTFOUND || code == MDB_INCOMPATIBLE) {
-        return MDB_INVALID;
-    }
+    const int code = open_shelves(transaction, job->database, MDB_CREATE);
+    return code != 0 ? code : job->prepare(transaction, job->user);
+}
+
+static int check_store(const bql_transaction *transaction, void *user)
+{
+    const opening *const job = user;
+    int code = open_shelves(transaction, job->database, 0);
     /* A later format may be sealed in another way, so its refusal comes first. */
-    const int seal = code != 0 || create ? 0 : bql_check_seal(transaction);
     code = code != 0 ? code : job->prepare(transaction, job->user);
-    return code != 0 ? code : seal;
+    return code != 0 ? code : bql_check_seal(transaction);
+}
+
+/* An interruption may come between the making of the file and its first transaction. */
+static bool is_unwritten(const bql_database *database)
+{
+    MDB_envinfo info;
+    return mdb_env_info(database->environment, &info) == 0 && info.me_last_txnid == 0;
 }
 
 static int open_environment(bql_database *database)
@@ -177,7 +190,8 @@ static int open_environment(bql_database *database)
 }
 
 bq_status bql_database_open(bql_database *database, const char *path, bql_store_mode mode,
-                            bql_transaction_body prepare, void *user, bql_error *error)
+                            bql_transaction_body create, bql_transaction_body load, void *user,
+                            bql_error *error)
 {
     *database = (bql_database){.mode = mode};
     if (pthread_mutex_init(&database->mutex, NULL) != 0) {
@@ -189,9 +203,11 @@ bq_status bql_database_open(bql_database *database, const char *path, bql_store_
         status = explain(open_environment(database), "cannot open the store", error);
     }
     if (status == BQ_OK) {
-        opening job = {database, prepare, user};
-        status = mode == BQL_STORE_READ ? bql_database_read(database, open_shelves, &job, error)
-                                        : bql_database_write(database, 0, open_shelves, &job, error);
+        /* A write resizes the file, so none may come before the file is known to be a sound store. */
+        status =
+            mode != BQL_STORE_READ && is_unwritten(database)
+                ? bql_database_write(database, 0, create_store, &(opening){database, create, user}, error)
+                : bql_database_read(database, check_store, &(opening){database, load, user}, error);
     }
     /* A data file that a full disk cut short at birth would block the next attempt. */
     if (is_ours && (status != BQ_OK || mode == BQL_STORE_SCRATCH)) {

@@ -34,10 +34,11 @@ typedef struct bql_transaction {
  * body of a write runs again if the map was full. */
 typedef int (*bql_transaction_body)(const bql_transaction *transaction, void *user);
 
-/* `prepare` runs in the transaction that opens or creates the shelves. After a failure there is nothing to
- * close. */
+/* `create` runs in the transaction that makes a new store's shelves, or else `load` in the one that opens
+ * them. After a failure there is nothing to close. */
 bq_status bql_database_open(bql_database *database, const char *path, bql_store_mode mode,
-                            bql_transaction_body prepare, void *user, bql_error *error);
+                            bql_transaction_body create, bql_transaction_body load, void *user,
+                            bql_error *error);
 
 void bql_database_close(bql_database *database);
 

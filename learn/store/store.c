@@ -14,13 +14,11 @@ static int refresh(const bql_transaction *transaction, void *user)
     return bql_state_load(transaction, &store->state);
 }
 
-static int prepare(const bql_transaction *transaction, void *user)
+static int create(const bql_transaction *transaction, void *user)
 {
     bql_store *const store = user;
     const int code = refresh(transaction, store);
-    return code != 0 || store->database.mode == BQL_STORE_READ || store->state.images != 0
-               ? code
-               : bql_state_save(transaction, &store->state);
+    return code != 0 ? code : bql_state_save(transaction, &store->state);
 }
 
 bq_status bql_store_open(const char *folder, bql_store_mode mode, bql_store **store, bql_error *error)
@@ -37,7 +35,8 @@ bq_status bql_store_open(const char *folder, bql_store_mode mode, bql_store **st
     }
     atomic_init(&opened->next_run, 0);
     atomic_flag_clear(&opened->compacting);
-    const bq_status status = bql_database_open(&opened->database, folder, mode, prepare, opened, error);
+    const bq_status status =
+        bql_database_open(&opened->database, folder, mode, create, refresh, opened, error);
     if (status != BQ_OK) {
         free(opened);
         return status;

@@ -149,6 +149,14 @@ class BadInput(LearningTest):
         self.refused("build", "store", "-o", "out.bqd", says="store: the store is damaged")
         self.refused("merge", "new", "store", says="store: the store is damaged")
 
+    def test_another_programs_database_or_a_damaged_store_is_not_resized(self) -> None:
+        write("a.pbm", synthetic())
+        self.messages("count", "store", "a.pbm")
+        data = read("store/data.mdb") + bytes(1 << 20)
+        for name, words in (b"blocks", "not a store"), (b"pixels", "damaged"):
+            write("other/data.mdb", data.replace(name, name[:-1] + b"z"))
+            self.refused("count", "other", "a.pbm", says=words)
+
     def test_overlapping_stores_are_not_merged(self) -> None:
         make_corpus(count=3)
         self.messages("count", "a", "images/0.pbm", "images/1.pbm")
