@@ -2,7 +2,9 @@
 
 import hashlib
 import os
+import resource
 import shutil
+import struct
 import unittest
 from pathlib import Path
 
@@ -156,6 +158,18 @@ class BadInput(LearningTest):
         for name, words in (b"blocks", "not a store"), (b"pixels", "damaged"):
             write("other/data.mdb", data.replace(name, name[:-1] + b"z"))
             self.refused("count", "other", "a.pbm", says=words)
+
+    def test_damage_that_crashes_lmdb_is_an_error(self) -> None:
+        self.messages("count", "sound", "-", stdin=synthetic(seed=2))
+        self.messages("count", "store", "-", stdin=synthetic())
+        data = read("store/data.mdb")
+        # The 16 bits of flags and of key size that come before a key; flag 4 promises a tree of duplicates.
+        plain, flagged = (struct.pack("=HH", flags, 6) + b"pixels" for flags in (0, 4))
+        page_size = struct.pack("=I", min(resource.getpagesize(), 1 << 15))
+        for damaged in data.replace(plain, flagged), data.replace(page_size, bytes(4), 1):
+            write("store/data.mdb", damaged)
+            for line in "dump --size 2 store", "merge sound store", "merge store sound":
+                self.refused(*line.split(), says="bitquilt: store: the store is damaged")
 
     def test_overlapping_stores_are_not_merged(self) -> None:
         make_corpus(count=3)
