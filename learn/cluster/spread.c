@@ -131,6 +131,13 @@ bq_status bql_cluster_count(const bql_cluster *cluster, bql_store *part, bql_cor
 {
     bq_status status = bql_join(cluster, part, error);
     if (status == BQ_OK) {
+        status = bql_check_count_options(part, options, error);
+    }
+    /* A part without images would take on any options, so it waits until no other part has refused them. */
+    if (status == BQ_OK) {
+        status = bql_highest(cluster, &(uint64_t){0}, error);
+    }
+    if (status == BQ_OK) {
         status = bql_count_into(part, next, user, options, error);
     }
     uint64_t any_unspread = status == BQ_OK && part->state.images != part->state.spread_images;

@@ -213,53 +213,62 @@ static void run_thread(count_job *job)
     free(counter.unsaved);
 }
 
-static bq_status settle_augmentation(bql_store *store, bool augment, bql_error *error)
+static bq_status read_options(const bql_store *store, const bql_count_options *options,
+                              bql_count_options *given, bql_error *error)
 {
-    if ((store->state.augmented != 0) == augment) {
-        return BQ_OK;
+    *given = (bql_count_options)BQL_COUNT_OPTIONS_INIT;
+    if (!bql_read_options(given, sizeof *given, options)) {
+        return BQL_FAIL_OPTIONS(error);
     }
-    if (store->state.images != 0) {
+    const bql_state *const state = &store->state;
+    if (state->images != 0 && (state->augmented != 0) != (given->augment != 0)) {
         return BQL_FAIL(error, BQ_ERROR_ARGUMENT,
                         "the store was counted %s augmentation; more images must be too",
-                        augment ? "without" : "with");
+                        given->augment ? "without" : "with");
     }
-    store->state.augmented = augment;
-    return bql_store_commit(store, &(bql_change){.state = &store->state}, error);
-}
-
-static bq_status settle_sampling(bql_store *store, bool network, bql_error *error)
-{
-    if (bql_state_has_table(&store->state, BQL_TABLE_SAMPLES) == network) {
-        return BQ_OK;
-    }
-    if (store->state.images != 0) {
+    if (state->images != 0 && bql_state_has_table(state, BQL_TABLE_SAMPLES) != (given->network != 0)) {
         return BQL_FAIL(error, BQ_ERROR_ARGUMENT,
                         "the store was counted %s samples for the network; more images must be too",
-                        network ? "without" : "with");
+                        given->network ? "without" : "with");
     }
-    store->state.tables ^= BQL_SAMPLES_BIT;
+    return BQ_OK;
+}
+
+bq_status bql_check_count_options(const bql_store *store, const bql_count_options *options, bql_error *error)
+{
+    bql_count_options given;
+    return read_options(store, options, &given, error);
+}
+
+/* A store without images takes on the options. */
+static bq_status adopt_options(bql_store *store, const bql_count_options *given, bql_error *error)
+{
+    if (store->state.images != 0) {
+        return BQ_OK;
+    }
+    store->state.augmented = given->augment != 0;
+    store->state.tables &= ~(uint64_t)BQL_SAMPLES_BIT;
+    store->state.tables |= given->network ? BQL_SAMPLES_BIT : 0;
     return bql_store_commit(store, &(bql_change){.state = &store->state}, error);
 }
 
 bq_status bql_count_into(bql_store *store, bql_corpus_function next, void *user,
                          const bql_count_options *options, bql_error *error)
 {
-    bql_count_options given = BQL_COUNT_OPTIONS_INIT;
     if (store == NULL || next == NULL) {
         return BQL_FAIL(error, BQ_ERROR_ARGUMENT, "counting needs a store and a corpus");
     }
-    if (!bql_read_options(&given, sizeof given, options)) {
-        return BQL_FAIL_OPTIONS(error);
+    bql_count_options given;
+    bq_status status = read_options(store, options, &given, error);
+    if (status != BQ_OK) {
+        return status;
     }
     count_job job = {
         store, next, user, given.augment, bql_plan_budget(&given), BQ_OK, error, PTHREAD_MUTEX_INITIALIZER,
         NULL};
-    bq_status status = bql_store_begin_adding(store, error);
+    status = bql_store_begin_adding(store, error);
     if (status == BQ_OK) {
-        status = settle_augmentation(store, given.augment, error);
-    }
-    if (status == BQ_OK) {
-        status = settle_sampling(store, given.network, error);
+        status = adopt_options(store, &given, error);
     }
     if (status == BQ_OK) {
 #pragma omp parallel num_threads(job.budget.threads)

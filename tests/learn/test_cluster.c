@@ -14,6 +14,7 @@ typedef struct node {
     uint32_t ranks;
     uint32_t images;
     bool builds;
+    bool augment;
     uint32_t messages_left; /* before it dies */
     int sockets[MAX_RANKS];
     bq_status status;
@@ -43,7 +44,7 @@ static void *run_node(void *user)
     node *const self = user;
     const bql_cluster cluster = {sizeof cluster, self->rank, self->ranks, self, exchange};
     corpus images = {.first = self->rank, .end = self->images, .side = SIDE, .step = self->ranks};
-    const bql_count_options options = {sizeof options, 1, MEMORY, false, false};
+    const bql_count_options options = {sizeof options, 1, MEMORY, self->augment, false};
     bql_store *part = NULL;
     self->status = open_part(self->rank, self->builds ? BQL_STORE_READ : BQL_STORE_WRITE, &part);
     if (self->status == BQ_OK) {
@@ -193,12 +194,25 @@ static void some_of_the_parts_are_never_taken_for_all(void **state)
     assert_says(&last.error, "each rank needs the part that it had before");
 }
 
+static void options_that_one_part_refuses_change_no_other(void **state)
+{
+    (void)state;
+    assert_int_equal(run_cluster((node){.ranks = 2, .images = 1}).status, BQ_OK);
+    assert_int_not_equal(run_cluster((node){.ranks = 2, .images = 4, .augment = true}).status, BQ_OK);
+    assert_int_equal(run_cluster((node){.ranks = 2, .images = 4}).status, BQ_OK);
+    bql_store *const sum = merge_parts(2);
+    assert_non_null(sum);
+    assert_exact_counts(sum, (corpus){.end = 4, .side = SIDE});
+    bql_store_close(sum);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         IN_SCRATCH_FOLDER(ranks_share_the_keys_and_build_the_same_dictionary),
         IN_SCRATCH_FOLDER(a_rank_may_die_at_any_message),
         IN_SCRATCH_FOLDER(some_of_the_parts_are_never_taken_for_all),
+        IN_SCRATCH_FOLDER(options_that_one_part_refuses_change_no_other),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
