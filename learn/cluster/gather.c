@@ -1,5 +1,6 @@
 /* Builds on a cluster: rank 0 asks for one table after another, and merges the other ranks' sorted streams as
- * they arrive. It stores none of them. */
+ * they arrive. It stores none of them. It acknowledges each block, because a send may return before it is
+ * received: MPI would otherwise pile up the streams of fast ranks in rank 0's memory. */
 #include <stdlib.h>
 
 #include "learn/cluster/membership.h"
@@ -27,8 +28,11 @@ static bq_status fetch_from_rank(const bql_stream *stream, uint64_t index, bql_b
 {
     (void)index;
     gather *const job = stream->source;
-    const bq_status status = bql_exchange(job->cluster, 0, NULL, (uint32_t)stream->run.number, &job->parcel,
-                                          sizeof job->parcel, error);
+    const uint32_t rank = (uint32_t)stream->run.number;
+    bq_status status = bql_exchange(job->cluster, 0, NULL, rank, &job->parcel, sizeof job->parcel, error);
+    if (status == BQ_OK) {
+        status = bql_exchange(job->cluster, rank, &(uint8_t){0}, 0, NULL, 1, error);
+    }
     return status != BQ_OK ? status : bql_parcel_unwrap(&job->parcel, block, error);
 }
 
@@ -40,6 +44,13 @@ static bq_status add_other_ranks(void *user, bql_table table, bql_merger *merger
         status = bql_merger_add(merger, &(bql_stream){fetch_from_rank, job, {.number = rank}}, error);
     }
     return status;
+}
+
+static bq_status send_block(gather *job, bql_error *error)
+{
+    bql_parcel_wrap(&job->parcel, &job->block, job->block.size != 0);
+    const bq_status status = bql_exchange(job->cluster, 0, &job->parcel, 0, NULL, sizeof job->parcel, error);
+    return status != BQ_OK ? status : bql_exchange(job->cluster, 0, NULL, 0, &(uint8_t){0}, 1, error);
 }
 
 /* An empty block ends the stream. */
@@ -54,10 +65,7 @@ static bq_status send_table(gather *job, bql_store *part, bql_table table, bql_e
             source = bql_merger_next(&merger, error);
         }
         bql_block_seal(&job->block, &cursor);
-        bql_parcel_wrap(&job->parcel, &job->block, job->block.size != 0);
-        status = source != BQ_OK && source != BQ_END
-                     ? source
-                     : bql_exchange(job->cluster, 0, &job->parcel, 0, NULL, sizeof job->parcel, error);
+        status = source != BQ_OK && source != BQ_END ? source : send_block(job, error);
     } while (status == BQ_OK && job->block.size != 0);
     bql_merger_free(&merger);
     return status;

@@ -16,18 +16,22 @@ typedef struct node {
     bool builds;
     bool augment;
     uint32_t messages_left; /* before it dies */
+    bool has_just_sent;
     int sockets[MAX_RANKS];
     bq_status status;
     bql_error error;
     built result;
 } node;
 
-/* One message fits a socket's buffer, so sending first cannot block for ever. */
+/* One message fits a socket's buffer, so sending first cannot block for ever. A rank that sends again without
+ * having listened could flood rank 0, and fails. */
 static bool exchange(void *user, uint32_t to, const uint8_t *sent, uint32_t from, uint8_t *received,
                      size_t size)
 {
     node *const self = user;
-    return self->messages_left-- != 0 &&
+    const bool floods = self->rank != 0 && self->has_just_sent && received == NULL;
+    self->has_just_sent = received == NULL;
+    return !floods && self->messages_left-- != 0 &&
            (sent == NULL || send(self->sockets[to], sent, size, MSG_NOSIGNAL) == (ssize_t)size) &&
            (received == NULL || recv(self->sockets[from], received, size, MSG_WAITALL) == (ssize_t)size);
 }
