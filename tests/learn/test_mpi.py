@@ -47,6 +47,7 @@ class Ranks(LearningTest):
         self.on_ranks(3, "count store images")
         self.assertIn("of 3, not to rank", self.on_ranks(2, "count store images", succeeds=False))
         self.assertIn("typo: No such file", self.on_ranks(3, "count store typo", succeeds=False))
+        self.assertIn("standard input: a cluster takes", self.on_ranks(2, "count new images -", succeeds=False))
         write("notes/README", b"notes")
         self.assertIn("no images", self.on_ranks(2, "train notes -o out.bqd", succeeds=False))
         self.refused("count", "store", "images", says="a cluster's store")

@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "tools/files/descriptors.h"
@@ -102,6 +103,21 @@ static bool add_all(corpus_names *names, operands paths, const char *list, char 
     return names->count != 0;
 }
 
+/* A stream's image would be lost whenever its shard is not that of the one rank that gets its bytes. */
+static bool can_all_ranks_read(operands paths)
+{
+    for (size_t i = 0; i < paths.count; i++) {
+        struct stat status;
+        if (is_standard_stream(paths.items[i]) ||
+            (stat(paths.items[i], &status) == 0 && !S_ISREG(status.st_mode) && !S_ISDIR(status.st_mode))) {
+            report_error("%s: a cluster takes images from files and folders only",
+                         input_name(paths.items[i]));
+            return false;
+        }
+    }
+    return true;
+}
+
 /* Standard input reaches rank 0 alone, and one walk spares a shared file system. */
 static void share_names(corpus_names *names, const bql_cluster *cluster)
 {
@@ -133,6 +149,9 @@ bool list_names(corpus_names *names, operands paths, const char *list, char sepa
     const bool has_one_source = paths.count + (list != NULL) == 1;
     *names = (corpus_names){.label = has_one_source ? input_name(list != NULL ? list : paths.items[0])
                                                     : "the corpus"};
+    if (cluster != NULL && cluster->rank == 0 && !can_all_ranks_read(paths)) {
+        return false;
+    }
     const int descriptor = open_scratch_file();
     names->spool = descriptor >= 0 ? fdopen(descriptor, "w+") : NULL;
     if (!is_sound(names) ||
