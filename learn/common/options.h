@@ -6,6 +6,12 @@
 
 #include "learn/common/error.h"
 
+/* A later field could lie in padding at the end, which struct_size covers but callers leave unset. */
+#define BQL_ENDS_WITH(type, field) (offsetof(type, field) + sizeof(((type *)NULL)->field) == sizeof(type))
+_Static_assert(BQL_ENDS_WITH(bql_count_options, network) && BQL_ENDS_WITH(bql_build_options, min_count) &&
+                   BQL_ENDS_WITH(bql_cluster, exchange),
+               "a struct that may grow has no padding at its end");
+
 /* Copies `given` (may be NULL), which begins with its struct_size, over the defaults in `options`. False if
  * it is too short, or sets a field that this release does not know. */
 static inline bool bql_read_options(void *options, size_t size, const void *given)

@@ -217,7 +217,7 @@ static bq_status read_options(const bql_store *store, const bql_count_options *o
                               bql_count_options *given, bql_error *error)
 {
     *given = (bql_count_options)BQL_COUNT_OPTIONS_INIT;
-    if (!bql_read_options(given, sizeof *given, options)) {
+    if (!bql_read_options(given, sizeof *given, options) || given->augment > 1 || given->network > 1) {
         return BQL_FAIL_OPTIONS(error);
     }
     const bql_state *const state = &store->state;
@@ -263,9 +263,15 @@ bq_status bql_count_into(bql_store *store, bql_corpus_function next, void *user,
     if (status != BQ_OK) {
         return status;
     }
-    count_job job = {
-        store, next, user, given.augment, bql_plan_budget(&given), BQ_OK, error, PTHREAD_MUTEX_INITIALIZER,
-        NULL};
+    count_job job = {store,
+                     next,
+                     user,
+                     given.augment != 0,
+                     bql_plan_budget(&given),
+                     BQ_OK,
+                     error,
+                     PTHREAD_MUTEX_INITIALIZER,
+                     NULL};
     status = bql_store_begin_adding(store, error);
     if (status == BQ_OK) {
         status = adopt_options(store, &given, error);

@@ -118,15 +118,16 @@ typedef struct bql_count_options {
     uint32_t struct_size;
     uint32_t threads; /* at most; 0 for one a core. Each needs 16 MB of `memory`, or fewer are used. */
     uint64_t memory;  /* bytes, besides the caller's images. About 12 MB are used however few are given. */
-    bool augment;     /* also learn from flipped and shifted copies; the same for all of a store's images */
-    /* Also keep samples for level 3's network, from which bql_build() trains one if `max_size` is 192 KB or
-     * more. It is slow, and takes up to 40 MB a thread besides `memory`. The same for all of a store's
+    /* 1: also learn from flipped and shifted copies. The same for all of a store's images. */
+    uint32_t augment;
+    /* 1: also keep samples for level 3's network, from which bql_build() trains one if `max_size` is 192 KB
+     * or more. It is slow, and takes up to 40 MB a thread besides `memory`. The same for all of a store's
      * images. */
-    bool network;
+    uint32_t network;
 } bql_count_options;
 
 /* clang-format off */
-#define BQL_COUNT_OPTIONS_INIT {sizeof(bql_count_options), 1, BQL_DEFAULT_MEMORY, false, false}
+#define BQL_COUNT_OPTIONS_INIT {sizeof(bql_count_options), 1, BQL_DEFAULT_MEMORY, 0, 0}
 /* clang-format on */
 
 /* Adds a corpus to a store, saving its work at least once a minute. After a failure, the same call carries
