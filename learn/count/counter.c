@@ -160,6 +160,7 @@ static bq_status tally_bytes(bql_counter *counter, const bq_image *image)
 static bool is_valid(const bq_image *image)
 {
     return image != NULL && image->pixels != NULL && image->width != 0 && image->height != 0 &&
+           image->width <= INT32_MAX && image->height <= INT32_MAX &&
            ((image->layout == BQ_LAYOUT_BITS && image->stride >= ((size_t)image->width + 7) / 8) ||
             (image->layout == BQ_LAYOUT_BYTES && image->stride >= image->width));
 }
@@ -172,7 +173,8 @@ bq_status bql_counter_add(bql_counter *counter, const bql_image_id *id, const ch
     if (status == BQ_OK) {
         status = id != NULL && is_valid(image)
                      ? claim(counter, id, name != NULL ? name : "", (uint64_t)image->width * image->height)
-                     : BQL_FAIL(&counter->error, BQ_ERROR_ARGUMENT, "an image lacks its ID, size or pixels");
+                     : BQL_FAIL(&counter->error, BQ_ERROR_ARGUMENT,
+                                "an image lacks its ID or pixels, or has no valid size");
     }
     if (added != NULL) {
         *added = status == BQ_OK;

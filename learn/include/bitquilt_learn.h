@@ -139,7 +139,8 @@ BQ_API bq_status bql_count(bql_store *store, bql_corpus_function next, void *use
 BQ_API bool bql_counter_holds(bql_counter *counter, const bql_image_id *id);
 
 /* Counts an image of either layout unless it has been counted already; *added (may be NULL) says which. The
- * last 255 bytes of `name` (may be NULL) are kept for messages. A failure fails the count. */
+ * last 255 bytes of `name` (may be NULL) are kept for messages. A side has at most 2^31 - 1 pixels. A failure
+ * fails the count. */
 BQ_API bq_status bql_counter_add(bql_counter *counter, const bql_image_id *id, const char *name,
                                  const bq_image *image, bool *added);
 

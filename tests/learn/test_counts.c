@@ -141,6 +141,20 @@ static void options_of_a_later_release_work_unless_they_are_set(void **state)
     bql_store_close(store);
 }
 
+static bq_status add_endless_image(void *user, bql_counter *counter)
+{
+    const bq_image image = {1, UINT32_MAX, BQ_LAYOUT_BITS, 1, user};
+    return bql_counter_add(counter, &(bql_image_id){{0}}, NULL, &image, NULL);
+}
+
+static void a_side_that_would_overflow_is_refused(void **state)
+{
+    (void)state;
+    bql_store *const store = open_store("store", BQL_STORE_WRITE);
+    assert_int_equal(bql_count(store, add_endless_image, &(uint8_t){0}, NULL, NULL), BQ_ERROR_ARGUMENT);
+    bql_store_close(store);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -152,6 +166,7 @@ int main(void)
         IN_SCRATCH_FOLDER(a_writer_is_alone_and_readers_share),
         IN_SCRATCH_FOLDER(a_scratch_store_has_no_name),
         IN_SCRATCH_FOLDER(options_of_a_later_release_work_unless_they_are_set),
+        IN_SCRATCH_FOLDER(a_side_that_would_overflow_is_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
