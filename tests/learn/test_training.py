@@ -138,7 +138,9 @@ class BadInput(LearningTest):
         self.refused("train", "-f", "images", "-o", "images/0.pbm", says="same file")
         self.messages("train", "-f", "--store", "store", "images", "-o", "out.bqd")
         self.assertEqual(self.info("out.bqd")["type"], "dictionary")
-        self.refused("build", "-f", "store", "-o", "store/data.mdb", says="same file")
+        shutil.copytree("store", "parts/rank-0")
+        for store, data in ("store", "store/data.mdb"), ("parts", "parts/rank-0/data.mdb"):
+            self.refused("build", "-f", store, "-o", data, says="never overwritten")
 
     def test_what_is_no_store_or_a_damaged_one(self) -> None:
         write("other/data.mdb", 9000 * b"x")

@@ -2,10 +2,12 @@
 #include "tools/learn/building.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 #include "tools/cli/numbers.h"
 #include "tools/files/identity.h"
 #include "tools/files/output.h"
+#include "tools/files/paths.h"
 #include "tools/learn/cluster.h"
 
 bool is_patch_size(uint64_t size)
@@ -45,7 +47,10 @@ bool check_dictionary_output(const build_settings *settings, const bql_cluster *
 {
     const output_options options = options_for(settings);
     failure why;
-    if (is_first_rank(cluster) && !output_check(settings->output, &options, &why)) {
+    /* By name, since the file may be any part's, or one that the count has yet to make. */
+    const bool spares_stores = strcmp(base_name(settings->output), STORE_DATA_FILE) != 0 ||
+                               FAIL(&why, "that name is a store's data file, which is never overwritten");
+    if (is_first_rank(cluster) && !(spares_stores && output_check(settings->output, &options, &why))) {
         report_error("%s: %s", output_name(settings->output), why.text);
         return false;
     }
