@@ -43,6 +43,13 @@ class Counting(LearningTest):
         self.assertEqual((info["type"], info["images"], info["augmented"]), ("store", 9, False))
         self.assertRegex(self.output("info", "store").decode(), r"images +9\n")
 
+    def test_a_store_is_not_hidden_by_one_inside_it(self) -> None:
+        for store, seed in ("store", 1), ("store/rank-0", 2):
+            self.messages("count", store, "-", stdin=synthetic(seed=seed))
+        self.messages("merge", "merged", "store")
+        for store in "store", "merged":
+            self.assert_exact(store, [synthetic(seed=1)])
+
     def test_every_page_counts_once(self) -> None:
         pages = [synthetic(seed=1), synthetic(seed=2), synthetic(seed=1)]
         write("pages.pbm", b"".join(pages))

@@ -32,9 +32,17 @@ static int is_part(const struct dirent *entry)
            parse_number(entry->d_name + strlen(PART_PREFIX), &rank);
 }
 
+static bool is_plain_store(const char *path)
+{
+    char data[PATH_MAX + sizeof STORE_DATA_FILE];
+    snprintf(data, sizeof data, "%s/" STORE_DATA_FILE, path);
+    return access(data, F_OK) == 0;
+}
+
+/* A folder with counts of its own is that store, whatever else is in it. */
 static bool holds_parts(const char *path)
 {
-    DIR *const entries = opendir(path);
+    DIR *const entries = is_plain_store(path) ? NULL : opendir(path);
     bool found = false;
     for (const struct dirent *entry = NULL;
          entries != NULL && !found && (entry = readdir(entries)) != NULL;) {
@@ -88,14 +96,6 @@ static bool is_on_network(const char *path)
 #endif
     (void)path;
     return false;
-}
-
-static bool is_plain_store(const char *path)
-{
-    char *const data = join_path(path, STORE_DATA_FILE);
-    const bool found = data != NULL && access(data, F_OK) == 0;
-    free(data);
-    return found;
 }
 
 bool open_store_to_write(named_store *store, const char *path, const bql_cluster *cluster)
@@ -180,7 +180,7 @@ static bool add_store(store_list *list, char *name)
 bool add_stores(store_list *list, const char *path)
 {
     struct dirent **parts = NULL;
-    const int count = scandir(path, &parts, is_part, versionsort);
+    const int count = is_plain_store(path) ? 0 : scandir(path, &parts, is_part, versionsort);
     bool done = count > 0 || add_store(list, strdup(path));
     for (int i = 0; i < count; i++) {
         done = done && add_store(list, join_path(path, parts[i]->d_name));
