@@ -72,6 +72,7 @@ static bq_status check_overlap(merge *job, bql_store *source, bool *is_new)
         for (size_t i = 0; status == BQ_OK && i < job->walk.count; i++, seen++) {
             bool found = false;
             status = bql_images_find(&job->store->database, &job->walk.entries[i].id, &found, job->error);
+            job->culprit = status == BQ_OK ? job->culprit : job->count;
             if (found && shared++ == 0) {
                 example = job->walk.entries[i];
             }

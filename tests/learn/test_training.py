@@ -8,7 +8,7 @@ import struct
 import unittest
 from pathlib import Path
 
-from harness import CORPUS, SANITIZED, attempt, needs_corpus, read, synthetic, tool, write
+from harness import BITQUILT, CORPUS, SANITIZED, attempt, needs_corpus, read, synthetic, tool, write
 from learning import LearningTest, as_dump, brute_force, make_corpus
 
 
@@ -186,6 +186,12 @@ class BadInput(LearningTest):
         self.messages("count", "b", "images/1.pbm", "images/more")
         self.refused("merge", "sum", "a", "b", says="b: it shares 1 of its 2 images .* images/1.pbm")
 
+    def test_a_stores_name_stays_text_and_a_failed_dump_says_why(self) -> None:
+        self.messages("count", "a\x1b[2J", "-", stdin=synthetic("noise"))
+        self.assertIn(b"a?[2J: store", self.output("info", "a\x1b[2J"))
+        said = tool("sh", "-c", '"$0" dump --size 8 a* 2>&1 >/dev/full; echo $?', BITQUILT)
+        self.assertEqual(said, b"bitquilt: standard output: No space left on device\n1\n")
+
     def test_wrong_usage(self) -> None:
         for line, words in (
             ("train x -o y --max-size 100", "the minimum is [0-9]+ bytes"),
@@ -197,6 +203,8 @@ class BadInput(LearningTest):
             ("count --shard 1 store x", "I/N"),
             ("dump store", "--size"),
             ("merge store", "name the store"),
+            ("merge - store", "name the store"),
+            ("train --store - x -o y", "takes a folder"),
             ("merge . .", "itself"),
         ):
             with self.subTest(line):

@@ -93,6 +93,13 @@ void show_status_line(const char *text)
     pthread_mutex_unlock(&terminal_lock);
 }
 
+void print_name(const char *name)
+{
+    for (; *name != '\0'; name++) {
+        putchar((uint8_t)*name < ' ' || *name == 0x7f ? '?' : *name);
+    }
+}
+
 const char *plural(uint64_t count)
 {
     return count == 1 ? "" : "s";

@@ -22,6 +22,9 @@ PRINTF_LIKE(1) void report_detail(const char *format, ...);  /* with -v; has no 
 /* Shows a line that the next message or status line replaces; "" clears it. For the progress bar. */
 void show_status_line(const char *text);
 
+/* For reports on standard output. A control character, which could drive the terminal, becomes '?'. */
+void print_name(const char *name);
+
 /* "" for one, "s" for any other count. */
 const char *plural(uint64_t count);
 

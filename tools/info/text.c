@@ -6,14 +6,6 @@
 #include "tools/cli/numbers.h"
 #include "tools/info/report.h"
 
-/* A control character in a name could drive the terminal. */
-static void print_name(const char *name)
-{
-    for (; *name != '\0'; name++) {
-        putchar((uint8_t)*name < ' ' || *name == 0x7f ? '?' : *name);
-    }
-}
-
 static void print_metadata(const bq_metadata *metadata, bq_layout layout)
 {
     static const char *const CHANNELS[] = {"", "grey", "grey and alpha", "RGB", "RGBA"};

@@ -1,5 +1,7 @@
 /* bitquilt dump: prints a store's plain counts. */
+#include <errno.h>
 #include <inttypes.h>
+#include <string.h>
 
 #include "tools/commands.h"
 #include "tools/learn/building.h"
@@ -20,8 +22,14 @@ static const option OPTIONS[] = {
 static bool print_patch(void *user, const uint64_t *patch, uint64_t count)
 {
     const settings *const chosen = user;
-    return count < chosen->min_count ||
-           printf("%s\t%" PRIu64 "\n", format_patch(patch, (uint32_t)chosen->size).text, count) >= 0;
+    if (count < chosen->min_count ||
+        printf("%s\t%" PRIu64 "\n", format_patch(patch, (uint32_t)chosen->size).text, count) >= 0) {
+        return true;
+    }
+    /* The stream keeps that it failed, but not why. */
+    report_error("standard output: %s", strerror(errno));
+    clearerr(stdout);
+    return false;
 }
 
 static exit_status run(const command *self, int argc, char **argv)
@@ -39,7 +47,6 @@ static exit_status run(const command *self, int argc, char **argv)
     if (done) {
         bql_error error;
         const bq_status status = bql_scan(store.store, (uint32_t)chosen.size, print_patch, &chosen, &error);
-        /* A failed write is reported when standard output is closed. */
         done = status != BQ_END && check_store(&store, status, &error);
     }
     close_store(&store, done);

@@ -4,6 +4,7 @@
 #include <sys/stat.h>
 
 #include "tools/commands.h"
+#include "tools/files/paths.h"
 #include "tools/learn/stores.h"
 
 static const option OPTIONS[] = {END_OF_OPTIONS};
@@ -28,7 +29,7 @@ static bool is_same_folder(const char *first, const char *second)
 static exit_status run(const command *self, int argc, char **argv)
 {
     const operands given = parse_arguments(self, argc, argv, NULL);
-    if (given.count < 2) {
+    if (given.count < 2 || is_standard_stream(given.items[0])) {
         return usage_error(self, "name the store to write, and then those to add to it");
     }
     for (size_t i = 1; i < given.count; i++) {

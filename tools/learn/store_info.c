@@ -4,6 +4,7 @@
 #include <inttypes.h>
 
 #include "tools/cli/json.h"
+#include "tools/cli/messages.h"
 #include "tools/cli/numbers.h"
 #include "tools/learn/stores.h"
 
@@ -20,7 +21,8 @@ static void print_json(const char *path, const bql_store_info *info, size_t part
 
 static void print_text(const char *path, const bql_store_info *info, size_t parts_here)
 {
-    printf("%s: store of counts, format %" PRIu32 "\n", path, info->format_version);
+    print_name(path);
+    printf(": store of counts, format %" PRIu32 "\n", info->format_version);
     printf("  size        %s\n", format_size(info->file_size).text);
     printf("  images      %" PRIu64 "\n", info->images);
     printf("  pixels      %" PRIu64 "\n", info->pixels);

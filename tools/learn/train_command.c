@@ -1,6 +1,7 @@
 /* bitquilt train: count, then build. */
 #include "tools/commands.h"
 #include "tools/files/output.h"
+#include "tools/files/paths.h"
 #include "tools/image/reader.h"
 #include "tools/learn/building.h"
 #include "tools/learn/cluster.h"
@@ -67,6 +68,9 @@ static exit_status run(const command *self, int argc, char **argv)
     exit_status checked = check_corpus_arguments(self, &chosen.count, paths);
     if (checked != EXIT_DONE || (checked = check_build_arguments(self, &chosen.build)) != EXIT_DONE) {
         return checked;
+    }
+    if (chosen.store != NULL && is_standard_stream(chosen.store)) {
+        return usage_error(self, "--store takes a folder");
     }
     if (chosen.tone) {
         return run_for_tones(self, &chosen, paths);
