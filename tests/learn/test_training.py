@@ -50,6 +50,11 @@ class Counting(LearningTest):
         for store in "store", "merged":
             self.assert_exact(store, [synthetic(seed=1)])
 
+    def test_a_link_into_a_hidden_folder_is_followed(self) -> None:
+        make_corpus("images/.cache", count=2)
+        os.symlink(".cache", "images/scans")
+        self.assertIn("counted 2 images", self.messages("count", "store", "images"))
+
     def test_every_page_counts_once(self) -> None:
         pages = [synthetic(seed=1), synthetic(seed=2), synthetic(seed=1)]
         write("pages.pbm", b"".join(pages))

@@ -29,6 +29,15 @@ class Batches(CommandTest):
         self.output("decode", "-r", "coded/", "-o", "out", "--format", "pbm")
         self.assertEqual(files_under("out"), TREE)
 
+    def test_no_file_behind_a_link_is_missed_or_taken_twice(self) -> None:
+        os.mkdir("links")
+        for name, target in ("a", "../in/deep/er"), ("b", "../in"), ("c", "../in/deep"):
+            os.symlink(target, Path("links", name))
+        self.output("encode", "-r", "links", "-o", "coded")
+        self.assertEqual(sorted(files_under("coded")), ["a/b.1.bq", "b/.hidden.bq", "b/a.bq", "b/deep/a.bq"])
+        os.symlink(300 * "x", "links/unreadable")
+        self.assertIn("unreadable: File name too long", self.messages("encode", "-r", "links", "-o", "2", status=1))
+
     def test_threads_do_not_change_the_output(self) -> None:
         for threads in (1, 2, 5):
             self.output("encode", "-r", "in", "-T", threads, "--tile-size", 128, "-o", threads)

@@ -8,12 +8,15 @@
 #include <sys/stat.h>
 
 #include "tools/cli/messages.h"
+#include "tools/files/identity.h"
 #include "tools/files/paths.h"
 #include "tools/files/temporary.h"
 
 /* The real path of the folder that the user named, or of one that a link led to. */
 typedef struct tree {
     struct tree *next;
+    file_identity identity;
+    bool is_open; /* the walk is inside it */
     char path[PATH_MAX];
 } tree;
 
@@ -67,28 +70,55 @@ static bool contains(const char *outer, const char *inner)
            (length == 1 || inner[length] == '/' || inner[length] == '\0');
 }
 
-/* Whether the folder is new ground, which is then remembered. */
-static bool claim_tree(walk *state, const char *path)
+/* Why a link to the folder at this real path is not followed, or NULL. */
+static const char *reason_to_pass(const walk *state, const char *real_path)
+{
+    for (const tree *known = state->trees; known != NULL; known = known->next) {
+        if (known->is_open && contains(real_path, known->path)) {
+            return "the link makes a loop";
+        }
+        if (contains(known->path, real_path) &&
+            (state->hidden == LIST_HIDDEN || strstr(real_path + strlen(known->path) - 1, "/.") == NULL)) {
+            return "the link leads to a folder that is searched anyway";
+        }
+    }
+    return NULL;
+}
+
+static void walk_folder(walk *state, const char *folder);
+
+static void walk_tree(walk *state, const char *path, const struct stat *status)
 {
     tree *claimed = malloc(sizeof *claimed);
     if (claimed == NULL || realpath(path, claimed->path) == NULL) {
         report_errno(state->list, path);
         free(claimed);
-        return false;
+        return;
     }
-    for (const tree *known = state->trees; known != NULL; known = known->next) {
-        if (contains(known->path, claimed->path) || contains(claimed->path, known->path)) {
-            report_warning("%s: not followed: the link leads back to folders that are searched anyway", path);
-            free(claimed);
-            return false;
-        }
+    const char *reason = reason_to_pass(state, claimed->path);
+    if (reason != NULL) {
+        report_warning("%s: not followed: %s", path, reason);
+        free(claimed);
+        return;
     }
     claimed->next = state->trees;
+    claimed->identity = (file_identity){status->st_dev, status->st_ino};
+    claimed->is_open = true;
     state->trees = claimed;
-    return true;
+    walk_folder(state, path);
+    claimed->is_open = false;
 }
 
-static void walk_folder(walk *state, const char *folder);
+/* An earlier link may have led into the tree that is being walked. */
+static bool is_known_tree(const walk *state, const struct stat *status)
+{
+    const file_identity identity = {status->st_dev, status->st_ino};
+    const tree *known = state->trees;
+    while (known != NULL && compare_identities(&known->identity, &identity) != 0) {
+        known = known->next;
+    }
+    return known != NULL;
+}
 
 static void visit(walk *state, const char *path)
 {
@@ -99,12 +129,20 @@ static void visit(walk *state, const char *path)
     }
     const bool is_link = S_ISLNK(status.st_mode);
     if (is_link && stat(path, &status) != 0) {
-        report_warning("%s: skipped: the link leads nowhere", path);
+        if (errno == ENOENT || errno == ENOTDIR || errno == ELOOP) {
+            report_warning("%s: skipped: the link leads nowhere", path);
+        } else {
+            report_errno(state->list, path);
+        }
     } else if (S_ISREG(status.st_mode)) {
         add_file(state->list, path, state->root_length, (uint64_t)status.st_size, false);
     } else if (!S_ISDIR(status.st_mode)) {
         report_warning("%s: skipped: not a regular file", path);
-    } else if (!is_link || claim_tree(state, path)) {
+    } else if (is_link) {
+        walk_tree(state, path, &status);
+    } else if (is_known_tree(state, &status)) {
+        report_warning("%s: skipped: the folder is searched under another name", path);
+    } else {
         walk_folder(state, path);
     }
 }
@@ -158,9 +196,7 @@ void list_files(file_list *list, const char *path, hidden_files hidden)
     }
     const size_t length = strlen(path);
     walk state = {list, hidden, length + (path[length - 1] != '/'), NULL};
-    if (claim_tree(&state, path)) {
-        walk_folder(&state, path);
-    }
+    walk_tree(&state, path, &status);
     while (state.trees != NULL) {
         tree *done = state.trees;
         state.trees = done->next;
