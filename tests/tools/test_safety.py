@@ -45,6 +45,10 @@ class Overwriting(CommandTest):
         write("sub/a.pbm", NOISE)
         self.refused("encode", "-f", "a.pbm", "a.png", says="a.pbm: .*same output name as a.png")
         self.refused("encode", "-f", "a.pbm", "sub/a.pbm", "-o", "out", says="same output name")
+        os.symlink(".", "here")
+        for spelling in "./a.png", "sub/../a.png", "here/a.png":
+            self.refused("encode", "-f", "a.pbm", spelling, says="same output name")
+        self.assertIn("1 file encoded", self.messages("encode", "a.pbm", "./a.pbm"))
 
     def test_name_taken_during_the_work(self) -> None:
         with start_half_fed("encode", "-", "-o", "late.bq") as process:

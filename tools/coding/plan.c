@@ -3,6 +3,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "tools/files/paths.h"
 
@@ -53,11 +54,30 @@ static char *name_output(const plan *work, const plan_rules *rules, const char *
     return path;
 }
 
+static file_identity identify_folder_of(const char *path)
+{
+    char folder[PATH_MAX];
+    copy_folder_of(path, folder);
+    struct stat status;
+    return stat(folder, &status) == 0 ? (file_identity){status.st_dev, status.st_ino} : (file_identity){0};
+}
+
+/* One folder has many spellings, so a folder that exists goes by its identity. */
+static int compare_places(const planned_file *left, const planned_file *right)
+{
+    const int order = compare_identities(&left->folder, &right->folder);
+    if (order != 0) {
+        return order;
+    }
+    return left->folder.inode != 0 ? strcmp(base_name(left->output), base_name(right->output))
+                                   : strcmp(left->output, right->output);
+}
+
 static int compare_outputs(const void *left_item, const void *right_item)
 {
     const planned_file *left = left_item;
     const planned_file *right = right_item;
-    const int order = strcmp(left->output, right->output);
+    const int order = compare_places(left, right);
     return order != 0 ? order : strcmp(left->input->path, right->input->path);
 }
 
@@ -68,17 +88,33 @@ static int compare_sizes(const void *left_item, const void *right_item)
     return left->size != right->size ? (left->size < right->size ? 1 : -1) : strcmp(left->path, right->path);
 }
 
-/* Of inputs that would share an output, none is taken: any choice could pass for the others later. */
+static bool is_same_input(const planned_file *left, const planned_file *right)
+{
+    file_identity first;
+    file_identity second;
+    return identify_input(left->input->path, &first) && identify_input(right->input->path, &second) &&
+           compare_identities(&first, &second) == 0;
+}
+
+/* Of inputs that would share an output, none is taken: any choice could pass for the others later. One file
+ * that is listed several times is taken once. */
 static void drop_clashes(plan *work)
 {
     planned_file *files = work->files;
+    for (size_t i = 0; i < work->count; i++) {
+        files[i].folder = identify_folder_of(files[i].output);
+    }
     qsort(files, work->count, sizeof *files, compare_outputs);
     size_t kept = 0;
     for (size_t first = 0, end = 0; first < work->count; first = end) {
-        while (end < work->count && strcmp(files[end].output, files[first].output) == 0) {
-            end++;
+        bool is_one_file = true;
+        for (end = first + 1; end < work->count && compare_places(&files[end], &files[first]) == 0; end++) {
+            is_one_file = is_one_file && is_same_input(&files[end], &files[first]);
         }
-        if (end - first == 1) {
+        if (is_one_file) {
+            for (size_t i = first + 1; i < end; i++) {
+                free(files[i].output);
+            }
             files[kept++] = files[first];
             continue;
         }

@@ -16,6 +16,7 @@ typedef struct plan_rules {
 typedef struct planned_file {
     const listed_file *input;
     char *output; /* the whole path if the user gave it, else the path without its extension; or NULL */
+    file_identity folder; /* the output's; zero if it is yet to be made */
 } planned_file;
 
 typedef struct plan {
