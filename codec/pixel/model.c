@@ -2,15 +2,20 @@
 #include "codec/dictionary/dictionary.h"
 #include "codec/pixel/pixel_coder.h"
 
+/* The 16 contexts that differ only in the pixels on the left share a line. */
+enum { CACHE_LINE = 64 };
+
 bool bq_start_pixel_model(const bq_tile *tile, const bq_template *template, bq_pixel_model *model)
 {
     const size_t count =
         BQ_DECISION_CONTEXTS + ((size_t)1 << (bq_shape_pixels(&template->shape) + template->picked_count));
-    bq_probability *const restrict probabilities =
-        bq_buffer_scratch(&tile->workspace->model, count * sizeof *probabilities);
-    if (probabilities == NULL) {
+    uint8_t *const memory =
+        bq_buffer_scratch(&tile->workspace->model, count * sizeof(bq_probability) + CACHE_LINE);
+    if (memory == NULL) {
         return false;
     }
+    bq_probability *const restrict probabilities =
+        (bq_probability *)(memory + -(uintptr_t)memory % CACHE_LINE);
     bq_probability by_prior[BQ_PRIOR_COUNT];
     bq_list_prior_probabilities(by_prior);
     const uint8_t *const priors = tile->settings->dictionary->arrays[BQ_ARRAY_PRIORS].data;

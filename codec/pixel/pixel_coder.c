@@ -77,22 +77,24 @@ BQ_INLINE size_t pixel_context(const coder *self, const bq_pick_plan *picks, uin
 }
 
 /* The decoder's time goes in the chain from one pixel to the next one's probability. The two contexts that a
- * pixel can lead to are neighbours, so both are fetched before it is known. */
+ * pixel can lead to are neighbours, so both are fetched before it is known, and the rows above are kept out
+ * of the chain. Unrolled, the loop runs no faster. */
 BQ_INLINE uint32_t decode_run(coder *self, const bq_pick_plan *picks, uint64_t window, uint64_t picked,
                               uint32_t history, uint32_t first, uint32_t end)
 {
     size_t latest = history & 1;
-    window |= history & 0xFE;
-#pragma GCC unroll 8
-    for (uint32_t i = first; i < end; i++) {
+    size_t earlier = history >> 1;
+    const size_t mask = self->extractor.masks[0] >> 1;
+#pragma GCC unroll 1
+    for (uint32_t i = first; i < end; i++, window *= 2) {
         bq_probability *pair = self->probabilities + pixel_context(self, picks, window, picked, i);
         BQ_OPAQUE(pair);
-        window = 2 * (window + latest);
+        pair += 2 * (earlier & mask);
+        earlier = 2 * earlier + latest;
         const bq_probability state = bq_select(latest, &pair[1], pair[0]);
-        BQ_OPAQUE(pair);
         latest = bq_common_value(code_marked(self, DECODING, pair + latest, state, 0));
     }
-    return (uint32_t)(window + latest);
+    return (uint32_t)(2 * earlier + latest);
 }
 
 /* Codes pixels `first` to before `end` of a byte. `history` is the row's pixels before the first, the latest
@@ -133,12 +135,25 @@ BQ_INLINE uint32_t code_place(coder *self, coding_mode mode, uint32_t surroundin
     return node - 8;
 }
 
+/* The rows above decide for most bytes. A decoder asks them first, since the history is the last thing that
+ * it learns: a misprediction then overlaps with the pixels before. */
+BQ_INLINE bool is_quiet(coding_mode mode, uint32_t quiet_after, uint32_t history)
+{
+    if (mode == DECODING) {
+        if (quiet_after > BQ_QUIET_LEFT_PIXELS) {
+            return false;
+        }
+        BQ_OPAQUE(quiet_after);
+    }
+    return (history & BQ_QUIET_LEFT_PIXELS) == quiet_after;
+}
+
 /* Codes byte `x` of a row, which has `count` pixels. A decoder returns the history after all eight. */
 BQ_INLINE uint32_t code_byte(coder *self, coding_mode mode, const layout *plan, const bq_pick_plan *picks,
                              const uint8_t *row, size_t x, uint32_t count, uint32_t history)
 {
     uint32_t first = 0;
-    if ((history & BQ_QUIET_LEFT_PIXELS) == plan->hints.quiet_after[x]) {
+    if (is_quiet(mode, plan->hints.quiet_after[x], history)) {
         const uint32_t flat = 0 - (history & 1);
         const uint32_t surroundings =
             plan->hints.contexts[x] + (((history ^ flat) & 0xFFF) != 0 ? BQ_QUIET_INK_BEHIND : 0U);
