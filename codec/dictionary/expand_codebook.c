@@ -1,5 +1,6 @@
 #include "codec/dictionary/expand.h"
 
+#include "codec/dictionary/slots.h"
 #include "codec/walk/contexts.h"
 
 /* A table's code lengths, checked to make a complete code, and its patches as the file has them. */
@@ -12,7 +13,9 @@ typedef struct stored_table {
 
 typedef struct symbol {
     bq_code code;
-    uint32_t entry; /* its decoding entry, without the length */
+    uint32_t entry;
+    const uint8_t *stored; /* a listed patch in the file, or NULL */
+    bq_special kind;       /* if NULL */
 } symbol;
 
 typedef struct expansion {
@@ -67,18 +70,6 @@ static uint32_t *append_zeros(bq_buffer *array, size_t count)
     return words != NULL ? memset(words, 0, count * sizeof *words) : NULL;
 }
 
-static uint32_t append_entry(expansion *to, const uint64_t *patch, bq_code code)
-{
-    bq_put_bytes(&to->arrays[BQ_ARRAY_PATCHES], patch, bq_patch_words(to->layout.side) * sizeof *patch);
-    bq_put_bytes(&to->arrays[BQ_ARRAY_CODES], &code, sizeof code);
-    return (uint32_t)(to->arrays[BQ_ARRAY_CODES].size / sizeof code) - 1;
-}
-
-static uint32_t *slot_at(const expansion *to, uint32_t probe)
-{
-    return (uint32_t *)to->arrays[BQ_ARRAY_SLOTS].data + to->head.first_slot + (probe & to->head.slot_mask);
-}
-
 static bool has_failed(const expansion *to)
 {
     bool failed = to->symbols.failed;
@@ -88,112 +79,153 @@ static bool has_failed(const expansion *to)
     return failed;
 }
 
-/* Both give the encoder a patch's code, and return the value of its decoding entry. Shorter codes come first,
- * so that frequent patches sit in the first slot that is probed. */
-static uint32_t index_patch4(expansion *to, uint32_t patch, bq_code code)
-{
-    uint32_t probe = bq_patch4_hash(patch);
-    for (; *slot_at(to, probe) != 0 && *slot_at(to, probe) >> 16 != patch; probe++) {
-        to->probes++;
-    }
-    to->has_repeats |= *slot_at(to, probe) != 0;
-    *slot_at(to, probe) = patch << 16 | 1U << (code & BQ_LENGTH_MASK) | code >> BQ_LENGTH_BITS;
-    return patch << 8 | bq_edges_4(patch);
-}
-
-static uint32_t index_patch(expansion *to, const uint64_t *patch, bq_code code)
-{
-    const uint32_t entry = append_entry(to, patch, code);
-    if (has_failed(to)) {
-        return 0;
-    }
-    const size_t words = bq_patch_words(to->layout.side);
-    const uint64_t *const patches = (const uint64_t *)to->arrays[BQ_ARRAY_PATCHES].data;
-    uint32_t probe = bq_patch_hash(patch, (uint32_t)words);
-    while (*slot_at(to, probe) != 0 &&
-           memcmp(patches + *slot_at(to, probe) * words, patch, words * sizeof *patch) != 0) {
-        probe++;
-        to->probes++;
-    }
-    to->has_repeats |= *slot_at(to, probe) != 0;
-    *slot_at(to, probe) = entry;
-    return entry;
-}
-
-static void add_special(expansion *to, bq_special kind, bq_code code)
-{
-    to->head.special[kind] = code;
-    symbol added = {code, BQ_ENTRY_SPLIT};
-    if (kind != BQ_SPLIT) {
-        const uint32_t flat = kind == BQ_BLACK ? 0xFFFF : 0;
-        added.entry = (to->book == BQ_BOOK_WALK_4 ? index_patch4(to, flat, code) : kind)
-                      << BQ_ENTRY_VALUE_SHIFT;
-    }
-    bq_put_bytes(&to->symbols, &added, sizeof added);
-}
-
-static void add_patch(expansion *to, const uint8_t *stored, bq_code code)
-{
-    uint64_t patch[BQ_MAX_PATCH_WORDS] = {0};
-    for (uint32_t i = 0; i < bq_patch_bytes(to->layout.side); i++) {
-        patch[i / 8] = patch[i / 8] << 8 | stored[i];
-    }
-    to->has_repeats |= bq_flat_kind(patch, to->layout.side) != BQ_SPLIT;
-    const uint32_t value = to->book == BQ_BOOK_WALK_4 ? index_patch4(to, (uint32_t)patch[0], code)
-                                                      : index_patch(to, patch, code);
-    const symbol added = {code, value << BQ_ENTRY_VALUE_SHIFT};
-    bq_put_bytes(&to->symbols, &added, sizeof added);
-}
-
 static void assign_codes(expansion *to, const stored_table *table)
 {
     const uint8_t *stored = table->patches;
     uint32_t bits = 0;
+    to->symbols.size = 0;
     for (uint32_t length = 0; length <= to->layout.longest_code; length++, bits <<= 1) {
         for (uint32_t kind = length == 0 ? BQ_SPLIT : 0; kind < BQ_SPECIAL_COUNT; kind++) {
             if (table->special_lengths[kind] == length) {
-                add_special(to, (bq_special)kind, bits++ << BQ_LENGTH_BITS | length);
+                const symbol added = {.code = bits++ << BQ_LENGTH_BITS | length, .kind = (bq_special)kind};
+                bq_put_bytes(&to->symbols, &added, sizeof added);
             }
         }
-        for (uint32_t i = 0; i < table->counts[length] && !is_refused(to); i++) {
-            add_patch(to, stored, bits++ << BQ_LENGTH_BITS | length);
-            stored += bq_patch_bytes(to->layout.side);
+        for (uint32_t i = 0; i < table->counts[length]; i++, stored += bq_patch_bytes(to->layout.side)) {
+            const symbol added = {.code = bits++ << BQ_LENGTH_BITS | length, .stored = stored};
+            bq_put_bytes(&to->symbols, &added, sizeof added);
         }
     }
 }
 
-static void fill(uint32_t *table, uint32_t table_bits, uint32_t bits, uint32_t length, uint32_t entry)
+static void load_patch(const symbol *from, uint32_t side, uint64_t patch[BQ_MAX_PATCH_WORDS])
 {
-    const uint32_t spare = table_bits - length;
-    for (uint32_t i = 0; i < 1U << spare; i++) {
-        table[bits << spare | i] = entry;
+    for (uint32_t i = 0; i < BQ_MAX_PATCH_WORDS; i++) {
+        patch[i] = from->kind == BQ_BLACK ? bq_black_word(side) : 0;
+    }
+    for (uint32_t i = 0; from->stored != NULL && i < bq_patch_bytes(side); i++) {
+        patch[i / 8] = patch[i / 8] << 8 | from->stored[i];
     }
 }
 
-/* Goes from the longest code down, so that the first code under each root entry sizes its linked table. */
+/* Adds `count` empty entries or, at 4x4, decoding words. Returns the place of the first. */
+static uint32_t append_places(expansion *to, uint32_t count)
+{
+    bq_buffer *const words = &to->arrays[to->book == BQ_BOOK_WALK_4 ? BQ_ARRAY_DECODE : BQ_ARRAY_CODES];
+    const size_t first = words->size / sizeof(uint32_t);
+    append_zeros(words, count);
+    if (to->book != BQ_BOOK_WALK_4) {
+        append_zeros(&to->arrays[BQ_ARRAY_PATCHES], 2 * (size_t)count * bq_patch_words(to->layout.side));
+    }
+    return (uint32_t)first;
+}
+
+/* The decoding word of a symbol at 4x4. */
+static uint32_t whole_word(const symbol *from)
+{
+    const uint32_t length = from->code & BQ_LENGTH_MASK;
+    uint64_t patch[BQ_MAX_PATCH_WORDS];
+    load_patch(from, 4, patch);
+    return from->kind == BQ_SPLIT
+               ? BQ_WORD_SPLIT | length
+               : ((uint32_t)patch[0] << 8 | bq_edges_4(patch[0])) << BQ_WORD_VALUE_SHIFT | length;
+}
+
+static void fill_places(expansion *to, symbol *with, uint32_t first, uint32_t count)
+{
+    const size_t size = bq_patch_words(to->layout.side) * sizeof(uint64_t);
+    uint64_t patch[BQ_MAX_PATCH_WORDS];
+    load_patch(with, to->layout.side, patch);
+    with->entry = first;
+    for (uint32_t place = first; place < first + count && !has_failed(to); place++) {
+        if (to->book == BQ_BOOK_WALK_4) {
+            ((uint32_t *)to->arrays[BQ_ARRAY_DECODE].data)[place] = whole_word(with);
+        } else {
+            ((bq_code *)to->arrays[BQ_ARRAY_CODES].data)[place] = with->code;
+            memcpy(to->arrays[BQ_ARRAY_PATCHES].data + place * size, patch, size);
+        }
+    }
+}
+
+static void add_short_code(expansion *to, symbol *added, uint32_t *root)
+{
+    const bool has_entry = to->book != BQ_BOOK_WALK_4;
+    if (has_entry) {
+        fill_places(to, added, append_places(to, 1), 1);
+    }
+    const uint32_t word = has_entry ? added->entry << BQ_WORD_VALUE_SHIFT : whole_word(added);
+    const uint32_t spare = to->layout.root_bits - (added->code & BQ_LENGTH_MASK);
+    for (uint32_t i = 0; i < 1U << spare; i++) {
+        root[added->code >> BQ_LENGTH_BITS << spare | i] = word;
+    }
+}
+
+static void add_long_code(expansion *to, symbol *added, uint32_t *root)
+{
+    const uint32_t rest = (added->code & BQ_LENGTH_MASK) - to->layout.root_bits;
+    const uint32_t bits = added->code >> BQ_LENGTH_BITS;
+    uint32_t *const link = &root[bits >> rest];
+    if (*link == 0) {
+        *link = append_places(to, 1U << rest) << BQ_WORD_VALUE_SHIFT | BQ_WORD_LINK | rest;
+    }
+    const uint32_t spare = (*link & BQ_LENGTH_MASK) - rest;
+    fill_places(to, added, (*link >> BQ_WORD_VALUE_SHIFT) + ((bits & (uint32_t)bq_low_bits(rest)) << spare),
+                1U << spare);
+}
+
+/* Goes from the longest code down, so that the first code under each root word sizes what that word leads to.
+ */
 static void fill_decoding_tables(expansion *to, uint32_t *root)
 {
-    const uint32_t root_bits = to->layout.root_bits;
-    const symbol *const symbols = (const symbol *)to->symbols.data;
-    bq_buffer *const decode = &to->arrays[BQ_ARRAY_DECODE];
-    memset(root, 0, sizeof *root << root_bits);
+    symbol *const symbols = (symbol *)to->symbols.data;
+    memset(root, 0, sizeof *root << to->layout.root_bits);
     for (size_t i = to->symbols.size / sizeof *symbols; i-- > 0;) {
-        const uint32_t length = symbols[i].code & BQ_LENGTH_MASK;
-        const uint32_t bits = symbols[i].code >> BQ_LENGTH_BITS;
-        if (length <= root_bits) {
-            fill(root, root_bits, bits, length, symbols[i].entry | length);
-            continue;
+        const bool is_short = (symbols[i].code & BQ_LENGTH_MASK) <= to->layout.root_bits;
+        (is_short ? add_short_code : add_long_code)(to, &symbols[i], root);
+    }
+}
+
+static void index_patch(expansion *to, const symbol *added)
+{
+    const uint32_t side = to->layout.side;
+    uint64_t patch[BQ_MAX_PATCH_WORDS];
+    load_patch(added, side, patch);
+    bq_buffer *const slots = &to->arrays[BQ_ARRAY_SLOTS];
+    const bq_codebook book = {.slots = (const uint32_t *)slots->data,
+                              .patches = (const uint64_t *)to->arrays[BQ_ARRAY_PATCHES].data};
+    const bool is_4 = to->book == BQ_BOOK_WALK_4;
+    const uint32_t hash =
+        is_4 ? bq_patch4_hash((uint32_t)patch[0]) : bq_patch_hash(patch, bq_patch_words(side));
+    const uint32_t *const slot = is_4 ? bq_find_patch4(&book, &to->head, (uint32_t)patch[0])
+                                      : bq_find_patch(&book, &to->head, patch, side);
+    const size_t place = (size_t)(slot - book.slots);
+    to->probes += (uint64_t)(slot - bq_home_slot(&book, &to->head, hash));
+    to->has_repeats |= *slot != 0 || (added->stored != NULL && bq_flat_kind(patch, side) != BQ_SPLIT);
+    ((uint32_t *)slots->data)[place] = is_4 ? (uint32_t)patch[0] << BQ_SLOT_PATCH4_AT |
+                                                  1U << (added->code & BQ_LENGTH_MASK) |
+                                                  added->code >> BQ_LENGTH_BITS
+                                            : (hash & ~(uint32_t)BQ_SLOT_ENTRY) | added->entry;
+    if (place + BQ_SLOT_GROUP == slots->size / sizeof *slot) {
+        append_zeros(slots, 1);
+    }
+}
+
+/* Shorter codes come first, so that frequent patches sit in the first slot that is probed. */
+static void fill_slots(expansion *to)
+{
+    const symbol *const symbols = (const symbol *)to->symbols.data;
+    const size_t count = to->symbols.size / sizeof *symbols;
+    /* At most half full, which keeps the probing short. */
+    const uint32_t slots = 4U << bq_top_bit(count);
+    to->head.first_slot = (uint32_t)(to->arrays[BQ_ARRAY_SLOTS].size / sizeof(uint32_t));
+    to->head.slot_mask = slots - 1;
+    append_zeros(&to->arrays[BQ_ARRAY_SLOTS], slots + BQ_SLOT_GROUP);
+    for (size_t i = 0; i < count && !has_failed(to) && !is_refused(to); i++) {
+        if (symbols[i].kind == BQ_SPLIT) {
+            to->head.split = symbols[i].code;
+        } else {
+            index_patch(to, &symbols[i]);
         }
-        const uint32_t rest = length - root_bits;
-        uint32_t *const link = &root[bits >> rest];
-        if (*link == 0) {
-            *link = (uint32_t)(decode->size / sizeof *root) << BQ_ENTRY_VALUE_SHIFT | BQ_ENTRY_LINK | rest;
-            if (append_zeros(decode, (size_t)1 << rest) == NULL) {
-                return;
-            }
-        }
-        fill((uint32_t *)decode->data + (*link >> BQ_ENTRY_VALUE_SHIFT), *link & BQ_LENGTH_MASK,
-             bits & (uint32_t)bq_low_bits(rest), rest, symbols[i].entry | length);
     }
 }
 
@@ -205,27 +237,19 @@ static bool expand_table(expansion *to, bq_parser *section, uint32_t first, uint
         return false;
     }
     *entries += table.entries;
-    /* Under half full, which keeps the probing short and always leaves an empty slot. */
-    const uint32_t slots = 4U << bq_top_bit(table.entries + 2);
-    to->head = (bq_table_head){(uint32_t)(to->arrays[BQ_ARRAY_SLOTS].size / sizeof(uint32_t)),
-                               slots - 1,
-                               {BQ_NO_CODE, BQ_NO_CODE, BQ_NO_CODE}};
-    if (append_zeros(&to->arrays[BQ_ARRAY_SLOTS], slots) == NULL) {
-        return false;
-    }
-    to->symbols.size = 0;
+    uint32_t root[1 << 12];
     assign_codes(to, &table);
+    fill_decoding_tables(to, root);
+    fill_slots(to);
     if (is_refused(to) || has_failed(to)) {
         return false;
     }
-    uint32_t root[1 << 12];
-    fill_decoding_tables(to, root);
     const size_t root_size = sizeof *root << to->layout.root_bits;
     for (uint32_t context = first; context < end; context++) {
         ((bq_table_head *)to->arrays[BQ_ARRAY_HEADS].data)[context] = to->head;
         memcpy(to->arrays[BQ_ARRAY_DECODE].data + context * root_size, root, root_size);
     }
-    return !has_failed(to);
+    return true;
 }
 
 bool bq_expand_codebook(bq_parser *section, bq_book book, bq_buffer *arrays, uint32_t *entries)
@@ -234,9 +258,7 @@ bool bq_expand_codebook(bq_parser *section, bq_book book, bq_buffer *arrays, uin
     const uint32_t contexts = to.layout.contexts;
     bq_buffer_extend(&arrays[BQ_ARRAY_HEADS], contexts * sizeof(bq_table_head));
     append_zeros(&arrays[BQ_ARRAY_DECODE], (size_t)contexts << to.layout.root_bits);
-    const uint64_t black = bq_black_word(to.layout.side);
-    append_entry(&to, (const uint64_t[BQ_MAX_PATCH_WORDS]){0}, BQ_NO_CODE);
-    append_entry(&to, (const uint64_t[BQ_MAX_PATCH_WORDS]){black, black, black, black}, BQ_NO_CODE);
+    append_places(&to, 1); /* so that no slot in use is 0 */
 
     bool valid = !has_failed(&to) && expand_table(&to, section, 0, contexts, entries);
     for (uint32_t next = 0; valid && section->left > 0; next++) {

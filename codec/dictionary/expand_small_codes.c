@@ -29,7 +29,7 @@ bool bq_expand_small_codes(bq_parser *section, bq_buffer *codes, bq_buffer *deco
             is_stored ? bq_get_bytes(section, bq_divide_up(symbol_count, 2)) : NULL;
         uint8_t lengths[BQ_SMALL_SYMBOLS];
         for (uint32_t i = 0; i < symbol_count; i++) {
-            lengths[i] = (uint8_t)(nibbles != NULL ? nibbles[i / 2] >> (i % 2 == 0 ? 4 : 0) & 15U
+            lengths[i] = (uint8_t)(nibbles != NULL ? (uint32_t)nibbles[i / 2] >> (i % 2 == 0 ? 4 : 0) & 15U
                                                    : bq_even_length(i, symbol_count));
         }
         uint16_t table_codes[BQ_SMALL_SYMBOLS] = {0};

@@ -50,7 +50,7 @@ typedef struct bq_book_layout {
 } bq_book_layout;
 
 static const bq_book_layout bq_books[BQ_BOOK_COUNT] = {
-    {4, BQ_BORDER_CONTEXTS, 15, 7}, {8, BQ_BORDER_CONTEXTS, 15, 6}, {16, BQ_MAX_CONTEXTS, 15, 5},
+    {4, BQ_BORDER_CONTEXTS, 15, 7}, {8, BQ_BORDER_CONTEXTS, 15, 5}, {16, BQ_MAX_CONTEXTS, 15, 5},
     {4, 1, BQ_MAX_CODE_BITS, 12},   {8, 1, BQ_MAX_CODE_BITS, 12},   {16, 1, BQ_MAX_CODE_BITS, 12}};
 
 static inline uint32_t bq_patch_words(uint32_t side)

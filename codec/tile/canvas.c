@@ -3,6 +3,20 @@
 /* Polarity is decided on one row in this many; being prime, it does not lock on to a halftone's period. */
 enum { POLARITY_ROW_STEP = 7 };
 
+/* Of those that are read: enough to cover a trip to memory. */
+enum { ROWS_AHEAD = 12 };
+
+/* A tile's rows lie far apart in the caller's image, in a pattern that CPUs do not fetch ahead by themselves.
+ */
+BQ_INLINE void fetch_ahead(const bq_image *pixels, uint32_t y)
+{
+    const uint8_t *const row = pixels->pixels + bq_min(y, pixels->height - 1) * pixels->stride;
+    const uint32_t last = bq_row_bytes(pixels->width) - 1;
+    __builtin_prefetch(row);
+    __builtin_prefetch(row + last / 2);
+    __builtin_prefetch(row + last);
+}
+
 bool bq_canvas_prepare(bq_canvas *canvas, bq_buffer *memory, uint32_t width, uint32_t height)
 {
     /* Whole groups, since the key kernels run past the width; one more row takes what spills from the last.
@@ -30,6 +44,7 @@ void bq_canvas_load(const bq_canvas *canvas, const bq_kernels *kernels, const bq
     const uint32_t size = bq_row_bytes(to.width);
     for (uint32_t y = 0; y < to.height || y % BQ_BLOCK != 0; y++) {
         const uint8_t *const row = pixels->pixels + bq_min(y, to.height - 1) * pixels->stride;
+        fetch_ahead(pixels, y + ROWS_AHEAD);
         kernels->copy_row(row, size, invert ? 0xFF : 0, bq_canvas_row(&to, y));
         bq_canvas_finish_row(&to, y);
     }
@@ -56,6 +71,7 @@ bool bq_is_mostly_black(const bq_kernels *kernels, const bq_image *pixels)
     uint32_t seen = 0;
     for (uint32_t y = 0; y < pixels->height; y += POLARITY_ROW_STEP) {
         const uint8_t *const row = pixels->pixels + y * pixels->stride;
+        fetch_ahead(pixels, y + ROWS_AHEAD * POLARITY_ROW_STEP);
         black += kernels->count_black(row, size) - bq_count_ones(row[size - 1] & padding);
         seen += pixels->width;
     }

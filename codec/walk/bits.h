@@ -3,7 +3,7 @@
 #ifndef BQ_BITS_H
 #define BQ_BITS_H
 
-#include "codec/dictionary/dictionary.h"
+#include "codec/dictionary/slots.h"
 
 typedef struct bq_bit_writer {
     uint8_t *next;
@@ -34,10 +34,11 @@ BQ_INLINE void bq_flush_bits(bq_bit_writer *writer)
 BQ_INLINE bool bq_write_patch(bq_bit_writer *writer, const bq_codebook *book, uint32_t context,
                               const uint64_t *patch, uint32_t side)
 {
-    const bq_code code = bq_find_code(book, context, patch, side);
-    bq_put_code(writer, code != BQ_NO_CODE ? code : book->heads[context].special[BQ_SPLIT]);
+    const bq_table_head *const head = &book->heads[context];
+    const uint32_t slot = *bq_find_patch(book, head, patch, side);
+    bq_put_code(writer, slot != 0 ? book->codes[slot & BQ_SLOT_ENTRY] : head->split);
     bq_flush_bits(writer);
-    return code == BQ_NO_CODE;
+    return slot == 0;
 }
 
 /* After a flush. The last byte is padded with zeros. */
@@ -65,22 +66,65 @@ static inline uint64_t bq_bits_read(const bq_bit_reader *reader, const uint8_t *
     return 8 * (uint64_t)(reader->next - start) - reader->count;
 }
 
-/* Returns a decoding entry. */
-BQ_INLINE uint32_t bq_read_entry(bq_bit_reader *reader, const uint32_t *decode, bq_book book,
-                                 uint32_t context)
+/* Only the low six bits of `length` count. */
+BQ_INLINE void bq_drop_bits(bq_bit_reader *reader, uint32_t length)
 {
-    const uint32_t root_bits = bq_books[book].root_bits;
-    bq_refill(reader);
-    uint32_t entry = decode[(uint64_t)context << root_bits | reader->bits >> (64 - root_bits)];
-    if (BQ_UNLIKELY(entry & BQ_ENTRY_LINK)) {
-        entry = decode[(entry >> BQ_ENTRY_VALUE_SHIFT) + (reader->bits << root_bits >> (-entry & 63))];
-    }
-    reader->bits <<= entry & 63;
-    reader->count -= entry & 63;
-    return entry;
+    reader->bits <<= length & 63;
+    reader->count -= length & 63;
 }
 
-/* Does not refill. */
+/* The functions below need a code's worth of bits in the reader. Those for patches refill it while their
+ * first look-up is under way, which keeps that off the chain from one symbol to the next, and leave at
+ * least 32. */
+
+BQ_INLINE uint32_t bq_root_word(const bq_bit_reader *reader, const bq_codebook *books, bq_book book,
+                                uint32_t context)
+{
+    const uint32_t root_bits = bq_books[book].root_bits;
+    return books[book].decode[(uint64_t)context << root_bits | reader->bits >> (64 - root_bits)];
+}
+
+/* The word's value, plus as many bits after the root's as it asks for. */
+BQ_INLINE size_t bq_follow_word(const bq_bit_reader *reader, bq_book book, uint32_t word)
+{
+    return (word >> BQ_WORD_VALUE_SHIFT) +
+           (size_t)(reader->bits << bq_books[book].root_bits >> 1 >> (~word & 63));
+}
+
+/* Returns false for a split. Not for BQ_BOOK_WALK_4. */
+BQ_INLINE bool bq_read_patch(bq_bit_reader *reader, const bq_codebook *books, bq_book book, uint32_t context,
+                             uint64_t *patch)
+{
+    const uint32_t word = bq_root_word(reader, books, book, context);
+    /* The heads stay in the first cache, so a mispredicted split shows early. */
+    const bq_code split = books[book].heads[context].split;
+    const bool is_split = reader->bits >> 33 >> (~split & BQ_LENGTH_MASK) == split >> BQ_LENGTH_BITS;
+    bq_refill(reader);
+    if (is_split) {
+        bq_drop_bits(reader, split & BQ_LENGTH_MASK);
+        return false;
+    }
+    const size_t entry = bq_follow_word(reader, book, word);
+    const size_t words = bq_patch_words(bq_books[book].side);
+    bq_drop_bits(reader, books[book].codes[entry] & BQ_LENGTH_MASK);
+    for (size_t i = 0; i < words; i++) {
+        patch[i] = books[book].patches[entry * words + i];
+    }
+    return true;
+}
+
+/* Returns a decoding word that is no link. */
+BQ_INLINE uint32_t bq_read_patch4(bq_bit_reader *reader, const bq_codebook *books, uint32_t context)
+{
+    uint32_t word = bq_root_word(reader, books, BQ_BOOK_WALK_4, context);
+    bq_refill(reader);
+    if (BQ_UNLIKELY(word & BQ_WORD_LINK)) {
+        word = books[BQ_BOOK_WALK_4].decode[bq_follow_word(reader, BQ_BOOK_WALK_4, word)];
+    }
+    bq_drop_bits(reader, word);
+    return word;
+}
+
 BQ_INLINE uint32_t bq_read_small(bq_bit_reader *reader, const uint8_t *decode, uint32_t table)
 {
     const uint32_t entry =

@@ -1,6 +1,7 @@
 /* Level 1's decoder. Why it is fast:
  * - it builds 8x8 keys in registers, and a vector kernel turns a whole strip of them into rows;
  * - one look-up gives a 4x4 patch together with the edges that the next contexts need;
+ * - a larger patch takes one branch, on whether it is split, however long its code is;
  * - the bit buffer refills without a branch;
  * - a run of flat blocks is one symbol. */
 #include "codec/walk/strip.h"
@@ -23,11 +24,6 @@ BQ_INLINE void report(walker *self, bq_rectangle area, bq_coding coding)
     }
 }
 
-BQ_INLINE uint32_t read_entry(walker *self, bq_book book, uint32_t context)
-{
-    return bq_read_entry(&self->reader, self->books[book].decode, book, context);
-}
-
 /* Returns the patch << 8 | its edges. */
 BQ_INLINE uint32_t decode_4(walker *self, uint32_t context, bq_rectangle area)
 {
@@ -36,10 +32,10 @@ BQ_INLINE uint32_t decode_4(walker *self, uint32_t context, bq_rectangle area)
         self->small_decode + (bq_quad_table(0, context, 0) << BQ_SMALL_CODE_BITS);
     __builtin_prefetch(first_table);
     __builtin_prefetch(first_table + (1 << BQ_SMALL_CODE_BITS) / 2);
-    const uint32_t entry = read_entry(self, BQ_BOOK_WALK_4, context);
-    if ((entry & BQ_ENTRY_SPLIT) == 0) {
+    const uint32_t word = bq_read_patch4(&self->reader, self->books, context);
+    if (!BQ_UNLIKELY(word & BQ_WORD_SPLIT)) {
         report(self, area, BQ_CODING_PATCH_4);
-        return entry >> BQ_ENTRY_VALUE_SHIFT;
+        return word >> BQ_WORD_VALUE_SHIFT;
     }
     uint32_t patch = 0;
 #pragma GCC unroll 4
@@ -48,19 +44,19 @@ BQ_INLINE uint32_t decode_4(walker *self, uint32_t context, bq_rectangle area)
                 bq_read_small(&self->reader, self->small_decode, bq_quad_table(quarter, context, patch));
         report(self, bq_quarter_of(area, quarter), BQ_CODING_PATCH_2);
     }
+    bq_refill(&self->reader);
     return patch << 8 | bq_edges_4(patch);
 }
 
 BQ_INLINE uint64_t decode_8(walker *self, bq_neighbours around, bq_rectangle area)
 {
-    const uint32_t entry = read_entry(self, BQ_BOOK_WALK_8, bq_context_8(around));
-    if ((entry & BQ_ENTRY_SPLIT) == 0) {
+    uint64_t key = 0;
+    if (bq_read_patch(&self->reader, self->books, BQ_BOOK_WALK_8, bq_context_8(around), &key)) {
         report(self, area, BQ_CODING_PATCH_8);
-        return self->books[BQ_BOOK_WALK_8].patches[entry >> BQ_ENTRY_VALUE_SHIFT];
+        return key;
     }
     const bq_border border = bq_border_8(around);
     uint32_t edges[4] = {0};
-    uint64_t key = 0;
 #pragma GCC unroll 4
     for (uint32_t quarter = 0; quarter < 4; quarter++) {
         edges[quarter] =
@@ -73,12 +69,9 @@ BQ_INLINE uint64_t decode_8(walker *self, bq_neighbours around, bq_rectangle are
 BQ_INLINE void decode_16(walker *self, const bq_strip *strip, size_t column, uint32_t context, uint32_t y)
 {
     const bq_rectangle area = {(uint32_t)column * 8, y, BQ_BLOCK, BQ_BLOCK};
-    const uint32_t entry = read_entry(self, BQ_BOOK_WALK_16, context);
     uint64_t block[4] = {0};
-    if ((entry & BQ_ENTRY_SPLIT) == 0) {
+    if (bq_read_patch(&self->reader, self->books, BQ_BOOK_WALK_16, context, block)) {
         report(self, area, BQ_CODING_PATCH_16);
-        memcpy(block, self->books[BQ_BOOK_WALK_16].patches + 4 * (size_t)(entry >> BQ_ENTRY_VALUE_SHIFT),
-               sizeof block);
     } else {
 #pragma GCC unroll 4
         for (uint32_t quarter = 0; quarter < 4; quarter++) {
@@ -95,8 +88,8 @@ BQ_INLINE void decode_16(walker *self, const bq_strip *strip, size_t column, uin
 /* Returns the run's length in blocks. */
 BQ_INLINE uint32_t decode_run(walker *self, const bq_strip *strip, size_t column, uint32_t table, uint32_t y)
 {
-    bq_refill(&self->reader);
     const uint32_t length = bq_read_small(&self->reader, self->small_decode, table);
+    bq_refill(&self->reader);
     const uint64_t flat = 0 - ((strip->top - 1)[column] & 1);
     /* Writing a fixed number of keys past the run spares most runs a mispredicted loop. */
     size_t done = 0;
@@ -119,6 +112,7 @@ BQ_INLINE bool decode_tile(const bq_tile *tile, const uint8_t *data, size_t size
     walker self = {{data, 0, 0}, books, dictionary->arrays[BQ_ARRAY_SMALL_DECODE].data, observed, data, 0};
     const bool has_runs = dictionary->has_runs;
     const uint8_t *const read_ahead_end = data + size + sizeof(uint64_t);
+    bq_refill(&self.reader);
     bq_strip strip;
     bq_strip_start(&strip, tile->canvas.width);
     const size_t columns = strip.columns;

@@ -32,12 +32,12 @@ BQ_INLINE bool visit_8(visitor *self, uint32_t context, uint64_t key)
 BQ_INLINE void visit_4(visitor *self, uint32_t context, uint32_t patch)
 {
     const bq_codebook *const book = &self->books[BQ_BOOK_WALK_4];
-    const uint32_t marked = bq_find_code4(book, context, patch);
+    const uint32_t marked = (uint16_t)*bq_find_patch4(book, &book->heads[context], patch);
     if (marked != 0) {
         const uint32_t length = bq_top_bit(marked);
         bq_put_bits(&self->writer, marked ^ 1U << length, length);
     } else {
-        bq_put_code(&self->writer, book->heads[context].special[BQ_SPLIT]);
+        bq_put_code(&self->writer, book->heads[context].split);
 #pragma GCC unroll 4
         for (uint32_t quarter = 0; quarter < 4; quarter++) {
             const uint32_t so_far = patch >> (12 - 4 * quarter);

@@ -68,12 +68,8 @@ static inline void report(paper_coder *self, bq_rectangle area)
 static void decode_patch(paper_coder *self, bq_book book, bq_rectangle area, uint64_t *patch)
 {
     const uint32_t side = bq_books[book].side;
-    const size_t words = bq_patch_words(side);
-    const uint32_t entry = bq_read_entry(&self->reader, self->books[book].decode, book, 0);
-    if ((entry & BQ_ENTRY_SPLIT) == 0) {
-        for (size_t i = 0; i < words; i++) {
-            patch[i] = self->books[book].patches[words * (entry >> BQ_ENTRY_VALUE_SHIFT) + i];
-        }
+    bq_refill(&self->reader);
+    if (bq_read_patch(&self->reader, self->books, book, 0, patch)) {
         report(self, area);
         return;
     }

@@ -1,5 +1,6 @@
 /* Damage, truncation and the wrong dictionary are errors, never wrong pixels. */
 #include "codec/dictionary/expand.h"
+#include "codec/dictionary/slots.h"
 #include "tests/codec/support/coding.h"
 
 #include <stdio.h>

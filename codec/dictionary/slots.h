@@ -1,0 +1,85 @@
+/* The encoder's hash tables, from a patch to its code. Probing is linear and never wraps: each table ends in
+ * a group of empty slots. An empty slot is 0. The others are
+ * - at 4x4: patch << 16 | 1 << length | code bits;
+ * - in the other books: the top of the hash << 24 | an entry, so that few misses have to read a patch. */
+#ifndef BQ_SLOTS_H
+#define BQ_SLOTS_H
+
+#include "codec/dictionary/dictionary.h"
+
+#ifdef BQ_BUILD_AVX2
+#include <immintrin.h>
+#endif
+
+enum {
+    BQ_SLOT_GROUP = 4,
+    BQ_SLOT_PATCH4_AT = 16,
+    BQ_SLOT_TAG_AT = 24,
+    BQ_SLOT_ENTRY = (1 << BQ_SLOT_TAG_AT) - 1
+};
+
+static inline uint32_t bq_patch_hash(const uint64_t *patch, uint32_t words)
+{
+    const uint64_t golden_ratio = UINT64_C(0x9E3779B97F4A7C15);
+    uint64_t hash = 0;
+    for (uint32_t i = 0; i < words; i++) {
+        hash = (hash ^ patch[i] ^ patch[i] >> 29) * golden_ratio;
+        hash ^= hash >> 32;
+    }
+    return (uint32_t)hash;
+}
+
+static inline uint32_t bq_patch4_hash(uint32_t patch)
+{
+    return patch * UINT32_C(0x9E3779B1) >> 15;
+}
+
+BQ_INLINE const uint32_t *bq_home_slot(const bq_codebook *book, const bq_table_head *head, uint32_t hash)
+{
+    return book->slots + head->first_slot + (hash & head->slot_mask);
+}
+
+/* The first slot from `slot` on that is empty or has `tag` above `shift`. */
+BQ_INLINE const uint32_t *bq_probe(const uint32_t *slot, uint32_t tag, int32_t shift)
+{
+#ifdef BQ_BUILD_AVX2
+    /* A group at a time, so that the length of the search is seldom mispredicted. */
+    for (;; slot += BQ_SLOT_GROUP) {
+        const __m128i group = _mm_loadu_si128((const __m128i *)slot);
+        const __m128i stops =
+            _mm_or_si128(_mm_cmpeq_epi32(_mm_srli_epi32(group, shift), _mm_set1_epi32((int32_t)tag)),
+                         _mm_cmpeq_epi32(group, _mm_setzero_si128()));
+        const uint32_t mask = (uint32_t)_mm_movemask_ps(_mm_castsi128_ps(stops));
+        if (!BQ_UNLIKELY(mask == 0)) {
+            return slot + _tzcnt_u32(mask);
+        }
+    }
+#else
+    while (*slot != 0 && *slot >> shift != tag) {
+        slot++;
+    }
+    return slot;
+#endif
+}
+
+/* Both return the patch's slot, or else the empty one that it would take. */
+BQ_INLINE const uint32_t *bq_find_patch4(const bq_codebook *book, const bq_table_head *head, uint32_t patch)
+{
+    return bq_probe(bq_home_slot(book, head, bq_patch4_hash(patch)), patch, BQ_SLOT_PATCH4_AT);
+}
+
+BQ_INLINE const uint32_t *bq_find_patch(const bq_codebook *book, const bq_table_head *head,
+                                        const uint64_t *patch, uint32_t side)
+{
+    const size_t words = bq_patch_words(side);
+    const uint32_t hash = bq_patch_hash(patch, (uint32_t)words);
+    for (const uint32_t *slot = bq_home_slot(book, head, hash);; slot++) {
+        slot = bq_probe(slot, hash >> BQ_SLOT_TAG_AT, BQ_SLOT_TAG_AT);
+        if (*slot == 0 || !BQ_UNLIKELY(memcmp(book->patches + (*slot & BQ_SLOT_ENTRY) * words, patch,
+                                              words * sizeof *patch) != 0)) {
+            return slot;
+        }
+    }
+}
+
+#endif
