@@ -52,6 +52,16 @@ def screened(width: int, height: int) -> bytes:
     return pbm([[int(thresholds[y % 5 * 5 + x % 5] < 70 + x + y) for x in range(width)] for y in range(height)])
 
 
+def frayed(width: int, height: int, ground: int) -> bytes:
+    """Slanted stripes with rough edges, which run into the borders, and specks."""
+    chance = random.Random(3)
+
+    def pixel(x: int, y: int) -> int:
+        return ground ^ ((x + y // 2 + chance.randrange(2)) % 17 < 6) ^ (chance.random() < 0.01)
+
+    return pbm([[pixel(x, y) for x in range(width)] for y in range(height)])
+
+
 class FormatDocument(CommandTest):
     dictionaries: Dict[int, Dictionary] = {}
 
@@ -65,7 +75,7 @@ class FormatDocument(CommandTest):
         """Returns the first bytes of the file's tiles."""
         pages = decode_file(coded, self.dictionaries)
         options: List[Argument] = ["-D", SMALL] if coded[4:8] == read(SMALL)[5:9] else []
-        self.assertEqual(b"".join(pbm(page.rows) for page in pages), self.decoded(coded, "pbm", "--binarize", *options))
+        self.assertEqual(b"".join(pbm(page.stages[-1]) for page in pages), self.decoded(coded, "pbm", "--binarize", *options))
         return {byte for page in pages for byte in page.first_bytes}
 
     def test_golden_files_of_every_tile_kind(self) -> None:
@@ -91,6 +101,23 @@ class FormatDocument(CommandTest):
         """In Python it takes about a millisecond a pixel, so the pictures are small."""
         self.compare(self.encoded(print_and_blank(141, 100) + screened(53, 45), "-3"))
         self.compare(self.encoded(blots(37, 30, 1), "-3", "-D", SMALL))
+
+    def compare_passes(self, coded: bytes, passes: int) -> None:
+        pages = decode_file(coded, self.dictionaries)
+        self.assertEqual({len(page.stages) for page in pages}, {1 + passes})
+        for done in range(1 + passes):
+            expected = self.decoded(coded, "pbm", "--passes", done)
+            self.assertEqual(b"".join(pbm(page.stages[done]) for page in pages), expected, done)
+
+    def test_the_golden_refined_file(self) -> None:
+        self.compare_passes(read(GOLDEN / "refined.bq"), 3)
+
+    def test_refinement_of_dense_flips_inverted_tiles_and_pages(self) -> None:
+        pages = frayed(75, 70, 1) + frayed(57, 30, 0)
+        for passes in (1, 8):
+            with self.subTest(passes):
+                options = "--max-flips", "0.2", "--despeckle", "--tile-size", "64", "--refine", str(passes)
+                self.compare_passes(self.encoded(pages, *options), passes)
 
     def test_checksums(self) -> None:
         self.assertEqual(crc(b"123456789"), 0xE3069283)

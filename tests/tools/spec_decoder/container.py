@@ -5,6 +5,7 @@ from typing import List, Mapping, NamedTuple, Optional, Set, Tuple
 
 from .dictionary import Dictionary
 from .fields import Fields, crc, require
+from .refinement import refine
 from .tile import Kind, decode_tile
 
 _VERSION = 1
@@ -36,11 +37,18 @@ class _Header(NamedTuple):
     dictionary: Optional[Dictionary]
     size: Tuple[int, int]
     tile_size: Tuple[int, int]
+    layer_sizes: List[int]  # Empty without passes.
 
 
 class Page(NamedTuple):
-    rows: List[List[int]]
+    stages: List[List[List[int]]]  # The rows of its tiles, and then the rows after each pass.
     first_bytes: Set[int]  # Of its tiles: their kinds and inversions.
+
+
+def _layer_sizes(extension: Fields) -> List[int]:
+    passes, is_last = extension.number(), extension.number()
+    require(1 <= passes <= 8 and is_last <= 1, "bad passes")
+    return [extension.number(6) for _ in range(1 + passes)]
 
 
 def _header(fields: Fields, dictionaries: Mapping[int, Dictionary]) -> _Header:
@@ -56,30 +64,48 @@ def _header(fields: Fields, dictionaries: Mapping[int, Dictionary]) -> _Header:
     else:
         packed = fields.number(3)
         size = ((packed >> 12) + 1, (packed & 4095) + 1)
-    extensions = Fields(fields.section() if mode & _EXTENSIONS else b"").tagged_sections(known=(1, 2, 3, 4))
+    extensions = Fields(fields.section() if mode & _EXTENSIONS else b"").tagged_sections(known=(1, 2, 3, 4, 5, 6))
     tile_size = method.tile_size
     if 1 in extensions:
         logs = Fields(extensions[1])
         across, down = logs.varint(), logs.varint()
         require(6 <= across <= 12 and 6 <= down <= 12, "bad tile size")
         tile_size = (1 << across, 1 << down)
-    return _Header(fields.data[start : fields.position], mode & _RUNS_TO_END != 0, method, dictionary, size, tile_size)
+    layer_sizes = _layer_sizes(Fields(extensions[5])) if 5 in extensions else []
+    stored = fields.data[start : fields.position]
+    return _Header(stored, mode & _RUNS_TO_END != 0, method, dictionary, size, tile_size, layer_sizes)
+
+
+def _layers(fields: Fields, header: _Header, number: int, tiles: int) -> List[List[bytes]]:
+    """The records of the tiles, and those of each pass."""
+    prefix = _VERSION.to_bytes(4, "big") + number.to_bytes(4, "big") + header.stored
+    layers: List[List[bytes]] = []
+    for layer, size in enumerate(header.layer_sizes or [0]):
+        start = fields.position
+        layers.append([])
+        for index in range(layer * tiles, (layer + 1) * tiles):
+            record = fields.take(fields.left() - 4) if header.runs_to_end else fields.section()
+            require(fields.number(4) == crc(prefix + index.to_bytes(8, "big") + record), "wrong tile checksum")
+            layers[-1].append(record)
+        require(not header.layer_sizes or size == fields.position - start, "wrong size of a pass")
+    return layers
 
 
 def _page(fields: Fields, header: _Header, number: int) -> Page:
     (width, height), (tile_width, tile_height) = header.size, header.tile_size
-    require(not header.runs_to_end or (width <= tile_width and height <= tile_height), "more than one tile")
-    prefix = _VERSION.to_bytes(4, "big") + number.to_bytes(4, "big") + header.stored
-    page = Page([[] for _ in range(height)], set())
-    for index, (y, x) in enumerate(product(range(0, height, tile_height), range(0, width, tile_width))):
+    corners = list(product(range(0, height, tile_height), range(0, width, tile_width)))
+    require(not header.runs_to_end or (len(corners) == 1 and not header.layer_sizes), "more than one record")
+    layers = _layers(fields, header, number, len(corners))
+    page = Page([[[] for _ in range(height)] for _ in layers], set())
+    for (y, x), tile, *passes in zip(corners, *layers):
         w, h = min(tile_width, width - x), min(tile_height, height - y)
-        tile = fields.take(fields.left() - 4) if header.runs_to_end else fields.section()
-        require(fields.number(4) == crc(prefix + index.to_bytes(8, "big") + tile), "wrong tile checksum")
         require(1 <= len(tile) <= 1 + (w * h + 7) // 8, "bad tile length")
         require(tile[0] & 127 in (Kind.FLAT, Kind.RAW, *header.method.kinds), "bad tile kind")
         page.first_bytes.add(tile[0])
-        for row, part in zip(page.rows[y : y + h], decode_tile(tile, w, h, header.dictionary)):
-            row.extend(part)
+        first = decode_tile(tile, w, h, header.dictionary)
+        for stage, rows in zip(page.stages, [first, *refine(first, passes)] if passes else [first]):
+            for row, part in zip(stage[y : y + h], rows):
+                row.extend(part)
     return page
 
 

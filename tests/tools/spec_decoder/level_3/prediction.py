@@ -1,6 +1,5 @@
 """Level 3's network, counters and mixer. Trained weights never wrap around, so wrapping is left out."""
 
-import math
 from collections import defaultdict
 from dataclasses import dataclass
 from itertools import accumulate
@@ -8,27 +7,13 @@ from operator import mul
 from typing import DefaultDict, Dict, Hashable, List, Optional, Tuple
 
 from .elements import Elements, clamp, divide, rounded, top
+from .logistic import error_of, squash, stretch
 from .models import Description
 
 _BITS = ([6, 5] + [4] * 4, [8] + [5] * 24, [7] + [5] * 4 + [4] * 6 + [5] * 5 + [4, 6], [4, 4, 4, 6, 6, 6, 4])
 _FIRST_ROWS = [0, *accumulate(2**bits for model in _BITS for bits in model)]
 _FIRST_FEATURES = [0, *accumulate(map(len, _BITS))]
 _FIRST_KEYS = (0, 1, 6, 10)
-_K = [round(65536 * math.log2(1 + i / 32)) for i in range(33)]
-_E = [round(2 ** (16 - i / 16)) for i in range(17)]
-
-
-def _log(value: int) -> int:
-    i, between = divmod((value << 21 >> top(value)) - 2**21, 65536)
-    return 65536 * top(value) + _K[i] + ((_K[i + 1] - _K[i]) * between >> 16)
-
-
-def _squash(logit: int) -> int:
-    size = min(abs(logit), 5120)
-    i = size // 16 % 16
-    odds = (16 * _E[i] - (_E[i] - _E[i + 1]) * (size % 16)) << 10 >> (size >> 8)
-    rare = 2**23 * odds // (odds + 2**30)
-    return rare if logit < 0 else 2**23 - rare
 
 
 def _starting_weights(section: Optional[bytes]) -> List[int]:
@@ -87,7 +72,7 @@ class _Counter:
         """The inputs and the confidence."""
         if self.age == 0:
             return [0, 0], 0
-        own = _log(self.chance) - _log(2**23 - self.chance) >> 8
+        own = stretch(self.chance)
         newton = divide(2048 * self.errors, self.variances + 1024)
         confidence = 4 * top(self.age) + 2 * (own < logit if logit < 0 else own > logit) + ((own < 0) != (logit < 0))
         return [divide(clamp(own - logit, -2047, 2047), 2), clamp(newton, -2047, 2047)], confidence
@@ -95,7 +80,7 @@ class _Counter:
     def update(self, bit: int, network_chance: int) -> None:
         self.chance += divide(2 * ((2**23 - 1 if bit else 1) - self.chance), 2 * self.age + 3)
         self.age = min(self.age + 1, 255)
-        self.errors += rounded(rounded(2**23 * bit - network_chance, 8), 7)
+        self.errors += rounded(error_of(network_chance, bit), 7)
         self.variances += (network_chance >> 8) * (2**15 - (network_chance >> 8)) + 2**19 >> 20
         if self.variances > 32000 or abs(self.errors) > 16000:
             self.errors, self.variances = divide(self.errors, 2), self.variances // 2
@@ -115,8 +100,8 @@ class Predictor:
             for index, value in enumerate(features, _FIRST_FEATURES[model])
         ]
         logit = self.network.predict(rows) + (0 if self.is_trained else prior)
-        bit = self.stream.bit(_squash(logit)) if abs(logit) >= 2304 else self._mix(models, logit, prior)
-        self.network.learn(rounded(2**23 * bit - _squash(logit), 8))
+        bit = self.stream.bit(squash(logit)) if abs(logit) >= 2304 else self._mix(models, logit, prior)
+        self.network.learn(error_of(squash(logit), bit))
         return bit
 
     def _mix(self, models: Dict[int, Description], logit: int, prior: int) -> int:
@@ -127,19 +112,19 @@ class Predictor:
             for k, key in enumerate(keys, _FIRST_KEYS[model]):
                 slot = k, (key ^ key >> 31) * 0x9E3779B97F4A7C15 % 2**64 >> 64 - self.counter_bits
                 if slot not in self.counters or self.counters[slot].key != key:
-                    self.counters[slot] = _Counter(key, _squash(logit))
+                    self.counters[slot] = _Counter(key, squash(logit))
                 counters.append(self.counters[slot])
                 inputs[2 * k : 2 * k + 2], confidence = counters[-1].consult(logit)
                 third[2 * k] = third[2 * k + 1] = self.weights[confidence]
         sets = self.weights["A", tuple(models)], self.weights["B", tuple(models), abs(logit) >> 9]
         mix = sum(map(mul, inputs, (a + b >> 12 for a, b in zip(*sets)))) >> 12
-        chance = _squash(logit + mix + (sum(inputs[i] * weights[i] for i, weights in third.items()) >> 24))
+        chance = squash(logit + mix + (sum(inputs[i] * weights[i] for i, weights in third.items()) >> 24))
         bit = self.stream.bit(chance)
-        error = rounded(2**23 * bit - chance, 8)
+        error = error_of(chance, bit)
         for weights in sets:
             weights[:] = _stepped(weights, error, inputs, 9)
         for i, weights in third.items():
             weights[i] = clamp(weights[i] + rounded(error * inputs[i], 8), -(2**30), 2**30)
         for counter in counters:
-            counter.update(bit, _squash(logit))
+            counter.update(bit, squash(logit))
         return bit
