@@ -24,24 +24,20 @@ static bq_image make_patchwork(void)
     return image;
 }
 
+/* Equal bytes pin the encoder across CPUs and compilers. If it improves, keep the old file for decoding. */
+static void check_file(const char *name, const bq_image *image, recipe how)
+{
+    bq_buffer encoded = encode_picture(image, how);
+    match_golden(name, &encoded, output_folder);
+    assert_decodes_to(&encoded, how, image);
+    bq_buffer_free(&encoded);
+}
+
 static void check(const char *stem, const bq_image *image, recipe how)
 {
-    char name[4096];
-    (void)snprintf(name, sizeof name, "%s/%s-%s.bq", output_folder != NULL ? output_folder : ".", stem,
-                   bq_method_name(how.method));
-    bq_buffer encoded = encode_picture(image, how);
-    if (output_folder != NULL) {
-        FILE *file = fopen(name, "wb");
-        assert_true(file != NULL && fwrite(encoded.data, 1, encoded.size, file) == encoded.size &&
-                    fclose(file) == 0);
-    } else {
-        bq_buffer golden = read_golden(name);
-        assert_decodes_to(&golden, how, image);
-        /* This pins the encoder across CPUs and compilers. If it improves, keep the old file for decoding. */
-        assert_same_bytes(&golden, &encoded);
-        bq_buffer_free(&golden);
-    }
-    bq_buffer_free(&encoded);
+    char name[64];
+    (void)snprintf(name, sizeof name, "%s-%s.bq", stem, bq_method_name(how.method));
+    check_file(name, image, how);
 }
 
 static void every_method(void **state)
@@ -72,10 +68,22 @@ static void every_shipped_dictionary(void **state)
     free(image.pixels);
 }
 
+static void refinement(void **state)
+{
+    (void)state;
+    const bq_image image = make_picture(PICTURE_BLOBS, 150, 100, 5);
+    set_pixel(&image, 147, 2, !pixel_of(&image, 147, 2));
+    const allowed_loss loss = {.flips = BQ_ALL_PIXELS / 50, .specks = true, .passes = 3};
+    check_file("refined.bq", &image,
+               (recipe){.method = BQ_METHOD_SELECT_FAST, .tile_size = 128, .loss = loss});
+    free(image.pixels);
+}
+
 int main(int argc, char **argv)
 {
     output_folder = argc > 1 ? argv[1] : NULL;
     const struct CMUnitTest tests[] = {cmocka_unit_test(every_method),
-                                       cmocka_unit_test(every_shipped_dictionary)};
+                                       cmocka_unit_test(every_shipped_dictionary),
+                                       cmocka_unit_test(refinement)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

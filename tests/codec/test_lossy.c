@@ -2,39 +2,7 @@
 #include "codec/lossy/flip.h"
 #include "tests/codec/support/coding.h"
 
-#include <stdio.h>
-
-typedef struct loss {
-    uint64_t flips;
-    uint64_t bytes;
-    bool specks;
-    uint32_t passes;
-} loss;
-
 static const uint64_t PERCENT = BQ_ALL_PIXELS / 100;
-
-static bq_encoder *lossy_encoder(recipe how, loss allowed)
-{
-    bq_encoder *encoder = encoder_for(how);
-    assert_int_equal(bq_encoder_set(encoder, BQ_OPTION_MAX_FLIPS, allowed.flips), BQ_OK);
-    assert_int_equal(bq_encoder_set(encoder, BQ_OPTION_MAX_BYTES, allowed.bytes), BQ_OK);
-    assert_int_equal(bq_encoder_set(encoder, BQ_OPTION_REMOVE_SPECKS, allowed.specks), BQ_OK);
-    assert_int_equal(bq_encoder_set(encoder, BQ_OPTION_REFINE, allowed.passes), BQ_OK);
-    return encoder;
-}
-
-static bq_buffer encode_lossy(const bq_image *image, recipe how, loss allowed, bq_loss_report *report)
-{
-    bq_encoder *encoder = lossy_encoder(how, allowed);
-    const uint8_t *data = NULL;
-    size_t size = 0;
-    assert_int_equal(bq_encoder_encode(encoder, image, NULL, &data, &size), BQ_OK);
-    *report = *bq_encoder_loss(encoder);
-    bq_buffer file = {0};
-    bq_put_bytes(&file, data, size);
-    bq_encoder_destroy(encoder);
-    return file;
-}
 
 static bq_status decode_passes(const bq_buffer *file, size_t size, uint32_t passes, bq_image *image)
 {
@@ -150,9 +118,9 @@ static void flips_keep_their_bound_and_the_safeguards(void **state)
         const uint32_t width = 1 + random_below(&random, 200);
         const bq_image image = make_picture(i % PICTURE_KINDS, width, 1 + random_below(&random, 150), i);
         const uint64_t share = i % 2 == 0 ? BQ_ALL_PIXELS : PERCENT / 4;
+        const recipe how = {.method = 2, .tile_size = i % 4 == 0 ? 64 : 0, .loss.flips = share};
         bq_loss_report report;
-        bq_buffer file = encode_lossy(&image, (recipe){.method = 2, .tile_size = i % 4 == 0 ? 64 : 0},
-                                      (loss){.flips = share}, &report);
+        bq_buffer file = encode_and_report(&image, how, &report);
         bq_image decoded;
         assert_int_equal(decode_passes(&file, file.size, BQ_ALL_PASSES, &decoded), BQ_OK);
         assert_int_equal(count_errors(&image, &decoded), report.flipped_pixels);
@@ -212,7 +180,8 @@ static void every_method_gains(void **state)
     for (bq_method method = 0; (method = next_method(method)) != 0;) {
         bq_loss_report report;
         bq_buffer lossless = encode_picture(&image, (recipe){.method = method});
-        bq_buffer file = encode_lossy(&image, (recipe){.method = method}, (loss){.flips = PERCENT}, &report);
+        bq_buffer file =
+            encode_and_report(&image, (recipe){.method = method, .loss.flips = PERCENT}, &report);
         assert_int_equal(report.lossless_size, lossless.size);
         assert_true(file.size < lossless.size);
         bq_buffer_free(&file);
@@ -226,8 +195,8 @@ static void a_byte_limit_is_met_closely_or_refused_with_the_least_size(void **st
     (void)state;
     const bq_image image = make_picture(PICTURE_BLOBS, 400, 300, 3);
     for (uint32_t tile_size = 0; tile_size <= 256; tile_size += 256) {
-        const recipe how = {.method = BQ_METHOD_LEVEL_2, .tile_size = tile_size};
-        bq_encoder *encoder = lossy_encoder(how, (loss){.bytes = 20});
+        recipe how = {.method = BQ_METHOD_LEVEL_2, .tile_size = tile_size, .loss.bytes = 20};
+        bq_encoder *encoder = encoder_for(how);
         const uint8_t *data = NULL;
         size_t size = 0;
         assert_int_equal(bq_encoder_encode(encoder, &image, NULL, &data, &size), BQ_ERROR_LIMIT);
@@ -236,8 +205,9 @@ static void a_byte_limit_is_met_closely_or_refused_with_the_least_size(void **st
         bq_encoder_destroy(encoder);
         for (uint64_t step = 0; step <= 6; step++) {
             const uint64_t limit = least + (lossless - least) * step / 6;
+            how.loss.bytes = limit;
             bq_loss_report report;
-            bq_buffer file = encode_lossy(&image, how, (loss){.bytes = limit}, &report);
+            bq_buffer file = encode_and_report(&image, how, &report);
             assert_in_range(file.size, limit - limit * 3 / 100, limit);
             assert_int_equal(report.flipped_pixels == 0, step == 6);
             bq_buffer_free(&file);
@@ -257,10 +227,9 @@ static void specks_go_only_on_request(void **state)
     }
     set_pixel(&image, 7, 9, true);
     for (uint32_t specks = 0; specks < 2; specks++) {
-        bq_loss_report report;
-        bq_buffer file = encode_lossy(&image, (recipe){.method = 2},
-                                      (loss){.flips = specks ? 0 : BQ_ALL_PIXELS, .specks = specks}, &report);
-        assert_decodes_to(&file, (recipe){.method = 2}, specks ? &cleaned : &image);
+        const recipe how = {.method = 2, .loss = {.flips = specks ? 0 : BQ_ALL_PIXELS, .specks = specks}};
+        bq_buffer file = encode_picture(&image, how);
+        assert_decodes_to(&file, how, specks ? &cleaned : &image);
         bq_buffer_free(&file);
     }
     free(image.pixels);
@@ -301,9 +270,12 @@ static void errors_fall_to_zero_and_a_file_can_be_cut_after_any_pass(void **stat
     for (uint32_t passes = 1; passes <= BQ_MAX_PASSES; passes++) {
         const bq_image image =
             make_picture(passes % 3 == 0 ? PICTURE_GRAIN : PICTURE_BLOBS, 170 + passes, 140, passes);
-        const recipe how = {.method = 1 + passes % 2, .tile_size = passes % 4 < 2 ? 64 : 0, .threads = 2};
+        const recipe how = {.method = 1 + passes % 2,
+                            .tile_size = passes % 4 < 2 ? 64 : 0,
+                            .threads = 2,
+                            .loss = {.flips = 4 * PERCENT, .specks = passes % 3 == 0, .passes = passes}};
         bq_loss_report report;
-        bq_buffer file = encode_lossy(&image, how, (loss){4 * PERCENT, 0, passes % 3 == 0, passes}, &report);
+        bq_buffer file = encode_and_report(&image, how, &report);
         check_passes(&image, &file, passes, report.flipped_pixels);
         assert_int_equal(first_page(&file).pass_ends[0], report.lossy_size);
         bq_decoder *decoder = decoder_for(how);
@@ -327,7 +299,7 @@ static void a_cut_never_hides_later_pages(void **state)
 {
     (void)state;
     const bq_image image = make_picture(PICTURE_BLOBS, 120, 90, 4);
-    bq_encoder *encoder = lossy_encoder((recipe){.method = 2}, (loss){.flips = PERCENT, .passes = 2});
+    bq_encoder *encoder = encoder_for((recipe){.method = 2, .loss = {.flips = PERCENT, .passes = 2}});
     bq_buffer file = {0};
     assert_int_equal(bq_encoder_begin(encoder, append_to, &file), BQ_OK);
     for (uint32_t page = 0; page < 2; page++) {
@@ -344,35 +316,8 @@ static void a_cut_never_hides_later_pages(void **state)
     free(image.pixels);
 }
 
-static const char *golden_output;
-
-/* As in test_golden.c, an argument names a folder to write the file to. */
-static void the_golden_refined_file_decodes(void **state)
+int main(void)
 {
-    (void)state;
-    const bq_image image = make_picture(PICTURE_BLOBS, 150, 100, 5);
-    set_pixel(&image, 147, 2, !pixel_of(&image, 147, 2));
-    const recipe how = {.method = BQ_METHOD_SELECT_FAST, .tile_size = 128};
-    bq_loss_report report;
-    bq_buffer encoded = encode_lossy(&image, how, (loss){2 * PERCENT, 0, true, 3}, &report);
-    if (golden_output != NULL) {
-        char path[4096];
-        (void)snprintf(path, sizeof path, "%s/refined.bq", golden_output);
-        FILE *file = fopen(path, "wb");
-        assert_true(file != NULL && fwrite(encoded.data, 1, encoded.size, file) == encoded.size &&
-                    fclose(file) == 0);
-    }
-    bq_buffer golden = read_golden("refined.bq");
-    check_passes(&image, &golden, 3, first_page(&golden).flipped_pixels);
-    assert_same_bytes(&golden, &encoded);
-    bq_buffer_free(&golden);
-    bq_buffer_free(&encoded);
-    free(image.pixels);
-}
-
-int main(int argc, char **argv)
-{
-    golden_output = argc > 1 ? argv[1] : NULL;
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(flips_keep_their_bound_and_the_safeguards),
         cmocka_unit_test(the_safeguards_hold_after_any_number_of_flips),
@@ -380,7 +325,6 @@ int main(int argc, char **argv)
         cmocka_unit_test(a_byte_limit_is_met_closely_or_refused_with_the_least_size),
         cmocka_unit_test(specks_go_only_on_request),
         cmocka_unit_test(errors_fall_to_zero_and_a_file_can_be_cut_after_any_pass),
-        cmocka_unit_test(a_cut_never_hides_later_pages),
-        cmocka_unit_test(the_golden_refined_file_decodes)};
+        cmocka_unit_test(a_cut_never_hides_later_pages)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -20,6 +20,10 @@ bq_encoder *encoder_for(recipe how)
     assert_int_equal(bq_encoder_set(encoder, BQ_OPTION_TILE_SIZE, how.tile_size), BQ_OK);
     assert_int_equal(bq_encoder_set(encoder, BQ_OPTION_THREADS, bq_max(how.threads, 1)), BQ_OK);
     assert_int_equal(bq_encoder_set(encoder, BQ_OPTION_PLAIN_KERNELS, how.plain), BQ_OK);
+    assert_int_equal(bq_encoder_set(encoder, BQ_OPTION_MAX_FLIPS, how.loss.flips), BQ_OK);
+    assert_int_equal(bq_encoder_set(encoder, BQ_OPTION_MAX_BYTES, how.loss.bytes), BQ_OK);
+    assert_int_equal(bq_encoder_set(encoder, BQ_OPTION_REMOVE_SPECKS, how.loss.specks), BQ_OK);
+    assert_int_equal(bq_encoder_set(encoder, BQ_OPTION_REFINE, how.loss.passes), BQ_OK);
     bq_encoder_set_dictionary(encoder, how.dictionary);
     return encoder;
 }
@@ -36,10 +40,17 @@ bq_decoder *decoder_for(recipe how)
 
 bq_buffer encode_picture(const bq_image *image, recipe how)
 {
+    bq_loss_report report;
+    return encode_and_report(image, how, &report);
+}
+
+bq_buffer encode_and_report(const bq_image *image, recipe how, bq_loss_report *report)
+{
     bq_encoder *encoder = encoder_for(how);
     const uint8_t *data = NULL;
     size_t size = 0;
     assert_int_equal(bq_encoder_encode(encoder, image, NULL, &data, &size), BQ_OK);
+    *report = *bq_encoder_loss(encoder);
     bq_buffer file = {0};
     bq_put_bytes(&file, data, size);
     bq_encoder_destroy(encoder);
@@ -103,6 +114,21 @@ bq_buffer read_golden(const char *name)
     }
     (void)fclose(file);
     return content;
+}
+
+void match_golden(const char *name, const bq_buffer *encoded, const char *folder)
+{
+    if (folder == NULL) {
+        bq_buffer golden = read_golden(name);
+        assert_same_bytes(&golden, encoded);
+        bq_buffer_free(&golden);
+        return;
+    }
+    char path[4096];
+    (void)snprintf(path, sizeof path, "%s/%s", folder, name);
+    FILE *file = fopen(path, "wb");
+    assert_true(file != NULL && fwrite(encoded->data, 1, encoded->size, file) == encoded->size &&
+                fclose(file) == 0);
 }
 
 bq_dictionary *open_golden_dictionary(void)

@@ -12,12 +12,21 @@
 
 #include <cmocka.h>
 
+/* All zeros is none. */
+typedef struct allowed_loss {
+    uint64_t flips;
+    uint64_t bytes;
+    bool specks;
+    uint32_t passes;
+} allowed_loss;
+
 typedef struct recipe {
     bq_method method;
     uint32_t tile_size;
     uint32_t threads; /* 0 for 1 */
     bool plain;
     const bq_dictionary *dictionary;
+    allowed_loss loss;
 } recipe;
 
 /* The methods for bi-level images, one after another from 0; 0 after the last. */
@@ -26,8 +35,9 @@ bq_method next_method(bq_method method);
 bq_encoder *encoder_for(recipe how);
 bq_decoder *decoder_for(recipe how);
 
-/* Asserts that it works. The caller frees the buffer. */
+/* Both assert that it works. The caller frees the buffer. */
 bq_buffer encode_picture(const bq_image *image, recipe how);
+bq_buffer encode_and_report(const bq_image *image, recipe how, bq_loss_report *report);
 
 /* Decodes the first page and reads on to the end of the file. The caller frees the pixels whatever the
  * result. */
@@ -40,6 +50,10 @@ void assert_same_bytes(const bq_buffer *a, const bq_buffer *b);
 bool append_to(void *buffer, const uint8_t *data, size_t size);
 
 bq_buffer read_golden(const char *name);
+
+/* Asserts that `encoded` equals the golden file. With a `folder`, it writes it there under that name instead.
+ */
+void match_golden(const char *name, const bq_buffer *encoded, const char *folder);
 
 /* A small dictionary that is not shipped. The caller closes it. */
 bq_dictionary *open_golden_dictionary(void);
