@@ -77,6 +77,34 @@ static void repeated_glyphs_are_grouped_and_cost_little(void **state)
     free(image.pixels);
 }
 
+/* The golden files have no glyphs and only small tiles, while a large one has more counters and learns
+ * faster. A file's size and last checksum pin those parts of the format. If the encoder improves, keep its
+ * old output as golden files before changing the numbers. */
+static void glyphs_and_large_tiles_keep_their_bytes(void **state)
+{
+    (void)state;
+    static const struct {
+        uint32_t height;
+        size_t size;
+        uint32_t checksum;
+    } pinned[] = {{511, 1592, 0x2D7BBAE8}, {512, 1567, 0x3E6C2E78}, {4096, 1563, 0x0CBAD54F}};
+    const bq_image print = make_print(40);
+    const recipe how = {.method = BQ_METHOD_LEVEL_3, .dictionary = bq_dictionary_shipped(1)};
+    for (size_t i = 0; i < BQ_COUNT_OF(pinned); i++) {
+        const bq_image image = blank_picture(1024, pinned[i].height);
+        for (size_t y = 0; y < print.height; y++) {
+            memcpy(image.pixels + y * image.stride, print.pixels + y * print.stride, print.stride);
+        }
+        bq_buffer file = encode_picture(&image, how);
+        assert_int_equal(file.size, pinned[i].size);
+        assert_int_equal(bq_load_be32(file.data + file.size - 4), pinned[i].checksum);
+        assert_decodes_to(&file, how, &image);
+        bq_buffer_free(&file);
+        free(image.pixels);
+    }
+    free(print.pixels);
+}
+
 /* Codes `count` copies of a box of 16 by 16 at (x, 0) for a large tile, and decodes them for one of 64 by 32.
  */
 static bq_status decode_boxes(uint32_t count, uint32_t x)
@@ -105,6 +133,65 @@ static void boxes_past_the_limits_are_damage(void **state)
     assert_int_equal(decode_boxes(16, 48), BQ_OK);
     assert_int_equal(decode_boxes(16, 49), BQ_ERROR_DAMAGED);
     assert_int_equal(decode_boxes(17, 48), BQ_ERROR_DAMAGED);
+}
+
+/* Plans the image's glyphs, and checks that a decoder accepts them. The caller frees the list. */
+static bq_glyph_list plan_within_limits(const bq_image *image)
+{
+    static uint8_t stream[STREAM_BYTES];
+    bq_workspace memory = {0};
+    const bq_tile tile = load_tile(image, NULL, &memory);
+    bq_glyph_list planned = {0};
+    bq_glyph_list decoded = {0};
+    assert_true(bq_plan_glyphs(&tile.canvas, false, &planned));
+    bq_bit_coder bits;
+    bq_start_encoding(&bits, stream, STREAM_BYTES / 2);
+    assert_int_equal(bq_code_glyph_list(&bits, &tile.canvas, &planned), BQ_OK);
+    bq_start_decoding(&bits, stream, bq_range_finish(&bits.encoder));
+    assert_int_equal(bq_code_glyph_list(&bits, &tile.canvas, &decoded), BQ_OK);
+    assert_int_equal(decoded.count, planned.count);
+    assert_memory_equal(decoded.glyphs, planned.glyphs, planned.count * sizeof(bq_glyph));
+    bq_free_glyph_list(&planned);
+    bq_workspace_free(&memory);
+    return decoded;
+}
+
+static void the_search_stops_at_the_most_classes(void **state)
+{
+    (void)state;
+    /* Combs with random teeth. Each pair of lines comes twice, so each comb and its copy are a class. The
+     * equal chequers beside them make the tile pass for print. */
+    const bq_image image = blank_picture(80 * 14, 288 * 14);
+    for (uint32_t cell = 0; cell < 80 * 288; cell++) {
+        uint64_t shape = cell / 320 * 160 + cell % 160;
+        const bool is_chequer = cell % 80 >= 62;
+        for (uint32_t y = 1; y < (is_chequer ? 10 : 13); y++) {
+            const uint32_t end = y == 1 || is_chequer ? 13 : 2 + random_below(&shape, 12);
+            for (uint32_t x = 1; x < end; x++) {
+                set_pixel(&image, cell % 80 * 14 + x, cell / 80 * 14 + y, !is_chequer || (x + y) % 2 == 0);
+            }
+        }
+    }
+    bq_glyph_list list = plan_within_limits(&image);
+    assert_int_equal(list.class_count, BQ_MAX_CLASSES);
+    bq_free_glyph_list(&list);
+    free(image.pixels);
+}
+
+static void the_search_stops_at_the_most_area(void **state)
+{
+    (void)state;
+    /* Twenty sets of ten nested frames, whose boxes would cover the tile nearly four times. */
+    const bq_image image = blank_picture(2 * 40, 10 * 40);
+    for (uint32_t i = 0; i < image.width * image.height; i++) {
+        const uint32_t x = i % image.width;
+        const uint32_t y = i / image.width;
+        set_pixel(&image, x, y, bq_min(bq_min(x % 40, 39 - x % 40), bq_min(y % 40, 39 - y % 40)) % 2 == 1);
+    }
+    bq_glyph_list list = plan_within_limits(&image);
+    assert_in_range(list.count, 50, 120);
+    bq_free_glyph_list(&list);
+    free(image.pixels);
 }
 
 static void a_screens_period_is_found(void **state)
@@ -190,7 +277,10 @@ int main(void)
     const struct CMUnitTest tests[] = {cmocka_unit_test(squashing_undoes_stretching),
                                        cmocka_unit_test(the_features_fill_the_networks_rows),
                                        cmocka_unit_test(repeated_glyphs_are_grouped_and_cost_little),
+                                       cmocka_unit_test(glyphs_and_large_tiles_keep_their_bytes),
                                        cmocka_unit_test(boxes_past_the_limits_are_damage),
+                                       cmocka_unit_test(the_search_stops_at_the_most_classes),
+                                       cmocka_unit_test(the_search_stops_at_the_most_area),
                                        cmocka_unit_test(a_screens_period_is_found),
                                        cmocka_unit_test(a_malformed_network_is_damage),
                                        cmocka_unit_test(the_kernels_agree_on_any_weights_and_bytes)};
