@@ -10,7 +10,7 @@ bq_status bq_read_layers(bq_layers *layers, bq_frame_reader *reader, bq_rectangl
     tiles.height = bq_divide_up(crop.y + crop.height, page->tile_height) - tiles.y;
     layers->tiles = tiles;
     layers->passes = passes;
-    const size_t count = (size_t)tiles.width * tiles.height;
+    const uint64_t count = (uint64_t)tiles.width * tiles.height;
     bq_status status = BQ_OK;
     /* The store grows tile by tile, so that its memory follows the file and not what a header claims. */
     for (size_t i = 0; status == BQ_OK && i < count * (1 + passes); i++) {

@@ -127,9 +127,8 @@ static bq_status fit(attempt *self, size_t too_few, uint64_t their_size)
     bq_status status = BQ_OK;
     while (status == BQ_OK && enough - too_few > 1 && size < limit - limit / SIZE_TOLERANCE) {
         const uint64_t sixtyfourths = 64 * (their_size - limit) / (their_size - size);
-        const size_t count =
-            too_few + 1 +
-            (size_t)((enough - too_few - 1) * bq_max(4, (uint32_t)bq_min64(sixtyfourths, 60)) / 64);
+        const uint64_t step = bq_max(4, (uint32_t)bq_min64(sixtyfourths, 60));
+        const size_t count = too_few + 1 + (size_t)((enough - too_few - 1) * step / 64);
         status = try_flips(self, count);
         if (self->size <= limit) {
             enough = count;

@@ -8,7 +8,6 @@ typedef struct bq_flip_limits {
     uint64_t most_flips;
     bool removes_specks; /* first flip every pixel whose eight neighbours all differ from it */
     bool flips_edges;
-
 } bq_flip_limits;
 
 /* Flips pixels of `page`, and lists them as bq_points in `flips` in that order. Every beginning of the list
