@@ -68,7 +68,7 @@ bq_status bql_train_network(const bql_count_source *source, bq_buffer *out)
     bq_status status =
         source->scan(source->user, BQL_TABLE_SAMPLES, keep_sample, &samples) ? BQ_OK : BQ_ERROR_IO;
     const size_t count = samples.size / sizeof(bql_sample);
-    if (status == BQ_OK && count >= FEWEST_SAMPLES) {
+    if (status == BQ_OK && !samples.failed && count >= FEWEST_SAMPLES) {
         bq_network *const network = aligned_alloc(64, sizeof *network);
         if (network != NULL) {
             bq_load_network(network, NULL);
