@@ -54,6 +54,21 @@ class Batches(CommandTest):
         write("coded/a.bq", read("coded/a.bq")[:-1])
         self.assertRegex(self.messages("verify", "-r", "coded", status=1), "coded/a.bq: .*\n.*1 failed, 3 verified")
 
+    def test_pictures_that_cannot_be_read_are_no_strays(self) -> None:
+        by_name = ("a.HEIC", "a.gif", "a.psd", "a.cr3", "a.pbm.gz", ".hidden.tga")
+        by_content = {"HEIF": b"\0\0\0\x18ftypmif1", "DICOM": bytes(128) + b"DICM", "PDF": b"%PDF-1.4",
+                      "BMP": b"BM\1\2\3\0\0\0\0\0", "UTF-16": "\ufeffP1 1 1 0".encode("utf-16-be")}
+        strays = {"._a.heic": b"\0\5\x16\7", "notes.gz": b"\x1f\x8b", "heic": b"BMW parts list",
+                  "le.txt": "\ufeffPages".encode("utf-16-le"), "be.txt": "\ufeffPages".encode("utf-16-be")}
+        for name, content in {**dict.fromkeys(by_name, b"unknown"), **by_content, **strays, "a.pbm": PICTURE}.items():
+            write(Path("mixed", name), content)
+        messages = self.messages("encode", "-r", "mixed", "-o", "coded", status=1)
+        self.assertRegex(messages, "11 failed, 1 encoded.* 5 other files skipped")
+        for name in by_content:
+            self.assertIn(f"mixed/{name}: {name} ", messages)
+        self.assertEqual(list(files_under("coded")), ["a.bq"])
+        self.assertRegex(self.messages("train", "mixed", "-o", "a.bqd"), "counted 1 image; skipped 10 unreadable")
+
     def test_output_inside_the_input_and_a_second_run(self) -> None:
         self.output("encode", "-r", "in", "-o", "in/coded")
         first = files_under()

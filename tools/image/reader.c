@@ -7,6 +7,7 @@
 #include <strings.h>
 
 #include "tools/files/paths.h"
+#include "tools/image/foreign_formats.h"
 #include "tools/image/formats/source.h"
 #include "tools/image/word_list.h"
 
@@ -16,31 +17,8 @@ enum { SIGNATURE_SIZE = 16 };
 
 static const source_format *const FORMATS[] = {&PNG_SOURCE, &PNM_SOURCE, &TIFF_SOURCE, &JPEG_SOURCE};
 
-/* Pictures that cannot be read here, so that the refusal can name them. */
-static const struct {
-    const char *name;
-    size_t offset;
-    const char *signature;
-} FOREIGN_FORMATS[] = {
-    {"Floating-point PFM", 0, "PF\n"},
-    {"Floating-point PFM", 0, "Pf\n"},
-    {"Floating-point OpenEXR", 0, "v/1\1"},
-    {"GIF", 0, "GIF8"},
-    {"WebP", 8, "WEBPVP8"},
-    {"PDF", 0, "%PDF-"},
-    {"DjVu", 0, "AT&TFORM"},
-    {"JPEG 2000", 4, "jP  \r"},
-    {"JPEG XL", 4, "JXL \r"},
-    {"JBIG2", 0, "\227JB2"},
-    {"HEIF", 4, "ftyphei"},
-    {"AVIF", 4, "ftypavif"},
-    {"UTF-16 text", 0, "\xff\xfeP"},
-    {"UTF-16 text", 0, "\xfe\xff"},
-};
-
-static const char *const IMAGE_EXTENSIONS[] = {".png", ".apng", ".pbm", ".pgm",  ".ppm", ".pnm", ".pam",
-                                               ".tif", ".tiff", ".jpg", ".jpeg", ".gif", ".bmp", ".webp",
-                                               ".jp2", ".jxl",  ".jbg", ".jb2",  ".pcx", ".tga", ".xbm"};
+static const char IMAGE_EXTENSIONS[] = "png apng pbm pgm ppm pnm pam tif tiff jpg jpeg jpe jfif";
+static const char COMPRESSOR_EXTENSIONS[] = "gz bz2 xz zst z";
 
 static const source_format *find_format(input_file *input)
 {
@@ -54,14 +32,21 @@ static const source_format *find_format(input_file *input)
     return NULL;
 }
 
+static bool has_signature(const foreign_format *format, const uint8_t *start, size_t size)
+{
+    bool matches = size >= format->offset + format->size;
+    for (size_t i = 0; matches && i < format->size; i++) {
+        matches = format->signature[i] == '?' || (uint8_t)format->signature[i] == start[format->offset + i];
+    }
+    return matches;
+}
+
 static const char *find_foreign_format(input_file *input)
 {
     const uint8_t *start = NULL;
-    const size_t size = input_peek(input, SIGNATURE_SIZE, &start);
+    const size_t size = input_peek(input, FOREIGN_SIGNATURE_END, &start);
     for (size_t i = 0; i < COUNT_OF(FOREIGN_FORMATS); i++) {
-        const size_t offset = FOREIGN_FORMATS[i].offset;
-        const size_t length = strlen(FOREIGN_FORMATS[i].signature);
-        if (size >= offset + length && memcmp(start + offset, FOREIGN_FORMATS[i].signature, length) == 0) {
+        if (has_signature(&FOREIGN_FORMATS[i], start, size)) {
             return FOREIGN_FORMATS[i].name;
         }
     }
@@ -73,21 +58,41 @@ bool image_is_recognised(input_file *input)
     return find_format(input) != NULL;
 }
 
-bool has_image_extension(const char *path)
+/* Whether the name's first `length` bytes end in a dot and one of the words, in either case. */
+static bool ends_in_one_of(const char *name, size_t length, const char *words)
 {
-    for (size_t i = 0; i < COUNT_OF(IMAGE_EXTENSIONS); i++) {
-        if (strcasecmp(extension_of(path), IMAGE_EXTENSIONS[i]) == 0) {
+    while (*words != '\0') {
+        const size_t size = strcspn(words, " ");
+        if (length > size + 1 && name[length - size - 1] == '.' &&
+            strncasecmp(name + length - size, words, size) == 0) {
             return true;
         }
+        words += size + (words[size] == ' ');
     }
     return false;
 }
 
+bool has_image_extension(const char *path)
+{
+    const char *name = base_name(path);
+    return ends_in_one_of(name, strlen(name), IMAGE_EXTENSIONS);
+}
+
+static bool is_named_like_a_picture(const char *name)
+{
+    size_t length = strlen(name);
+    if (ends_in_one_of(name, length, COMPRESSOR_EXTENSIONS)) {
+        length -= strlen(extension_of(name));
+    }
+    /* macOS leaves ._page.png beside page.png. */
+    return strncmp(name, "._", 2) != 0 && (ends_in_one_of(name, length, IMAGE_EXTENSIONS) ||
+                                           ends_in_one_of(name, length, FOREIGN_EXTENSIONS));
+}
+
 bool image_is_stray(input_file *input, const char *path)
 {
-    /* macOS leaves ._page.png beside page.png, so a hidden file's extension says nothing. */
-    return !image_is_recognised(input) && !input_failed(input) &&
-           (base_name(path)[0] == '.' || !has_image_extension(path));
+    return !image_is_recognised(input) && find_foreign_format(input) == NULL && !input_failed(input) &&
+           !is_named_like_a_picture(base_name(path));
 }
 
 static void describe_unknown_format(input_file *input, failure *why)

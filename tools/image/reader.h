@@ -36,11 +36,13 @@ typedef struct image_reader image_reader;
 /* Whether the input starts like an image of a format that is read here. It takes no bytes. */
 bool image_is_recognised(input_file *input);
 
-/* Whether the name ends like a picture's, of any common format. */
+/* Whether the name ends like that of a format that is read here. Output names drop only these extensions, so
+ * that a.heic, which is refused, does not claim the output of a.jpg. */
 bool has_image_extension(const char *path);
 
 /* Whether an input that is not recognised was never meant as an image, like a README in a folder of scans.
- * An empty page.png or a GIF is no stray: passing over it in silence would lose a picture. */
+ * An empty page.png, or a GIF under any name, is no stray: passing over it in silence would lose a picture.
+ */
 bool image_is_stray(input_file *input, const char *path);
 
 /* The input must outlive the reader. NULL on failure. */
