@@ -172,6 +172,17 @@ class NothingGoesUnsaid(CommandTest):
         image = self.decoded(self.encoded(tiff([struct.pack("<512H", *samples)], changes)), "pam")
         self.assertTrue(image.endswith(b"".join(b"\1\1\1\1\1\1\0" + bytes([alpha]) for alpha in range(256))))
 
+    def test_pnm_rows_past_the_height(self) -> None:
+        pam = b"P7\nWIDTH 4\nHEIGHT 1\nDEPTH 1\nMAXVAL 255\nENDHDR\n"
+        for image in (b"P4 32 1\nabcd", b"P5 4 1 255\nabcd", pam + b"abcd"):
+            for row in (b"    ", b"\n\t\r\n", b"#abc", b"\n#ab", b"    " + image):
+                self.refused("encode", "-", stdin=image + row, says="more data than the header")
+            for line_end in (b"\n", b"\r\n"):
+                self.assertEqual(self.dropped((image + line_end) * 2), "")
+            self.assertEqual(self.dropped(image + b"\n\n"), "data after the image")
+        self.assertEqual(self.dropped(b"P4 8 1\na\r\n"), "")
+        self.assertEqual(self.dropped(b"P2 1 1 255 7\n\n   # end\n"), "comments")
+
     def test_png_palette_and_thumbnail(self) -> None:
         self.assertEqual(self.dropped(tool("pnmtopng", stdin=b"P6 3 1 255 abcdefghi")), "palette indices")
         self.assertEqual(self.dropped(tool("pnmtopng", stdin=b"P6 2 1 255 abcdef")), "")

@@ -8,10 +8,11 @@
 enum { WORD_LIMIT = 32, BOM_SIZE = 3, MAGIC_SIZE = 3 };
 
 typedef struct pnm_state {
-    bool plain;     /* samples are decimal text */
-    bool bitmap;    /* P1 or P4 */
-    bool saw_crlf;  /* in this header */
-    int32_t latest; /* the character that next_character() gave last */
+    bool plain;          /* samples are decimal text */
+    bool bitmap;         /* P1 or P4 */
+    bool saw_crlf;       /* in this header */
+    int32_t latest;      /* the character that next_character() gave last */
+    size_t raw_row_size; /* of the latest page; 0 if it is plain */
 } pnm_state;
 
 typedef struct pnm_header {
@@ -196,30 +197,59 @@ static bool begin_page(image_reader *reader, failure *why)
         page->metadata.colours[0][0] = 1;
         page->metadata.colours[1][0] = 0;
     }
+    state->raw_row_size = state->plain ? 0 : page->row_size;
     const uint64_t least_size =
         header.height * (state->plain ? header.width * header.channels : page->row_size);
     return (state->plain || skip_line_feed_of_crlf(reader, least_size, why)) &&
            check_promise(reader, input_position(reader->input) + least_size, why);
 }
 
-static page_result next_page(image_reader *reader, failure *why)
+static void skip_space_and_comments(image_reader *reader)
 {
     const uint8_t *next = NULL;
-    size_t size;
-    while ((size = input_peek(reader->input, BOM_SIZE + MAGIC_SIZE, &next)) > 0 &&
-           (is_space(next[0]) || next[0] == '#')) {
+    while (input_peek(reader->input, 1, &next) > 0 && (is_space(next[0]) || next[0] == '#')) {
         next_character(reader);
     }
+}
+
+/* After raw rows, white space and # are also what the pixels of further rows can look like. One line end is
+ * ordinary; other white space passes, with a warning, only if it is too short for a row. */
+static bool skip_padding(image_reader *reader, size_t row_size)
+{
+    const uint8_t *next = NULL;
+    const size_t ready = input_peek(reader->input, 2, &next);
+    const size_t line_end = ready >= 2 && memcmp(next, "\r\n", 2) == 0 ? 2 : ready >= 1 && next[0] == '\n';
+    uint64_t size = 0;
+    for (; input_peek(reader->input, 1, &next) > 0 && is_space(next[0]); size++) {
+        input_byte(reader->input);
+    }
+    if (size > line_end) {
+        note_dropped(reader, "data after the image");
+    }
+    return size == line_end || size < row_size;
+}
+
+static page_result next_page(image_reader *reader, failure *why)
+{
+    const pnm_state *state = reader->state;
+    bool may_hide_rows = false;
+    if (state->raw_row_size != 0) {
+        may_hide_rows = !skip_padding(reader, state->raw_row_size);
+    } else {
+        skip_space_and_comments(reader);
+    }
+    const uint8_t *next = NULL;
+    const size_t size = input_peek(reader->input, BOM_SIZE + MAGIC_SIZE, &next);
     if (input_failed(reader->input)) {
         input_describe_shortfall(reader->input, why);
         return PAGE_FAILED;
     }
-    if (size == 0) {
-        return PAGE_NONE_LEFT;
-    }
-    if (!recognise(next, size)) {
+    if (may_hide_rows || (size > 0 && !recognise(next, size))) {
         describe_failure(why, "invalid PNM: there is more data than the header's size accounts for");
         return PAGE_FAILED;
+    }
+    if (size == 0) {
+        return PAGE_NONE_LEFT;
     }
     return begin_page(reader, why) ? PAGE_READY : PAGE_FAILED;
 }
