@@ -183,6 +183,20 @@ class NothingGoesUnsaid(CommandTest):
         self.assertEqual(self.dropped(b"P4 8 1\na\r\n"), "")
         self.assertEqual(self.dropped(b"P2 1 1 255 7\n\n   # end\n"), "comments")
 
+    def test_png_index_past_the_palette(self) -> None:
+        def png(depth: int, interlace: int, entries: int, index: int) -> bytes:
+            """One pixel, and padding bits that are all set."""
+            row = bytes([0, index << 8 - depth | 0xFF >> depth])
+            chunks = ((b"IHDR", struct.pack(">IIBBBBB", 1, 1, depth, 3, 0, 0, interlace)),
+                      (b"PLTE", b"abc" * (entries - 1) + b"xyz"), (b"IDAT", zlib.compress(row)), (b"IEND", b""))
+            return PNG[:8] + b"".join(png_chunk(*chunk) for chunk in chunks)
+
+        for depth, entries in ((1, 1), (2, 3), (4, 2), (8, 255)):
+            for interlace in (0, 1):
+                coded = self.encoded(png(depth, interlace, entries, entries - 1))
+                self.assertEqual(self.decoded(coded, "ppm"), b"P6\n1 1\n255\nxyz")
+                self.refused("encode", "-", stdin=png(depth, interlace, entries, entries), says="damaged PNG.*palette")
+
     def test_png_palette_and_thumbnail(self) -> None:
         self.assertEqual(self.dropped(tool("pnmtopng", stdin=b"P6 3 1 255 abcdefghi")), "palette indices")
         self.assertEqual(self.dropped(tool("pnmtopng", stdin=b"P6 2 1 255 abcdef")), "")

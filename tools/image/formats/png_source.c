@@ -17,6 +17,8 @@ typedef struct png_state {
     uint32_t orientation; /* as the page has it */
     uint8_t *whole;       /* an interlaced image */
     size_t next_row;
+    uint32_t palette_size; /* 0 unless the pixels are indices */
+    uint8_t palette[PNG_MAX_PALETTE_LENGTH][MAX_CHANNELS];
 } png_state;
 
 static bool recognise(const uint8_t *start, size_t size)
@@ -164,22 +166,39 @@ static int on_chunk(png_structp png, png_unknown_chunkp chunk)
     return 1;
 }
 
-static void describe_two_entry_palette(image_reader *reader)
+/* libpng's own expansion turns an index past the palette into black, so indices are looked up here. */
+static void describe_palette(image_reader *reader, bool packed)
 {
-    const png_state *state = reader->state;
+    png_state *state = reader->state;
     png_colorp palette = NULL;
     png_bytep alphas = NULL;
     int entries = 0;
     int alpha_count = 0;
     png_get_PLTE(state->png, state->info, &palette, &entries);
     png_get_tRNS(state->png, state->info, &alphas, &alpha_count, NULL);
-    set_page_samples(reader, 4, UINT8_MAX, true);
+    if (entries == 0) {
+        png_error(state->png, "the palette is missing");
+    }
+    if (entries > 2) {
+        note_dropped(reader, "palette indices");
+    }
+    state->palette_size = (uint32_t)entries;
+    for (int i = 0; i < entries; i++) {
+        state->palette[i][0] = palette[i].red;
+        state->palette[i][1] = palette[i].green;
+        state->palette[i][2] = palette[i].blue;
+    }
+    for (int i = 0; i < PNG_MAX_PALETTE_LENGTH; i++) {
+        state->palette[i][3] = i < alpha_count ? alphas[i] : UINT8_MAX;
+    }
+    set_page_samples(reader, packed || alpha_count > 0 ? 4 : 3, UINT8_MAX, packed);
+    if (!packed) {
+        return;
+    }
     bq_metadata *metadata = &reader->page.metadata;
-    for (int i = 0; i < 2; i++) {
-        const png_color colour = i < entries ? palette[i] : (png_color){0, 0, 0};
-        const uint16_t samples[] = {colour.red, colour.green, colour.blue,
-                                    i < alpha_count ? alphas[i] : UINT8_MAX};
-        memcpy(metadata->colours[i], samples, sizeof samples);
+    for (size_t channel = 0; channel < MAX_CHANNELS; channel++) {
+        metadata->colours[0][channel] = state->palette[0][channel];
+        metadata->colours[1][channel] = state->palette[1][channel];
     }
     if (colours_are_opaque(metadata)) {
         convert_colours(metadata, 3, UINT8_MAX);
@@ -191,40 +210,46 @@ static void choose_samples(image_reader *reader)
     const png_state *state = reader->state;
     const uint32_t depth = png_get_bit_depth(state->png, state->info);
     const bool has_palette = png_get_color_type(state->png, state->info) == PNG_COLOR_TYPE_PALETTE;
-    const bool expand = has_palette || png_get_valid(state->png, state->info, PNG_INFO_tRNS) != 0;
-    const bool packed = depth == 1 && (has_palette || !expand);
+    const bool expand = !has_palette && png_get_valid(state->png, state->info, PNG_INFO_tRNS) != 0;
+    const bool packed = depth == 1 && !expand;
     const uint16_t probe = 1;
     if (depth == 16 && *(const uint8_t *)&probe == 1) {
         png_set_swap(state->png);
     }
-    png_colorp palette = NULL;
-    int entries = 0;
-    if (png_get_PLTE(state->png, state->info, &palette, &entries) != 0 && (entries > 2 || !has_palette)) {
-        note_dropped(reader, has_palette ? "palette indices" : "other PNG chunks");
+    if (!has_palette && png_get_valid(state->png, state->info, PNG_INFO_PLTE) != 0) {
+        note_dropped(reader, "other PNG chunks");
     }
     if (!packed) {
         (expand ? png_set_expand : png_set_packing)(state->png);
     }
     png_read_update_info(state->png, state->info);
-    if (packed && has_palette) {
-        describe_two_entry_palette(reader);
+    if (has_palette) {
+        describe_palette(reader, packed);
     } else {
         const uint32_t bits = expand && depth < 8 ? 8 : depth;
         set_page_samples(reader, png_get_channels(state->png, state->info), (1U << bits) - 1, packed);
     }
 }
 
+/* Of a row as libpng gives it. */
+static size_t stored_row_size(const image_reader *reader)
+{
+    const png_state *state = reader->state;
+    const image_page *page = &reader->page;
+    return state->palette_size != 0 && page->layout != SAMPLES_PACKED ? page->width : page->row_size;
+}
+
 static bool read_interlaced(image_reader *reader, int passes)
 {
     png_state *state = reader->state;
     const image_page *page = &reader->page;
-    state->whole = calloc(page->height, page->row_size);
+    state->whole = calloc(page->height, stored_row_size(reader));
     if (state->whole == NULL) {
         return FAIL_MEMORY(state->why);
     }
     for (int pass = 0; pass < passes; pass++) {
         for (size_t y = 0; y < page->height; y++) {
-            png_read_row(state->png, state->whole + y * page->row_size, NULL);
+            png_read_row(state->png, state->whole + y * stored_row_size(reader), NULL);
         }
     }
     return true;
@@ -259,7 +284,7 @@ static bool read_header(image_reader *reader)
     }
     const int passes = png_set_interlace_handling(png);
     choose_samples(reader);
-    if (png_get_rowbytes(png, state->info) != reader->page.row_size) {
+    if (png_get_rowbytes(png, state->info) != stored_row_size(reader)) {
         return FAIL(state->why, "this kind of PNG is not supported");
     }
     return passes == 1 || read_interlaced(reader, passes);
@@ -296,11 +321,12 @@ static page_result next_page(image_reader *reader, failure *why)
     return PAGE_NONE_LEFT;
 }
 
-static bool read_row(image_reader *reader, uint8_t *row, failure *why)
+static bool read_stored_row(image_reader *reader, uint8_t *row, failure *why)
 {
     png_state *state = reader->state;
     if (state->whole != NULL) {
-        memcpy(row, state->whole + state->next_row++ * reader->page.row_size, reader->page.row_size);
+        const size_t size = stored_row_size(reader);
+        memcpy(row, state->whole + state->next_row++ * size, size);
         return true;
     }
     state->why = why;
@@ -308,8 +334,53 @@ static bool read_row(image_reader *reader, uint8_t *row, failure *why)
         return false;
     }
     /* libpng merges a partial last byte with what is there. */
-    row[reader->page.row_size - 1] = 0;
+    row[stored_row_size(reader) - 1] = 0;
     png_read_row(state->png, row, NULL);
+    return true;
+}
+
+static bool check_indices(const image_reader *reader, const uint8_t *row, failure *why)
+{
+    const png_state *state = reader->state;
+    const image_page *page = &reader->page;
+    uint8_t largest = 0;
+    if (page->layout != SAMPLES_PACKED) {
+        for (size_t x = 0; x < page->width; x++) {
+            largest = row[x] > largest ? row[x] : largest;
+        }
+    } else if (state->palette_size == 1) {
+        for (size_t x = 0; x < page->width; x++) {
+            largest |= (uint8_t)packed_pixel(row, x);
+        }
+    }
+    return largest < state->palette_size ||
+           FAIL(why, "damaged PNG: a pixel has the index %u, and the palette ends at %u", largest,
+                state->palette_size - 1);
+}
+
+/* In place, and therefore from the right. */
+static void look_up_indices(const image_reader *reader, uint8_t *row)
+{
+    const png_state *state = reader->state;
+    const bool is_opaque = reader->page.metadata.colour_channels == 3;
+    for (size_t x = reader->page.width; x-- > 0;) {
+        if (is_opaque) {
+            memcpy(row + 3 * x, state->palette[row[x]], 3);
+        } else {
+            memcpy(row + 4 * x, state->palette[row[x]], 4);
+        }
+    }
+}
+
+static bool read_row(image_reader *reader, uint8_t *row, failure *why)
+{
+    const bool has_palette = ((const png_state *)reader->state)->palette_size != 0;
+    if (!read_stored_row(reader, row, why) || (has_palette && !check_indices(reader, row, why))) {
+        return false;
+    }
+    if (has_palette && reader->page.layout != SAMPLES_PACKED) {
+        look_up_indices(reader, row);
+    }
     return true;
 }
 
