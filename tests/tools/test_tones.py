@@ -6,7 +6,7 @@ import zlib
 from pathlib import Path
 
 from harness import MAGICK, CommandTest, read, synthetic, tool, write
-from reference import rgba_pixels, with_png_chunk
+from reference import pam, rgba_pixels, with_png_chunk
 
 WIDTH, HEIGHT = 75, 70
 PROFILE = random.Random(1).getrandbits(8 * 70000).to_bytes(70000, "big")  # more than one JPEG marker holds
@@ -106,6 +106,22 @@ class Inputs(CommandTest):
         for image in (png, tiff, jpeg):
             self.assertTrue(png_profile(self.decoded(self.encoded(image), "png")) == PROFILE)
         self.assertIn("ICC profile", self.messages("decode", "a.bq", "-o", "a.ppm"))
+
+    def test_bilevel_page_keeps_its_profile_while_it_fits(self) -> None:
+        def with_profile(png: bytes) -> bytes:
+            return with_png_chunk(png, b"iCCP", b"name\0\0" + zlib.compress(PROFILE))
+
+        tinted = with_profile(tool("pamtopng", stdin=pam(synthetic(), (250, 240, 200), (0, 0, 90))))
+        for png in (with_profile(tool("pnmtopng", stdin=synthetic())), tinted):
+            self.assertNotIn("not kept", self.messages("encode", "-f", "--verify", write("a.png", png)))
+            back = self.decoded(self.encoded(self.decoded(read("a.bq"), "tif")), "png")
+            self.assertTrue(png_profile(back) == PROFILE)
+            self.assertEqual(back[24:26], png[24:26])
+        self.assertNotIn(b"iCCP", self.decoded(read("a.bq"), "png", "--binarize"))
+        self.assertIn("ICC profile", self.messages("encode", "--binarize", "-", stdin=tinted))
+        write("palette.ppm", b"P6 2 1 255\n\0\0\0\xff\xff\xff")
+        indexed = tool("pnmtopng", "-palette=palette.ppm", stdin=tool("ppmtoppm", stdin=synthetic()))
+        self.assertIn("ICC profile", self.messages("encode", "-", stdin=with_profile(indexed)))
 
     def test_png_chunk_may_pass_8_megabytes(self) -> None:
         stored = b"\x78\1" + b"\0\0\0\xff\xff" * 1700000 + zlib.compress(PROFILE)[2:]

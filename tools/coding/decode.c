@@ -37,8 +37,10 @@ static bool is_wanted(const decode_settings *settings, const coded_reader *reade
 static bq_metadata metadata_to_write(const decode_settings *settings, const bq_page *page)
 {
     bq_metadata metadata = *page->metadata;
-    if (settings->binarize && page->layout == BQ_LAYOUT_BITS) {
+    if (settings->binarize && page->layout == BQ_LAYOUT_BITS && metadata.colour_channels != 0) {
+        /* The profile goes with the colours that it describes. */
         clear_colours(&metadata);
+        metadata.icc_profile_size = 0;
     }
     return metadata;
 }

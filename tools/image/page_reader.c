@@ -129,11 +129,14 @@ static bool begin_page(page_reader *pages, const image_page *page, failure *why)
         begun = find_kind(pages, page, why);
     }
     if (pages->layout == BQ_LAYOUT_BITS) {
-        /* Two colours are restated to suit each format, and the profile might no longer match them. */
-        if (pages->metadata.icc_profile_size != 0) {
+        /* A profile does not describe binarized pixels, nor fit a palette that became one grey channel. */
+        const bool is_restated = pages->whole.pixels != NULL ||
+                                 (pages->metadata.colour_channels == 0 && page->metadata.colour_channels > 1);
+        if (is_restated && pages->metadata.icc_profile_size != 0) {
             note_dropped(pages->reader, "ICC profile");
+            pages->metadata.icc_profile_size = 0;
         }
-        pages->metadata.icc_profile_size = pages->metadata.premultiplied = 0;
+        pages->metadata.premultiplied = 0;
     }
     return begun;
 }
