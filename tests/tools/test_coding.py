@@ -1,9 +1,14 @@
 """Methods, dictionaries, cropping, streaming, limits and info, through the command."""
 
 import hashlib
+import os
 import random
+import signal
 import struct
+import subprocess
 import unittest
+from pathlib import Path
+from typing import Tuple
 
 from harness import BITQUILT, METHODS, SANITIZED, CommandTest, files_under, read, synthetic, tool, write
 from reference import PNG_HEADER_END, pbm_bits, pbm_raster, png_chunk, rgba_pixels
@@ -77,6 +82,44 @@ class Streaming(CommandTest):
         self.refused("decode", "-T3", "-", "-o", "a.png", stdin=coded[:-9], says="standard input: .*(trunc|damaged)")
         self.refused("encode", "-T3", "-", "-o", "/dev/full", stdin=image, says="/dev/full: .*No space")
         self.refused("decode", "-T3", "-", "-o", "/dev/full", stdin=coded, says="/dev/full: .*No space")
+
+
+class LargeTiff(CommandTest):
+    PAGES = synthetic("noise", 400, 300) * 40
+
+    def decode_past_4_gib(self, source: str, classic_size: int) -> Tuple[int, str]:
+        """libtiff appends at the file's end, so a hole in the unfinished file stands in for gigabytes of pages."""
+        for _ in range(20):
+            with subprocess.Popen(["cat", "a.bq"], stdout=subprocess.PIPE) as pipe, subprocess.Popen(
+                [BITQUILT, "decode", "-T1", source, "-o", "big.tif"], stdin=pipe.stdout, stderr=subprocess.PIPE
+            ) as run:
+                while run.poll() is None and not any(Path().glob(".bitquilt-partial-*")):
+                    pass
+                run.send_signal(signal.SIGSTOP)
+                if run.returncode is None:
+                    os.waitid(os.P_PID, run.pid, os.WSTOPPED | os.WEXITED | os.WNOWAIT)
+                early = [path for path in Path().glob(".bitquilt-partial-*") if path.stat().st_size < classic_size / 2]
+                for path in early:
+                    os.truncate(path, (1 << 32) - 100)
+                run.send_signal(signal.SIGCONT)
+                messages = run.communicate()[1].decode()
+                pipe.kill()
+            if early:
+                return run.wait(), messages
+            Path("big.tif").unlink()
+        self.fail("the command was never stopped in time")
+
+    def test_only_a_file_that_passes_4_gib_is_a_bigtiff(self) -> None:
+        classic = self.output("decode", "-c", "--format", "tif", write("a.bq", self.encoded(self.PAGES, "-1")))
+        self.assertEqual(classic[:4], b"II*\0")
+        status, messages = self.decode_past_4_gib("-", len(classic))
+        self.assertEqual((status, os.listdir()), (1, ["a.bq"]))
+        self.assertRegex(messages, "big.tif: .*4 GiB.*decode from a file")
+        status, messages = self.decode_past_4_gib("a.bq", len(classic))
+        self.assertEqual(status, 0, messages)
+        self.assertLess(os.path.getsize("big.tif"), 2 * len(classic))
+        self.assertEqual(read("big.tif")[:4], b"II+\0")
+        self.assertTrue(tool("tifftopnm", "big.tif") == self.PAGES)
 
 
 class Dictionaries(CommandTest):

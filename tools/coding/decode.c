@@ -130,6 +130,19 @@ static bool decode_pages(decoding *state)
     return result != PAGE_FAILED && coded_reader_had_page(&state->reader, settings->page, &task->why);
 }
 
+/* Old readers lack BigTIFF, and no header tells what a page will compress to: G4 shrinks text to a small part
+ * of its raw size, and can triple a halftone. So a TIFF is written again once it has proved too large. */
+static bool decode_again_if_outgrown(decoding *state)
+{
+    job *task = state->task;
+    if (!writer_is_outgrown(state->writer) || !input_is_seekable(task->input)) {
+        return false;
+    }
+    task->output_at_fault = false;
+    return job_wrote(task, writer_start_over(state->writer, &task->why)) &&
+           coded_reader_open(&state->reader, task->decoder, task->input, &task->why) && decode_pages(state);
+}
+
 static bool decode_file(job *task)
 {
     const decode_settings *settings = task->settings;
@@ -145,7 +158,7 @@ static bool decode_file(job *task)
         return false;
     }
     state.writer = writer_open(format, task->output, &task->why);
-    const bool done = state.writer != NULL && decode_pages(&state);
+    const bool done = state.writer != NULL && (decode_pages(&state) || decode_again_if_outgrown(&state));
     writer_close(state.writer);
     return done;
 }

@@ -169,6 +169,18 @@ bool writer_write_rows(image_writer *writer, const uint8_t *rows, uint32_t count
     return writer->next_row < writer->height || format->end_page == NULL || format->end_page(writer, why);
 }
 
+bool writer_is_outgrown(const image_writer *writer)
+{
+    return writer->outgrown;
+}
+
+bool writer_start_over(image_writer *writer, failure *why)
+{
+    writer->outgrown = false;
+    writer->pages_begun = 0;
+    return writer->format->start_over(writer, why);
+}
+
 const char *writer_dropped_metadata(const image_writer *writer)
 {
     return writer->dropped;

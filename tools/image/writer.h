@@ -1,6 +1,6 @@
 /* Writes pages as PNG, PNM, PAM or TIFF, row by row; bi-level ones in the two colours that their metadata
  * gives. A format that cannot hold the colours or the pages is refused. After a failure a writer can only be
- * closed. */
+ * closed, or started over. */
 #ifndef BITQUILT_TOOLS_WRITER_H
 #define BITQUILT_TOOLS_WRITER_H
 
@@ -31,6 +31,12 @@ bool writer_begin_page(image_writer *writer, uint32_t width, uint32_t height, bq
 
 /* The page's next rows, in its layout with no gap between them. The last row completes the page. */
 bool writer_write_rows(image_writer *writer, const uint8_t *rows, uint32_t count, failure *why);
+
+/* Whether the failure was that a classic TIFF reached its 4 GiB. */
+bool writer_is_outgrown(const image_writer *writer);
+
+/* Empties an outgrown file, to take all pages again as a BigTIFF. */
+bool writer_start_over(image_writer *writer, failure *why);
 
 /* The metadata that the format had no place for, as "resolution"; or "". */
 const char *writer_dropped_metadata(const image_writer *writer);

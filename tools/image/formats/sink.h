@@ -23,6 +23,8 @@ struct image_format {
     bool (*write_packed_rows)(image_writer *writer, const uint8_t *rows, uint32_t count, failure *why);
     bool (*end_page)(image_writer *writer, failure *why);
     void (*close)(image_writer *writer);
+    /* Needed by a format that sets `outgrown`: empties the output, and takes up its larger form. */
+    bool (*start_over)(image_writer *writer, failure *why);
 };
 
 struct image_writer {
@@ -31,6 +33,7 @@ struct image_writer {
     output_file *output;
     uint64_t pages_begun;
     char dropped[128];
+    bool outgrown; /* the file passed a size limit that another form of the format lacks */
 
     /* The page in progress. */
     uint32_t width;

@@ -1,6 +1,7 @@
 /* Writes TIFF files through libtiff: plain black and white as G4, and deeper samples with Deflate. */
 #include <string.h>
 #include <tiffio.h>
+#include <unistd.h>
 
 #include "tools/image/formats/sink.h"
 #include "tools/image/formats/tiff_log.h"
@@ -14,6 +15,7 @@
 
 typedef struct tiff_state {
     TIFF *tiff;
+    bool is_big;
 } tiff_state;
 
 static bool fit_colours(bq_metadata *metadata)
@@ -29,11 +31,18 @@ static bool fit_tones(bq_metadata *metadata)
     return true;
 }
 
-static bool check_written(bool succeeded, failure *why)
+static bool check_written(image_writer *writer, bool succeeded, failure *why)
 {
     const tiff_log *log = current_tiff_log();
     if (succeeded && log->error[0] == '\0') {
         return true;
+    }
+    /* libtiff has no error codes, and words it so for strips and for directories. */
+    if (!((const tiff_state *)writer->state)->is_big &&
+        strstr(log->error, "Maximum TIFF file size") != NULL) {
+        writer->outgrown = true;
+        return FAIL(why, "a classic TIFF ends at 4 GiB, and a pipe cannot be read again for a BigTIFF; "
+                         "decode from a file, write a .pnm, or pick one page with --page");
     }
     return FAIL(why, "cannot write: %s", log->system_error != 0 ? strerror(log->system_error) : log->error);
 }
@@ -109,13 +118,13 @@ static bool begin_page(image_writer *writer, failure *why)
     tiff_state *state = writer->state;
     clear_tiff_log();
     if (state->tiff == NULL) {
-        const bool big = (uint64_t)writer->row_size * writer->height > LARGEST_CLASSIC_PAGE;
-        state->tiff = TIFFFdOpen(output_descriptor(writer->output), "TIFF", big ? "wl8" : "wl");
+        state->is_big |= (uint64_t)writer->row_size * writer->height > LARGEST_CLASSIC_PAGE;
+        state->tiff = TIFFFdOpen(output_descriptor(writer->output), "TIFF", state->is_big ? "wl8" : "wl");
     }
     if (state->tiff != NULL) {
         set_tags(writer);
     }
-    return check_written(state->tiff != NULL, why);
+    return check_written(writer, state->tiff != NULL, why);
 }
 
 /* Closes up samples that do not fill their bytes, in place. */
@@ -145,14 +154,14 @@ static bool write_row(image_writer *writer, const uint8_t *row, failure *why)
         pack_samples(writer->row, writer->row_size, bits_per_sample(writer));
     }
     clear_tiff_log();
-    return check_written(TIFFWriteScanline(state->tiff, writer->row, writer->next_row, 0) > 0, why);
+    return check_written(writer, TIFFWriteScanline(state->tiff, writer->row, writer->next_row, 0) > 0, why);
 }
 
 static bool end_page(image_writer *writer, failure *why)
 {
     const tiff_state *state = writer->state;
     clear_tiff_log();
-    return check_written(TIFFWriteDirectory(state->tiff) != 0, why);
+    return check_written(writer, TIFFWriteDirectory(state->tiff) != 0, why);
 }
 
 static void close_tiff(image_writer *writer)
@@ -161,6 +170,15 @@ static void close_tiff(image_writer *writer)
     if (state->tiff != NULL) {
         TIFFCleanup(state->tiff);
     }
+}
+
+static bool start_over(image_writer *writer, failure *why)
+{
+    close_tiff(writer);
+    *(tiff_state *)writer->state = (tiff_state){.is_big = true};
+    const int descriptor = output_descriptor(writer->output);
+    return (ftruncate(descriptor, 0) == 0 && lseek(descriptor, 0, SEEK_SET) == 0) ||
+           FAIL_ERRNO(why, "cannot write");
 }
 
 const image_format TIFF_SINK = {.name = "tif",
@@ -174,4 +192,5 @@ const image_format TIFF_SINK = {.name = "tif",
                                 .begin_page = begin_page,
                                 .write_row = write_row,
                                 .end_page = end_page,
-                                .close = close_tiff};
+                                .close = close_tiff,
+                                .start_over = start_over};
