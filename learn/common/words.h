@@ -83,6 +83,12 @@ static inline uint64_t bql_hash_bytes(uint64_t hash, const uint8_t *bytes, size_
     return bql_mix(hash, bql_load_little(rest));
 }
 
+/* With the size first, so that trailing zeros count. */
+static inline uint64_t bql_hash_sized(uint64_t hash, const uint8_t *bytes, size_t size)
+{
+    return bql_hash_bytes(bql_mix(hash, size), bytes, size);
+}
+
 /* Calls `function(arguments..., words)` with `words`, from 1 to 5, as a constant. */
 #define BQL_FOR_WIDTH(words, function, ...)                                                                  \
     ((words) == 1   ? function(__VA_ARGS__, 1)                                                               \

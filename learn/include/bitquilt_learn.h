@@ -131,7 +131,8 @@ typedef struct bql_count_options {
 /* clang-format on */
 
 /* Adds a corpus to a store, saving its work at least once a minute. After a failure, the same call carries
- * on from what was saved. NULL options are the defaults. */
+ * on from what was saved. NULL options are the defaults. The first count or merge into an open store reads
+ * its list of images, and fails with BQ_ERROR_DAMAGED if that has changed. */
 BQ_API bq_status bql_count(bql_store *store, bql_corpus_function next, void *user,
                            const bql_count_options *options, bql_error *error);
 

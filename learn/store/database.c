@@ -248,6 +248,13 @@ int bql_put(const bql_transaction *transaction, bql_shelf shelf, const void *key
                    &(MDB_val){value_size, (void *)value}, 0);
 }
 
+int bql_reserve(const bql_transaction *transaction, bql_shelf shelf, const void *key, size_t key_size,
+                MDB_val *value)
+{
+    return mdb_put(transaction->handle, transaction->shelves[shelf], &(MDB_val){key_size, (void *)key}, value,
+                   MDB_RESERVE);
+}
+
 int bql_delete(const bql_transaction *transaction, bql_shelf shelf, const void *key, size_t key_size)
 {
     return mdb_del(transaction->handle, transaction->shelves[shelf], &(MDB_val){key_size, (void *)key}, NULL);
@@ -262,4 +269,27 @@ int bql_seek(const bql_transaction *transaction, bql_shelf shelf, MDB_val *key, 
         mdb_cursor_close(cursor);
     }
     return code;
+}
+
+/* A cursor steps from leaf to leaf, while a search goes by the copies of keys in the index pages. No checksum
+ * covers those, so each is put to the test. */
+int bql_visit_shelf(const bql_transaction *transaction, bql_shelf shelf, bql_entry_function visit, void *user)
+{
+    MDB_cursor *cursor = NULL;
+    int code = mdb_cursor_open(transaction->handle, transaction->shelves[shelf], &cursor);
+    if (code != 0) {
+        return code;
+    }
+    MDB_val key;
+    MDB_val value;
+    while (code == 0 && (code = mdb_cursor_get(cursor, &key, &value, MDB_NEXT)) == 0) {
+        code = visit(user, &key, &value);
+        MDB_val found;
+        if (code == 0 && (bql_get(transaction, shelf, key.mv_data, key.mv_size, &found) != 0 ||
+                          found.mv_data != value.mv_data)) {
+            code = MDB_CORRUPTED;
+        }
+    }
+    mdb_cursor_close(cursor);
+    return code == MDB_NOTFOUND ? 0 : code;
 }

@@ -56,9 +56,19 @@ int bql_get(const bql_transaction *transaction, bql_shelf shelf, const void *key
             MDB_val *value);
 int bql_put(const bql_transaction *transaction, bql_shelf shelf, const void *key, size_t key_size,
             const void *value, size_t value_size);
+/* As bql_put(), but the caller fills in the value->mv_size bytes at value->mv_data. */
+int bql_reserve(const bql_transaction *transaction, bql_shelf shelf, const void *key, size_t key_size,
+                MDB_val *value);
 int bql_delete(const bql_transaction *transaction, bql_shelf shelf, const void *key, size_t key_size);
 
 /* Moves *key to the first entry at or after it, or gives MDB_NOTFOUND. */
 int bql_seek(const bql_transaction *transaction, bql_shelf shelf, MDB_val *key, MDB_val *value);
+
+/* Returns as a bql_transaction_body does. */
+typedef int (*bql_entry_function)(void *user, const MDB_val *key, const MDB_val *value);
+
+/* Visits all of a shelf in key order. An entry that a search would miss is MDB_CORRUPTED. */
+int bql_visit_shelf(const bql_transaction *transaction, bql_shelf shelf, bql_entry_function visit,
+                    void *user);
 
 #endif

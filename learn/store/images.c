@@ -9,14 +9,76 @@
 /* Offsets in a value. */
 enum { MERGE_AT = 0, PIXELS_AT = 8, NAME_AT = 16 };
 
-int bql_image_put(const bql_transaction *transaction, const bql_image_entry *entry, uint64_t merge)
+enum { MAX_VALUE_SIZE = NAME_AT + BQL_MAX_NAME };
+
+/* Returns the value's size. */
+static size_t pack_value(const bql_image_entry *entry, uint64_t merge, uint8_t value[MAX_VALUE_SIZE])
 {
-    uint8_t value[NAME_AT + sizeof entry->name];
     bql_put_big(value + MERGE_AT, merge);
     bql_put_big(value + PIXELS_AT, entry->pixels);
-    memcpy(value + NAME_AT, entry->name, sizeof entry->name);
-    return bql_put(transaction, BQL_SHELF_IMAGES, &entry->id, sizeof entry->id, value,
-                   NAME_AT + strlen(entry->name));
+    memcpy(value + NAME_AT, entry->name, BQL_MAX_NAME);
+    return NAME_AT + strlen(entry->name);
+}
+
+static bool is_well_formed(const MDB_val *key, const MDB_val *value)
+{
+    return key->mv_size == sizeof(bql_image_id) && value->mv_size >= NAME_AT &&
+           value->mv_size <= MAX_VALUE_SIZE;
+}
+
+int bql_image_put(const bql_transaction *transaction, const bql_image_entry *entry, uint64_t merge)
+{
+    uint8_t value[MAX_VALUE_SIZE];
+    const size_t size = pack_value(entry, merge, value);
+    return bql_put(transaction, BQL_SHELF_IMAGES, &entry->id, sizeof entry->id, value, size);
+}
+
+static uint64_t checksum(const uint8_t *id, const uint8_t *value, size_t size)
+{
+    return bql_hash_sized(bql_hash_sized(0, id, sizeof(bql_image_id)), value, size);
+}
+
+uint64_t bql_image_checksum(const bql_image_entry *entry, uint64_t merge)
+{
+    uint8_t value[MAX_VALUE_SIZE];
+    const size_t size = pack_value(entry, merge, value);
+    return checksum(entry->id.bytes, value, size);
+}
+
+typedef struct audit {
+    const bql_state *state;
+    uint64_t images;
+    uint64_t checksum;
+} audit;
+
+static int audit_image(void *user, const MDB_val *key, const MDB_val *value)
+{
+    audit *const job = user;
+    if (!is_well_formed(key, value)) {
+        return MDB_CORRUPTED;
+    }
+    if (bql_load_big((const uint8_t *)value->mv_data + MERGE_AT) > job->state->merges) {
+        return job->state->merging != 0 ? 0 : MDB_CORRUPTED;
+    }
+    job->images++;
+    job->checksum += checksum(key->mv_data, value->mv_data, value->mv_size);
+    return 0;
+}
+
+static int audit_list(const bql_transaction *transaction, void *user)
+{
+    audit *const job = user;
+    const int code = bql_visit_shelf(transaction, BQL_SHELF_IMAGES, audit_image, job);
+    const bool adds_up = job->images == job->state->images && job->checksum == job->state->images_checksum;
+    return code != 0 || adds_up ? code : MDB_CORRUPTED;
+}
+
+bq_status bql_images_check(bql_database *database, const bql_state *state, bql_error *error)
+{
+    const bq_status status = bql_database_read(database, audit_list, &(audit){state, 0, 0}, error);
+    return status == BQ_ERROR_DAMAGED
+               ? BQL_FAIL(error, status, "the store is damaged: its list of images fails its check")
+               : status;
 }
 
 typedef struct search {
@@ -58,8 +120,7 @@ static int list_some(const bql_transaction *transaction, void *user)
         if (code != 0) {
             return code == MDB_NOTFOUND ? 0 : code;
         }
-        if (key.mv_size != sizeof(bql_image_id) || value.mv_size < NAME_AT ||
-            value.mv_size > NAME_AT + BQL_MAX_NAME ||
+        if (!is_well_formed(&key, &value) ||
             memcmp(key.mv_data, walk->position, key.mv_size) < (int)walk->started) {
             return MDB_CORRUPTED;
         }

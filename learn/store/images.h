@@ -15,6 +15,12 @@ typedef struct bql_image_entry {
 /* `merge` is the number of the merge that brings the image, or 0. */
 int bql_image_put(const bql_transaction *transaction, const bql_image_entry *entry, uint64_t merge);
 
+/* What the image adds to the state's `images_checksum`. A sum lets a commit pass over the earlier images. */
+uint64_t bql_image_checksum(const bql_image_entry *entry, uint64_t merge);
+
+/* Reads the whole list: only that shows that an ID which is not found was never there. */
+bq_status bql_images_check(bql_database *database, const bql_state *state, bql_error *error);
+
 /* Images of an unfinished merge are found too. */
 bq_status bql_images_find(bql_database *database, const bql_image_id *id, bool *found, bql_error *error);
 

@@ -66,7 +66,7 @@ static bq_status check_overlap(merge *job, bql_store *source, bool *is_new)
     uint64_t seen = 0;
     uint64_t shared = 0;
     bql_image_entry example = {0};
-    bq_status status = BQ_OK;
+    bq_status status = bql_images_check(&source->database, &source->state, job->error);
     job->walk = (bql_image_walk){0};
     while (status == BQ_OK && (status = next_images(job, source)) == BQ_OK && job->walk.count != 0) {
         for (size_t i = 0; status == BQ_OK && i < job->walk.count; i++, seen++) {
@@ -77,10 +77,6 @@ static bq_status check_overlap(merge *job, bql_store *source, bool *is_new)
                 example = job->walk.entries[i];
             }
         }
-    }
-    if (status == BQ_OK && seen != source->state.images) {
-        return BQL_FAIL(job->error, BQ_ERROR_DAMAGED,
-                        "the store is damaged: its list of images is incomplete");
     }
     if (status == BQ_OK && shared != 0 && shared != seen) {
         return BQL_FAIL(job->error, BQ_ERROR_ARGUMENT,
@@ -132,6 +128,9 @@ static bq_status take_images(merge *job, size_t index)
         if (status != BQ_OK) {
             job->culprit = job->count;
             break;
+        }
+        for (size_t i = 0; i < job->walk.count; i++) {
+            job->result.images_checksum += bql_image_checksum(&job->walk.entries[i], job->result.merges);
         }
     }
     return status;

@@ -56,11 +56,22 @@ int bql_run_unlist(const bql_transaction *transaction, const bql_run *run)
     return bql_delete(transaction, BQL_SHELF_RUNS, key.bytes, RUN_KEY_SIZE);
 }
 
+/* Ties a block's checksum to its key, or unties it, so that a sound block in the wrong place fails too. */
+static void toggle_key(uint8_t *block, const block_key *key)
+{
+    bql_put_little(block, bql_load_little(block) ^ bql_hash_sized(0, key->bytes, BLOCK_KEY_SIZE));
+}
+
 int bql_run_put_block(const bql_transaction *transaction, const bql_run *run, uint64_t index,
                       const bql_block *block)
 {
     const block_key key = key_of(run, index);
-    return bql_put(transaction, BQL_SHELF_BLOCKS, key.bytes, BLOCK_KEY_SIZE, block->bytes, block->size);
+    MDB_val value = {block->size, NULL};
+    const int code = bql_reserve(transaction, BQL_SHELF_BLOCKS, key.bytes, BLOCK_KEY_SIZE, &value);
+    if (code == 0) {
+        toggle_key(memcpy(value.mv_data, block->bytes, block->size), &key);
+    }
+    return code;
 }
 
 typedef struct block_request {
@@ -73,11 +84,11 @@ static int copy_block(const bql_transaction *transaction, void *user)
     const block_request *const request = user;
     MDB_val value;
     const int code = bql_get(transaction, BQL_SHELF_BLOCKS, request->key.bytes, BLOCK_KEY_SIZE, &value);
-    if (code != 0 || value.mv_size == 0 || value.mv_size > BQL_BLOCK_SIZE) {
+    if (code != 0 || value.mv_size < sizeof(uint64_t) || value.mv_size > BQL_BLOCK_SIZE) {
         return code != 0 ? code : MDB_CORRUPTED;
     }
     request->block->size = (uint32_t)value.mv_size;
-    memcpy(request->block->bytes, value.mv_data, value.mv_size);
+    toggle_key(memcpy(request->block->bytes, value.mv_data, value.mv_size), &request->key);
     return 0;
 }
 
@@ -136,6 +147,28 @@ bq_status bql_runs_of_table(bql_database *database, bql_table table, uint64_t ge
                             bql_error *error)
 {
     return bql_database_read(database, list_table, &(table_request){table, generation, list}, error);
+}
+
+static int find_all_blocks(const bql_transaction *transaction, void *user)
+{
+    (void)user;
+    bql_run run = {0};
+    int code = 0;
+    for (; (code = seek_run(transaction, BQL_SHELF_RUNS, &run)) == 0; run.number++) {
+        for (uint64_t index = 0; index < run.blocks; index++) {
+            const block_key key = key_of(&run, index);
+            MDB_val value;
+            if (bql_get(transaction, BQL_SHELF_BLOCKS, key.bytes, BLOCK_KEY_SIZE, &value) != 0) {
+                return MDB_CORRUPTED;
+            }
+        }
+    }
+    return code == MDB_NOTFOUND ? 0 : code;
+}
+
+bq_status bql_runs_check(bql_database *database, bql_error *error)
+{
+    return bql_database_read(database, find_all_blocks, NULL, error);
 }
 
 typedef struct erasure {

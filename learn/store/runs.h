@@ -34,6 +34,9 @@ bq_status bql_run_get_block(bql_database *database, const bql_run *run, uint64_t
 bq_status bql_runs_of_table(bql_database *database, bql_table table, uint64_t generation, bql_run_list *list,
                             bql_error *error);
 
+/* Whether every listed run has all of its blocks. It reads their keys alone. */
+bq_status bql_runs_check(bql_database *database, bql_error *error);
+
 /* Unlists a run, if it is listed, and deletes its blocks. */
 bq_status bql_run_erase(bql_database *database, const bql_run *run, bql_error *error);
 

@@ -6,34 +6,24 @@
 static const char SEAL_NAME[] = "checksum";
 enum { SEAL_NAME_SIZE = sizeof SEAL_NAME - 1, MAX_ENTRY_SIZE = 255 };
 
-static int hash_shelf(const bql_transaction *transaction, bql_shelf shelf, uint64_t *hash)
+static int hash_entry(void *user, const MDB_val *key, const MDB_val *value)
 {
-    MDB_cursor *cursor = NULL;
-    int code = mdb_cursor_open(transaction->handle, transaction->shelves[shelf], &cursor);
-    if (code != 0) {
-        return code;
+    uint64_t *const hash = user;
+    if (key->mv_size > MAX_ENTRY_SIZE || value->mv_size > MAX_ENTRY_SIZE) {
+        return MDB_CORRUPTED;
     }
-    MDB_val key;
-    MDB_val value;
-    while ((code = mdb_cursor_get(cursor, &key, &value, MDB_NEXT)) == 0) {
-        if (key.mv_size > MAX_ENTRY_SIZE || value.mv_size > MAX_ENTRY_SIZE) {
-            code = MDB_CORRUPTED;
-            break;
-        }
-        if (key.mv_size != SEAL_NAME_SIZE || memcmp(key.mv_data, SEAL_NAME, SEAL_NAME_SIZE) != 0) {
-            *hash = bql_hash_bytes(bql_mix(*hash, key.mv_size), key.mv_data, key.mv_size);
-            *hash = bql_hash_bytes(bql_mix(*hash, value.mv_size), value.mv_data, value.mv_size);
-        }
+    if (key->mv_size != SEAL_NAME_SIZE || memcmp(key->mv_data, SEAL_NAME, SEAL_NAME_SIZE) != 0) {
+        *hash =
+            bql_hash_sized(bql_hash_sized(*hash, key->mv_data, key->mv_size), value->mv_data, value->mv_size);
     }
-    mdb_cursor_close(cursor);
-    return code == MDB_NOTFOUND ? 0 : code;
+    return 0;
 }
 
 static int work_out_seal(const bql_transaction *transaction, uint8_t seal[8])
 {
     uint64_t hash = 0;
-    int code = hash_shelf(transaction, BQL_SHELF_STATE, &hash);
-    code = code != 0 ? code : hash_shelf(transaction, BQL_SHELF_RUNS, &hash);
+    int code = bql_visit_shelf(transaction, BQL_SHELF_STATE, hash_entry, &hash);
+    code = code != 0 ? code : bql_visit_shelf(transaction, BQL_SHELF_RUNS, hash_entry, &hash);
     bql_put_big(seal, hash);
     return code;
 }

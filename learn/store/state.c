@@ -7,13 +7,20 @@ static const struct {
     const char *name;
     size_t offset;
 } FIELDS[] = {
-    {"bitquilt-store", offsetof(bql_state, format)}, {"tables", offsetof(bql_state, tables)},
-    {"augmented", offsetof(bql_state, augmented)},   {"images", offsetof(bql_state, images)},
-    {"pixels", offsetof(bql_state, pixels)},         {"merges", offsetof(bql_state, merges)},
-    {"merging", offsetof(bql_state, merging)},       {"generation", offsetof(bql_state, generation)},
-    {"prepared", offsetof(bql_state, prepared)},     {"spread-images", offsetof(bql_state, spread_images)},
-    {"cluster", offsetof(bql_state, cluster)},       {"part", offsetof(bql_state, part)},
+    {"bitquilt-store", offsetof(bql_state, format)},
+    {"tables", offsetof(bql_state, tables)},
+    {"augmented", offsetof(bql_state, augmented)},
+    {"images", offsetof(bql_state, images)},
+    {"pixels", offsetof(bql_state, pixels)},
+    {"merges", offsetof(bql_state, merges)},
+    {"merging", offsetof(bql_state, merging)},
+    {"generation", offsetof(bql_state, generation)},
+    {"prepared", offsetof(bql_state, prepared)},
+    {"spread-images", offsetof(bql_state, spread_images)},
+    {"cluster", offsetof(bql_state, cluster)},
+    {"part", offsetof(bql_state, part)},
     {"parts", offsetof(bql_state, parts)},
+    {"images-checksum", offsetof(bql_state, images_checksum)},
 };
 
 enum { FIELD_COUNT = sizeof FIELDS / sizeof FIELDS[0] };
@@ -21,15 +28,10 @@ enum { FIELD_COUNT = sizeof FIELDS / sizeof FIELDS[0] };
 int bql_state_load(const bql_transaction *transaction, bql_state *state)
 {
     *state = (bql_state){0};
-    MDB_stat shelf;
-    int code = mdb_stat(transaction->handle, transaction->shelves[BQL_SHELF_STATE], &shelf);
-    if (code != 0 || shelf.ms_entries == 0) {
-        *state = (bql_state){.format = BQL_STORE_FORMAT, .tables = BQL_USUAL_TABLES};
-        return code;
-    }
     for (size_t i = 0; i < FIELD_COUNT; i++) {
         MDB_val value;
-        code = bql_get(transaction, BQL_SHELF_STATE, FIELDS[i].name, strlen(FIELDS[i].name), &value);
+        const int code =
+            bql_get(transaction, BQL_SHELF_STATE, FIELDS[i].name, strlen(FIELDS[i].name), &value);
         if (code == 0 && value.mv_size == sizeof(uint64_t)) {
             const uint64_t number = bql_load_big(value.mv_data);
             memcpy((char *)state + FIELDS[i].offset, &number, sizeof number);

@@ -18,17 +18,18 @@ typedef struct bql_state {
     uint64_t augmented;
     uint64_t images;
     uint64_t pixels;
-    uint64_t merges;        /* finished ones; an image that a later one brought is not yet in the store */
-    uint64_t merging;       /* 1 while there may be such images */
-    uint64_t generation;    /* only its runs count; it rises each time a cluster spreads the keys */
-    uint64_t prepared;      /* 0, or the next generation once all its runs are listed */
-    uint64_t spread_images; /* `images` at the last spread */
-    uint64_t cluster;       /* a number that the parts of one cluster's store share */
+    uint64_t images_checksum; /* the sum of bql_image_checksum() over those images */
+    uint64_t merges;          /* finished ones; an image that a later one brought is not yet in the store */
+    uint64_t merging;         /* 1 while there may be such images */
+    uint64_t generation;      /* only its runs count; it rises each time a cluster spreads the keys */
+    uint64_t prepared;        /* 0, or the next generation once all its runs are listed */
+    uint64_t spread_images;   /* `images` at the last spread */
+    uint64_t cluster;         /* a number that the parts of one cluster's store share */
     uint64_t part;
     uint64_t parts;
 } bql_state;
 
-/* A new store gives the state of one that holds nothing. A later format is MDB_VERSION_MISMATCH. */
+/* A later format is MDB_VERSION_MISMATCH. */
 int bql_state_load(const bql_transaction *transaction, bql_state *state);
 
 int bql_state_save(const bql_transaction *transaction, const bql_state *state);

@@ -17,8 +17,8 @@ static int refresh(const bql_transaction *transaction, void *user)
 static int create(const bql_transaction *transaction, void *user)
 {
     bql_store *const store = user;
-    const int code = refresh(transaction, store);
-    return code != 0 ? code : bql_state_save(transaction, &store->state);
+    store->state = (bql_state){.format = BQL_STORE_FORMAT, .tables = BQL_USUAL_TABLES};
+    return bql_state_save(transaction, &store->state);
 }
 
 bq_status bql_store_open(const char *folder, bql_store_mode mode, bql_store **store, bql_error *error)
@@ -84,6 +84,7 @@ static int apply_change(const bql_transaction *transaction, void *user)
     for (size_t i = 0; code == 0 && i < change->image_count; i++) {
         code = bql_image_put(transaction, change->images[i], 0);
         state.images++;
+        state.images_checksum += bql_image_checksum(change->images[i], 0);
         state.pixels += change->images[i]->pixels;
     }
     return code != 0 ? code : bql_state_save(transaction, &state);
@@ -96,6 +97,20 @@ bq_status bql_store_commit(bql_store *store, const bql_change *change, bql_error
                               error);
 }
 
+/* Before any sweep, which would take an entry with a damaged number for interrupted work and delete it. */
+static bq_status check_once(bql_store *store, bql_error *error)
+{
+    if (store->is_checked) {
+        return BQ_OK;
+    }
+    bq_status status = bql_images_check(&store->database, &store->state, error);
+    if (status == BQ_OK) {
+        status = bql_runs_check(&store->database, error);
+    }
+    store->is_checked = status == BQ_OK;
+    return status;
+}
+
 bq_status bql_store_begin_adding(bql_store *store, bql_error *error)
 {
     if (store->database.mode == BQL_STORE_READ) {
@@ -106,8 +121,12 @@ bq_status bql_store_begin_adding(bql_store *store, bql_error *error)
             error, BQ_ERROR_UNSUPPORTED,
             "the store has tables of a later release, which this one can read past but not add to");
     }
+    bq_status status = check_once(store, error);
+    if (status != BQ_OK) {
+        return status;
+    }
     uint64_t next_run = 0;
-    bq_status status = bql_runs_sweep(&store->database, store->state.generation, &next_run, error);
+    status = bql_runs_sweep(&store->database, store->state.generation, &next_run, error);
     atomic_store(&store->next_run, next_run);
     if (status == BQ_OK && store->state.merging != 0) {
         status = bql_images_sweep(&store->database, store->state.merges, error);

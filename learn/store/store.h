@@ -17,6 +17,7 @@ typedef struct bql_other_parts {
 struct bql_store {
     bql_database database;
     bql_state state; /* as of the opening or the last bql_store_end_adding() */
+    bool is_checked; /* by the first bql_store_begin_adding() */
     bql_store_info info;
     atomic_uint_fast64_t next_run;
     atomic_flag compacting;
@@ -35,7 +36,8 @@ typedef struct bql_change {
 /* Any thread may call it. */
 bq_status bql_store_commit(bql_store *store, const bql_change *change, bql_error *error);
 
-/* Before adding to a store: refuses one that cannot take counts, and clears away interrupted work. */
+/* Before adding to a store: refuses one that cannot take counts or whose lists are damaged, and clears away
+ * interrupted work. */
 bq_status bql_store_begin_adding(bql_store *store, bql_error *error);
 
 /* After adding, with that work's status, which it passes on: syncs, and refreshes store->state. */

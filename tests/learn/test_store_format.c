@@ -6,11 +6,13 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "learn/common/words.h"
 #include "learn/store/seal.h"
 #include "learn/store/writer.h"
 
 enum { MEMORY = 32 << 20 };
 
+static const char *const NAMES[BQL_SHELF_COUNT] = {"state", "images", "runs", "blocks"};
 static const corpus GOLDEN_IMAGES = {.first = 3, .end = 7, .side = 80};
 
 static MDB_val from_hex(char *text)
@@ -142,6 +144,114 @@ static void a_changed_list_of_runs_is_damage(void **state)
     assert_int_equal(bql_store_open("golden", BQL_STORE_WRITE, &store, NULL), BQ_ERROR_DAMAGED);
 }
 
+typedef struct damage {
+    bql_shelf shelf;
+    size_t entry;
+    size_t place; /* the key's first and last byte, then the value's */
+    bool is_done;
+} damage;
+
+static int flip_bit(const bql_transaction *transaction, damage *job)
+{
+    MDB_cursor *cursor = NULL;
+    MDB_val entry[2];
+    int code = mdb_cursor_open(transaction->handle, transaction->shelves[job->shelf], &cursor);
+    for (size_t i = 0; code == 0 && i <= job->entry; i++) {
+        code = mdb_cursor_get(cursor, &entry[0], &entry[1], MDB_NEXT);
+    }
+    job->is_done = code == 0;
+    if (job->is_done) {
+        const MDB_val *const part = &entry[job->place / 2];
+        ((uint8_t *)part->mv_data)[job->place % 2 * (part->mv_size - 1)] ^= 1;
+    }
+    mdb_cursor_close(cursor);
+    return code == MDB_NOTFOUND ? 0 : code;
+}
+
+/* In place, as a disk would do it, so that a second call mends it. */
+static bool toggle_damage(damage job)
+{
+    MDB_env *environment = NULL;
+    MDB_txn *transaction = NULL;
+    MDB_dbi shelves[BQL_SHELF_COUNT] = {0};
+    assert_int_equal(mdb_env_create(&environment) || mdb_env_set_maxdbs(environment, 8) ||
+                         mdb_env_open(environment, "golden", MDB_NOLOCK | MDB_WRITEMAP, 0666) ||
+                         mdb_txn_begin(environment, NULL, MDB_RDONLY, &transaction) ||
+                         mdb_dbi_open(transaction, NAMES[job.shelf], 0, &shelves[job.shelf]) ||
+                         flip_bit(&(bql_transaction){transaction, shelves}, &job),
+                     0);
+    mdb_txn_abort(transaction);
+    mdb_env_close(environment);
+    return job.is_done;
+}
+
+/* A merge reads all of its source. */
+static bq_status try_to_merge(const char *folder)
+{
+    bql_store *source = NULL;
+    bq_status status = bql_store_open(folder, BQL_STORE_READ, &source, NULL);
+    if (status == BQ_OK) {
+        bql_store *const sum = open_store(".", BQL_STORE_SCRATCH);
+        status = bql_merge(sum, &source, 1, NULL, NULL);
+        bql_store_close(sum);
+    }
+    bql_store_close(source);
+    return status;
+}
+
+static bq_status try_to_count(const char *folder)
+{
+    bql_store *store = NULL;
+    bq_status status = bql_store_open(folder, BQL_STORE_WRITE, &store, NULL);
+    if (status == BQ_OK) {
+        status = bql_count(store, next_seeded_image, &(corpus){0}, NULL, NULL);
+    }
+    bql_store_close(store);
+    return status;
+}
+
+static void a_wrong_bit_in_any_entry_is_refused(void **state)
+{
+    (void)state;
+    load_golden("", false);
+    for (damage job = {0}; job.shelf < BQL_SHELF_COUNT; job.shelf++) {
+        for (job.place = 0; job.place < 4; job.place++) {
+            for (job.entry = 0; toggle_damage(job); job.entry++) {
+                assert_int_not_equal(try_to_merge("golden"), BQ_OK);
+                const bool is_in_counts = job.shelf == BQL_SHELF_BLOCKS && job.place >= 2;
+                assert_true(is_in_counts || try_to_count("golden") != BQ_OK);
+                toggle_damage(job);
+            }
+            assert_int_not_equal(job.entry, 0);
+        }
+    }
+    assert_int_equal(try_to_merge("golden"), BQ_OK);
+    assert_int_equal(try_to_count("golden"), BQ_OK);
+}
+
+static int copy_first_block(const bql_transaction *transaction, void *user)
+{
+    (void)user;
+    static bql_block block;
+    uint8_t key[17] = {BQL_TABLE_PLAIN_8};
+    bql_put_big(key + 1, 1);
+    MDB_val value;
+    assert_int_equal(bql_get(transaction, BQL_SHELF_BLOCKS, key, sizeof key, &value), 0);
+    memcpy(block.bytes, value.mv_data, value.mv_size);
+    bql_put_big(key + 1, 99);
+    return bql_put(transaction, BQL_SHELF_BLOCKS, key, sizeof key, block.bytes, value.mv_size);
+}
+
+static void a_sound_block_in_the_wrong_place_is_damage(void **state)
+{
+    (void)state;
+    load_golden("runs 000000000000000063 00000000000000000000000000000001\n", true);
+    bql_store *const store = open_store("golden", BQL_STORE_WRITE);
+    assert_int_equal(bql_database_write(&store->database, 0, copy_first_block, NULL, NULL), BQ_OK);
+    bql_store_close(store);
+    assert_int_equal(try_to_merge("golden"), BQ_ERROR_DAMAGED);
+}
+
 static void every_truncation_is_refused(void **state)
 {
     (void)state;
@@ -157,7 +267,6 @@ static void every_truncation_is_refused(void **state)
 
 static int print_entries(const bql_transaction *transaction, void *user)
 {
-    static const char *const NAMES[BQL_SHELF_COUNT] = {"state", "images", "runs", "blocks"};
     for (size_t shelf = 0; shelf < BQL_SHELF_COUNT; shelf++) {
         MDB_cursor *cursor = NULL;
         MDB_val entry[2];
@@ -192,6 +301,8 @@ int main(int argc, char **argv)
         IN_SCRATCH_FOLDER(a_later_format_is_refused),
         IN_SCRATCH_FOLDER(a_missing_block_is_damage),
         IN_SCRATCH_FOLDER(a_changed_list_of_runs_is_damage),
+        IN_SCRATCH_FOLDER(a_wrong_bit_in_any_entry_is_refused),
+        IN_SCRATCH_FOLDER(a_sound_block_in_the_wrong_place_is_damage),
         IN_SCRATCH_FOLDER(every_truncation_is_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -165,6 +165,23 @@ class BadInput(LearningTest):
         self.refused("build", "store", "-o", "out.bqd", says="store: the store is damaged")
         self.refused("merge", "new", "store", says="store: the store is damaged")
 
+    def test_an_image_whose_id_is_damaged_is_not_counted_again(self) -> None:
+        images = [b"P4 16 1 " + number.to_bytes(2, "big") for number in range(200)]
+        for number, image in enumerate(images):
+            write(f"images/{number}.pbm", image)
+        self.messages("count", "-T1", "store", "images")
+        data = read("store/data.mdb")
+        # In a leaf, an ID comes before its merge number and pixels. LMDB's index pages have copies of a few.
+        value = struct.pack(">QQ", 0, 16)
+        ids = (hashlib.sha256(image).digest() for image in images)
+        sound = next(one for one in ids if data.count(one) > data.count(one + value) and one[-1] != 255)
+        wrong = sound[:-1] + b"\xff"
+        everywhere = data.replace(sound, wrong)
+        for damaged in everywhere, everywhere.replace(wrong + value, sound + value):
+            write("store/data.mdb", damaged)
+            for line in "count store images", "merge new store":
+                self.refused(*line.split(), says="store: the store is damaged: its list of images")
+
     def test_another_programs_database_or_a_damaged_store_is_not_resized(self) -> None:
         write("a.pbm", synthetic())
         self.messages("count", "store", "a.pbm")
