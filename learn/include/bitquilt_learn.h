@@ -186,6 +186,11 @@ BQ_API void bql_tone_trainer_destroy(bql_tone_trainer *trainer);
 BQ_API bq_status bql_tone_trainer_add(bql_tone_trainer *trainer, const bq_image *image, uint32_t maximum,
                                       bql_error *error);
 
+/* Adds what another trainer, which no thread is adding to, has learned. So a file can be learned apart, and
+ * kept only if all of it is sound. Several threads may call it at once. A failure adds nothing. */
+BQ_API bq_status bql_tone_trainer_merge(bql_tone_trainer *trainer, const bql_tone_trainer *source,
+                                        bql_error *error);
+
 /* As bql_build(). */
 BQ_API bq_status bql_tone_trainer_build(const bql_tone_trainer *trainer, uint8_t **data, size_t *size,
                                         bql_error *error);

@@ -52,6 +52,16 @@ static bq_status count_tiles(const bq_image *image, uint32_t maximum, bq_tone_co
     return status;
 }
 
+static void add_counts(bql_tone_trainer *trainer, const bq_tone_counts *counts, uint64_t images)
+{
+    pthread_mutex_lock(&trainer->lock);
+    trainer->images += images;
+    for (size_t i = 0; i < BQ_TONE_PRIORS_SIZE; i++) {
+        trainer->counts.of[i] += counts->of[i];
+    }
+    pthread_mutex_unlock(&trainer->lock);
+}
+
 bq_status bql_tone_trainer_add(bql_tone_trainer *trainer, const bq_image *image, uint32_t maximum,
                                bql_error *error)
 {
@@ -67,18 +77,22 @@ bq_status bql_tone_trainer_add(bql_tone_trainer *trainer, const bq_image *image,
             ? BQ_ERROR_MEMORY
             : count_tiles(image, maximum != 0 ? maximum : bq_largest_sample(image->layout), counts);
     if (status == BQ_OK) {
-        pthread_mutex_lock(&trainer->lock);
-        trainer->images++;
-        for (size_t i = 0; i < BQ_TONE_PRIORS_SIZE; i++) {
-            trainer->counts.of[i] += counts->of[i];
-        }
-        pthread_mutex_unlock(&trainer->lock);
+        add_counts(trainer, counts, 1);
     }
     free(counts);
     if (status == BQ_ERROR_ARGUMENT) {
         return BQL_FAIL(error, status, "a sample is above the maximum");
     }
     return status == BQ_OK ? BQ_OK : BQL_FAIL_MEMORY(error);
+}
+
+bq_status bql_tone_trainer_merge(bql_tone_trainer *trainer, const bql_tone_trainer *source, bql_error *error)
+{
+    if (trainer == NULL || source == NULL || source == trainer) {
+        return BQL_FAIL(error, BQ_ERROR_ARGUMENT, "a merge needs a trainer and another to add to it");
+    }
+    add_counts(trainer, &source->counts, source->images);
+    return BQ_OK;
 }
 
 /* log2(numerator / denominator) in the priors' unit. */

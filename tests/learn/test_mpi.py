@@ -8,7 +8,8 @@ from learning import LearningTest, make_corpus
 
 MPIRUN = (
     "mpirun --allow-run-as-root --oversubscribe --bind-to none --host localhost "
-    "--mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo"
+    "--mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo "
+    "--mca odls_base_sigkill_timeout 0"  # or each failure takes a second or two
 ).split()
 
 
@@ -52,3 +53,9 @@ class Ranks(LearningTest):
         self.assertIn("no images", self.on_ranks(2, "train notes -o out.bqd", succeeds=False))
         self.refused("count", "store", "images", says="a cluster's store")
         self.refused("dump", "--size", 4, "store/rank-1", says="only one of 3 parts")
+
+    def test_work_that_ranks_cannot_share_is_refused(self) -> None:
+        write("grey.pgm", b"P5 3 1 255 abc")
+        for line in "train --tone -f grey.pgm -o out", "study -f --test grey.pgm grey.pgm -o out":
+            self.assertEqual(self.on_ranks(2, line, succeeds=False).count("runs as one process"), 1)
+            self.assertFalse(os.path.exists("out"))

@@ -145,6 +145,8 @@ class Study(LearningTest):
     def test_refusals(self) -> None:
         write("notes/README", b"notes")
         self.refused("study", "--test", "notes", "images", "-o", "out", says="notes: no test images")
+        write("cut.pbm", (3 * self.tests[0])[:-1])
+        self.refused("study", "--test", "cut.pbm", "images", "-o", "out", says="cut.pbm: no test images")
         self.refused("study", "--test", "held-out", "notes", "-o", "out", says="notes: no images")
         self.assertFalse(os.path.exists("out"))
         self.refused("study", "images", "-o", "out", says="--test", status=2)

@@ -130,6 +130,17 @@ class BadInput(LearningTest):
         self.assertIn("counted 3 images; skipped 3 unreadable, 0 counted already, 1 not images", said)
         self.assert_exact("store", images)
 
+    def test_a_skipped_file_leaves_no_trace_in_a_tone_dictionary(self) -> None:
+        write("images/sound.pgm", tool("pgmramp", "-ellipse", 40, 30))
+        expected = self.trained("--tone", "images")
+        tall = tool("pgmnoise", "-randomseed=1", 8, 1100)
+        write("images/second-band.pgm", tall[:-1])
+        write("images/third-page.pgm", tall + synthetic() + tall[:100])
+        said = self.messages("train", "--tone", "images", "-o", "out.bqd")
+        self.assertEqual(read("out.bqd"), expected)
+        self.assertIn("from 1 page; skipped 0 bi-level, 2 unreadable", said)
+        self.refused("train", "--tone", "images/third-page.pgm", "-o", "none.bqd", says="no grey or colour image")
+
     def test_a_corpus_without_images_leaves_nothing(self) -> None:
         os.mkdir("empty")
         write("notes/README", b"notes")
@@ -237,6 +248,8 @@ class BadInput(LearningTest):
         result = attempt("count", "store", "-", stdin=synthetic(), env={"OMPI_COMM_WORLD_SIZE": "2"})
         self.assertEqual(result.returncode, 1)
         self.assertIn(b"-DBITQUILT_MPI=ON", result.stderr)
+        result = attempt("train", "--tone", "-", "-o", "out.bqd", env={"OMPI_COMM_WORLD_SIZE": "2"})
+        self.assertIn(b"runs as one process", result.stderr)
 
 
 @needs_corpus

@@ -11,6 +11,11 @@ const bql_cluster *join_cluster(void);
 /* Passes `status` on. A failure ends all ranks, which would otherwise wait for this one. */
 exit_status leave_cluster(exit_status status);
 
+/* For `work` that ranks cannot share, and would each repeat: EXIT_DONE, or a usage error under mpirun. */
+exit_status refuse_cluster(const command *self, const char *work);
+
+#define ONE_PROCESS_COMPLAINT "%s runs as one process; start it without mpirun"
+
 /* All ranks call these two together. Outside a cluster they change nothing. */
 void cluster_broadcast(void *data, size_t size);
 uint64_t cluster_sum(uint64_t value);

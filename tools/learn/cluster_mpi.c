@@ -8,8 +8,10 @@
 static bool is_joined(void)
 {
     int joined = 0;
+    int left = 0;
     MPI_Initialized(&joined);
-    return joined != 0;
+    MPI_Finalized(&left);
+    return joined != 0 && left == 0;
 }
 
 static bool exchange(void *user, uint32_t to, const uint8_t *sent, uint32_t from, uint8_t *received,
@@ -51,6 +53,17 @@ exit_status leave_cluster(exit_status status)
         MPI_Finalize();
     }
     return status;
+}
+
+exit_status refuse_cluster(const command *self, const char *work)
+{
+    const bql_cluster *const cluster = join_cluster();
+    if (cluster != NULL && cluster->rank == 0) {
+        usage_error(self, ONE_PROCESS_COMPLAINT, work);
+    }
+    /* Together, so that no rank's exit ends the job before the message is out. */
+    leave_cluster(EXIT_DONE);
+    return cluster != NULL ? EXIT_USAGE : EXIT_DONE;
 }
 
 void cluster_broadcast(void *data, size_t size)

@@ -4,10 +4,15 @@
 #include <stdlib.h>
 #include <string.h>
 
-const bql_cluster *join_cluster(void)
+static bool is_one_of_several(void)
 {
     const char *const ranks = getenv("OMPI_COMM_WORLD_SIZE");
-    if (ranks != NULL && strcmp(ranks, "1") != 0) {
+    return ranks != NULL && strcmp(ranks, "1") != 0;
+}
+
+const bql_cluster *join_cluster(void)
+{
+    if (is_one_of_several()) {
         report_error(
             "started by mpirun, but built without MPI; build with -DBITQUILT_MPI=ON, or use count --shard");
         exit(EXIT_FAILED);
@@ -18,6 +23,11 @@ const bql_cluster *join_cluster(void)
 exit_status leave_cluster(exit_status status)
 {
     return status;
+}
+
+exit_status refuse_cluster(const command *self, const char *work)
+{
+    return is_one_of_several() ? usage_error(self, ONE_PROCESS_COMPLAINT, work) : EXIT_DONE;
 }
 
 void cluster_broadcast(void *data, size_t size)

@@ -19,7 +19,19 @@ typedef struct training {
     atomic_uint_fast64_t strays;
 } training;
 
-static bool learn_page(training *state, page_reader *pages, failure *why)
+/* What one file teaches, kept apart until the file has been read to its end. */
+typedef struct lesson {
+    bql_tone_trainer *trainer;
+    uint64_t pages;
+    uint64_t bilevel_pages;
+} lesson;
+
+static bool check_learned(bq_status status, const bql_error *error, failure *why)
+{
+    return status == BQ_OK || (status == BQ_ERROR_MEMORY ? FAIL_MEMORY(why) : FAIL(why, "%s", error->text));
+}
+
+static bool learn_page(lesson *file, page_reader *pages, failure *why)
 {
     const bool is_bilevel = pages->layout == BQ_LAYOUT_BITS;
     bq_image band = {pages->width, pages->height < BAND_ROWS ? pages->height : BAND_ROWS, pages->layout,
@@ -29,27 +41,40 @@ static bool learn_page(training *state, page_reader *pages, failure *why)
     for (uint32_t left = pages->height; done && left > 0; left -= band.height) {
         band.height = left < band.height ? left : band.height;
         bql_error error;
-        done =
-            page_reader_read_rows(pages, band.pixels, band.height, why) &&
-            (is_bilevel ||
-             bql_tone_trainer_add(state->trainer, &band, pages->metadata.colour_maximum, &error) == BQ_OK ||
-             FAIL(why, "%s", error.text));
+        done = page_reader_read_rows(pages, band.pixels, band.height, why) &&
+               (is_bilevel || check_learned(bql_tone_trainer_add(file->trainer, &band,
+                                                                 pages->metadata.colour_maximum, &error),
+                                            &error, why));
     }
     free(band.pixels);
-    atomic_fetch_add(is_bilevel ? &state->bilevel_pages : &state->pages, done);
+    file->pages += !is_bilevel;
+    file->bilevel_pages += is_bilevel;
     return done;
 }
 
 static bool learn_pages(training *state, input_file *input, failure *why)
 {
+    lesson file = {bql_tone_trainer_create(), 0, 0};
+    if (file.trainer == NULL) {
+        return FAIL_MEMORY(why);
+    }
     page_reader pages;
     page_result result =
         page_reader_open(&pages, input, state->limits, false, why) ? PAGE_READY : PAGE_FAILED;
     while (result == PAGE_READY && (result = page_reader_next(&pages, why)) == PAGE_READY) {
-        result = learn_page(state, &pages, why) ? PAGE_READY : PAGE_FAILED;
+        result = learn_page(&file, &pages, why) ? PAGE_READY : PAGE_FAILED;
     }
     page_reader_close(&pages);
-    return result == PAGE_NONE_LEFT;
+    bql_error error;
+    const bool done =
+        result == PAGE_NONE_LEFT &&
+        check_learned(bql_tone_trainer_merge(state->trainer, file.trainer, &error), &error, why);
+    if (done) {
+        state->pages += file.pages;
+        state->bilevel_pages += file.bilevel_pages;
+    }
+    bql_tone_trainer_destroy(file.trainer);
+    return done;
 }
 
 static void learn_file(training *state, const corpus_file *file)

@@ -5,7 +5,7 @@
 #include "tools/learn/building.h"
 #include "tools/learn/counting.h"
 
-/* Unreadable files are reported and skipped. Reports a failure. */
+/* Unreadable files are reported and skipped whole. Reports a failure. */
 bool train_tones(const corpus_names *names, const count_settings *count, const build_settings *build);
 
 #endif

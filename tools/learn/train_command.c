@@ -53,6 +53,10 @@ static exit_status run_for_tones(const command *self, const settings *chosen, op
         return usage_error(self, "--tone takes none of --store, --augment, --network, --max-size, "
                                  "--min-count and --largest-patch");
     }
+    const exit_status checked = refuse_cluster(self, "--tone");
+    if (checked != EXIT_DONE) {
+        return checked;
+    }
     corpus_names names = {0};
     const bool done = check_dictionary_output(build, NULL) &&
                       list_corpus(&names, &chosen->count, paths, NULL) &&

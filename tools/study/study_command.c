@@ -7,6 +7,7 @@
 #include "tools/files/input.h"
 #include "tools/files/paths.h"
 #include "tools/learn/building.h"
+#include "tools/learn/cluster.h"
 #include "tools/study/measure/statistics.h"
 #include "tools/study/measure/sweeps.h"
 #include "tools/study/report/report.h"
@@ -90,7 +91,8 @@ static exit_status run(const command *self, int argc, char **argv)
     study work = {.max_size = BQL_DEFAULT_MAX_SIZE};
     exit_status checked = check_corpus_arguments(self, &chosen.count, paths);
     if (checked != EXIT_DONE ||
-        (checked = parse_max_size(self, chosen.max_size, &work.max_size)) != EXIT_DONE) {
+        (checked = parse_max_size(self, chosen.max_size, &work.max_size)) != EXIT_DONE ||
+        (checked = refuse_cluster(self, "a study")) != EXIT_DONE) {
         return checked;
     }
     return run_study(&work, &chosen, paths) ? EXIT_DONE : EXIT_FAILED;

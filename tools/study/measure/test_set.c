@@ -29,14 +29,25 @@ static bool keep_page(void *user, const bq_image *image, uint64_t page)
         tests->images = images;
         test_image *const kept = &images[tests->count++];
         *kept = (test_image){strdup(job->name), page != 0 ? page : 1, *image, NULL, {0}};
+        tests->pixels += (uint64_t)image->width * image->height;
         kept->image.pixels = malloc(size_of(image));
         job->out_of_memory = kept->name == NULL || kept->image.pixels == NULL;
         if (!job->out_of_memory) {
             memcpy(kept->image.pixels, image->pixels, size_of(image));
-            tests->pixels += (uint64_t)image->width * image->height;
         }
     }
     return !job->out_of_memory;
+}
+
+static void drop_images(test_set *tests, size_t kept)
+{
+    while (tests->count > kept) {
+        test_image *const last = &tests->images[--tests->count];
+        tests->pixels -= (uint64_t)last->image.width * last->image.height;
+        free(last->name);
+        free(last->image.pixels);
+        free(last->twin);
+    }
 }
 
 bool load_test_set(test_set *tests, const char *path, const image_limits *limits)
@@ -47,6 +58,7 @@ bool load_test_set(test_set *tests, const char *path, const image_limits *limits
     for (size_t i = 0; !job.out_of_memory && i < list.count; i++) {
         const listed_file *const file = &list.files[i];
         job.name = input_name(file->path);
+        const size_t before = tests->count;
         failure why;
         input_file *const input = input_open(file->path, &why);
         const bool is_stray = input != NULL && !file->named && image_is_stray(input, file->path);
@@ -54,6 +66,7 @@ bool load_test_set(test_set *tests, const char *path, const image_limits *limits
             (input == NULL ||
              !read_pages(input, job.name, &(page_reading){limits, NULL, keep_page, &job}, &why))) {
             report_error("%s: skipped: %s", job.name, why.text);
+            drop_images(tests, before);
         }
         input_close(input);
     }
@@ -93,11 +106,7 @@ uint64_t warn_of_overlap(const test_set *tests)
 
 void free_test_set(test_set *tests)
 {
-    for (size_t i = 0; i < tests->count; i++) {
-        free(tests->images[i].name);
-        free(tests->images[i].image.pixels);
-        free(tests->images[i].twin);
-    }
+    drop_images(tests, 0);
     free(tests->images);
     *tests = (test_set){0};
 }
