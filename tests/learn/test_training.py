@@ -5,10 +5,12 @@ import os
 import resource
 import shutil
 import struct
+import subprocess
 import unittest
 from pathlib import Path
+from typing import Tuple
 
-from harness import BITQUILT, CORPUS, SANITIZED, attempt, needs_corpus, read, synthetic, tool, write
+from harness import BITQUILT, CORPUS, HANG_SECONDS, SANITIZED, attempt, needs_corpus, read, synthetic, tool, write
 from learning import LearningTest, as_dump, brute_force, make_corpus
 
 
@@ -140,6 +142,35 @@ class BadInput(LearningTest):
         self.assertEqual(read("out.bqd"), expected)
         self.assertIn("from 1 page; skipped 0 bi-level, 2 unreadable", said)
         self.refused("train", "--tone", "images/third-page.pgm", "-o", "none.bqd", says="no grey or colour image")
+
+    @unittest.skipIf(SANITIZED, "sanitizers cannot run under a limit on memory")
+    def test_running_out_of_memory_is_a_failure(self) -> None:
+        def run_in_200_megabytes(line: str) -> Tuple[int, str]:
+            command = ["prlimit", f"--data={200 << 20}", BITQUILT, *line.split(), "-T1", "--memory=32M"]
+            result = subprocess.run(command, capture_output=True, timeout=HANG_SECONDS, check=False)
+            return result.returncode, result.stderr.decode()
+
+        grey = write("sound.pgm", tool("pgmramp", "-lr", 16, 16))
+        # The command's own allocation fails on the first, and libjpeg's on the second. Both are mostly a hole.
+        write("large.pgm", b"P5 400000 1024 255 abc")
+        frame = b"\xff\xc2\x00\x0b\x08"
+        jpeg = tool("pnmtojpeg", "-progressive", grey)
+        write("large.jpg", jpeg.replace(frame + struct.pack(">HH", 16, 16), frame + struct.pack(">HH", 20000, 20000)))
+        for large in "large.pgm", "large.jpg":
+            os.truncate(large, 410_000_000 if large == "large.pgm" else 1 << 20)
+            for line in "train --tone sound.pgm", "study sound.pgm --test", "train sound.pgm":
+                if (line, large) != ("train sound.pgm", "large.pgm"):  # hashing it would take a second
+                    status, said = run_in_200_megabytes(f"{line} {large} -o out")
+                    self.assertEqual((status, os.path.exists("out")), (1, False), said)
+                    self.assertIn(f"{large}: cannot be read on this machine", said)
+        self.assertEqual(run_in_200_megabytes("count --max-pixels 1M store sound.pgm large.jpg")[0], 0)
+
+    def test_a_lack_of_scratch_space_is_a_failure(self) -> None:
+        write("a.pbm", synthetic())
+        # With SIGXFSZ ignored, the limit on a file's size stands in for a full disk.
+        script = 'trap "" XFSZ; prlimit --fsize=2000000 "$0" count store a.pbm - 2>&1; echo $?'
+        said = tool("sh", "-c", script, BITQUILT, stdin=bytes(3_000_000))
+        self.assertRegex(said, b"on this machine: .*scratch file.*\n1\n$")
 
     def test_a_corpus_without_images_leaves_nothing(self) -> None:
         os.mkdir("empty")

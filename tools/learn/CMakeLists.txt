@@ -7,7 +7,7 @@ find_library(NETTLE_LIBRARY nettle REQUIRED)
 add_library(bitquilt_learn_commands STATIC
   build_command.c count_command.c dump_command.c merge_command.c train_command.c store_info.c
   building.c counting.c crash_guard.c stores.c tone_training.c
-  corpus/allowance.c corpus/image_ids.c corpus/names.c corpus/pages.c)
+  corpus/allowance.c corpus/image_ids.c corpus/names.c corpus/pages.c corpus/skipping.c)
 target_include_directories(bitquilt_learn_commands SYSTEM PRIVATE ${NETTLE_INCLUDE_DIR})
 target_link_libraries(bitquilt_learn_commands PUBLIC bitquilt_tools PRIVATE ${NETTLE_LIBRARY})
 bitquilt_strict(bitquilt_learn_commands)

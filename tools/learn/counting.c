@@ -12,6 +12,7 @@
 #include "tools/learn/cluster.h"
 #include "tools/learn/corpus/image_ids.h"
 #include "tools/learn/corpus/pages.h"
+#include "tools/learn/corpus/skipping.h"
 
 enum {
     IMAGE_SHARE = 4,          /* a quarter of the memory is for the images being read */
@@ -28,6 +29,7 @@ typedef struct count_run {
     allowance memory;
     pthread_mutex_t names_mutex;
     uint64_t next_index;
+    atomic_bool file_failed; /* and has been reported */
 } count_run;
 
 typedef struct file_count {
@@ -79,24 +81,23 @@ static bool count_input(count_run *run, file_count *file, input_file *input, fai
                       &(page_reading){&task->settings->limits, &run->memory, count_page, file}, why);
 }
 
-static void count_file(count_run *run, bql_counter *counter, const corpus_file *listed)
+/* False, with a message, if the count must fail. */
+static bool count_file(count_run *run, bql_counter *counter, const corpus_file *listed)
 {
     count_task *const task = run->task;
     file_count file = {task, counter, input_name(listed->path), {{0}}, 0};
     failure why;
-    input_file *const input = input_open(listed->path, &why);
+    input_file *const input = open_corpus_file(listed->path, &why);
+    bool carries_on = true;
     if (input != NULL && !listed->named && image_is_stray(input, listed->path)) {
         report_detail("%s: not an image", file.name);
         task->totals.strays += is_first_rank(task->cluster);
     } else if (input == NULL || !count_input(run, &file, input, &why)) {
-        if (file.pages == 0) {
-            report_error("%s: skipped: %s", file.name, why.text);
-        } else {
-            report_error("%s: skipped after page %" PRIu64 ": %s", file.name, file.pages, why.text);
-        }
+        carries_on = skip_file(file.name, file.pages, &why);
         task->totals.unreadable++;
     }
     input_close(input);
+    return carries_on;
 }
 
 static bq_status count_next(void *user, bql_counter *counter)
@@ -111,8 +112,10 @@ static bq_status count_next(void *user, bql_counter *counter)
     if (!found) {
         return ferror(task->names->spool) ? BQ_ERROR_IO : BQ_END;
     }
-    if (task->is_wanted == NULL || task->is_wanted(task->user, index)) {
-        count_file(run, counter, &file);
+    const bool is_wanted = task->is_wanted == NULL || task->is_wanted(task->user, index);
+    if (is_wanted && !count_file(run, counter, &file)) {
+        run->file_failed = true;
+        return BQ_ERROR_IO;
     }
     progress_advance(1);
     return BQ_OK;
@@ -145,7 +148,7 @@ static bq_status count_until_stopped(count_run *run, const named_store *store,
 bool count_corpus(count_task *task, const named_store *store)
 {
     const count_settings *const settings = task->settings;
-    count_run run = {task, ALLOWANCE_OF(settings->memory / IMAGE_SHARE), PTHREAD_MUTEX_INITIALIZER, 0};
+    count_run run = {task, ALLOWANCE_OF(settings->memory / IMAGE_SHARE), PTHREAD_MUTEX_INITIALIZER, 0, false};
     bql_count_options options = BQL_COUNT_OPTIONS_INIT;
     options.threads = resolve_threads(settings->threads);
     options.memory = settings->memory - run.memory.limit;
@@ -164,7 +167,7 @@ bool count_corpus(count_task *task, const named_store *store)
                                                                        count_next, &run, &options, &error)
                                                    : count_until_stopped(&run, store, &options, &error);
     progress_end();
-    const bool done = check_store(store, status, &error);
+    const bool done = !run.file_failed && check_store(store, status, &error);
     const int stopped_by = atomic_load(&stop_signal);
     if (stopped_by != 0) {
         const uint64_t images = bql_store_describe(store->store)->images;

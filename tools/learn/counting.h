@@ -64,7 +64,8 @@ exit_status check_corpus_arguments(const command *self, const count_settings *se
 bool list_corpus(corpus_names *names, const count_settings *settings, operands paths,
                  const bql_cluster *cluster);
 
-/* Unreadable files are reported and skipped. Ctrl-C saves the work so far, and then ends the process. */
+/* Unreadable files are reported and skipped, as skip_file() decides. Ctrl-C saves the work so far, and then
+ * ends the process. */
 bool count_corpus(count_task *task, const named_store *store);
 
 /* Prints the summary; false, with a message, if the corpus had no readable image. */

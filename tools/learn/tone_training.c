@@ -6,6 +6,7 @@
 #include "tools/cli/progress.h"
 #include "tools/image/page_reader.h"
 #include "tools/image/tones.h"
+#include "tools/learn/corpus/skipping.h"
 
 /* Pages are read in bands as high as the codec's tiles. */
 enum { BAND_ROWS = 1024 };
@@ -17,6 +18,7 @@ typedef struct training {
     atomic_uint_fast64_t bilevel_pages;
     atomic_uint_fast64_t unreadable;
     atomic_uint_fast64_t strays;
+    atomic_bool file_failed; /* and has been reported */
 } training;
 
 /* What one file teaches, kept apart until the file has been read to its end. */
@@ -80,12 +82,14 @@ static bool learn_pages(training *state, input_file *input, failure *why)
 static void learn_file(training *state, const corpus_file *file)
 {
     failure why;
-    input_file *const input = input_open(file->path, &why);
+    input_file *const input = open_corpus_file(file->path, &why);
     if (input != NULL && !file->named && image_is_stray(input, file->path)) {
         report_detail("%s: not an image", file->path);
         state->strays++;
     } else if (input == NULL || !learn_pages(state, input, &why)) {
-        report_error("%s: skipped: %s", input_name(file->path), why.text);
+        if (!skip_file(input_name(file->path), 0, &why)) {
+            state->file_failed = true;
+        }
         state->unreadable++;
     }
     input_close(input);
@@ -111,21 +115,22 @@ bool train_tones(const corpus_names *names, const count_settings *count, const b
     rewind_names(names);
     progress_begin("learning", names->count, "files");
 #pragma omp parallel num_threads(resolve_threads(count->threads))
-    for (corpus_file file; take_name(names, &file);) {
+    for (corpus_file file; !state.file_failed && take_name(names, &file);) {
         learn_file(&state, &file);
     }
     progress_end();
     uint8_t *data = NULL;
     size_t size = 0;
     bql_error error = {"cannot read the list of its files"};
-    bool done = !ferror(names->spool) && bql_tone_trainer_build(state.trainer, &data, &size, &error) == BQ_OK;
+    bool done = !state.file_failed && !ferror(names->spool) &&
+                bql_tone_trainer_build(state.trainer, &data, &size, &error) == BQ_OK;
     if (done) {
         report_result("learned from %" PRIu64 " page%s; skipped %" PRIu64 " bi-level, %" PRIu64
                       " unreadable, %" PRIu64 " not images",
                       (uint64_t)state.pages, plural(state.pages), (uint64_t)state.bilevel_pages,
                       (uint64_t)state.unreadable, (uint64_t)state.strays);
         done = save_dictionary(build, data, size);
-    } else {
+    } else if (!state.file_failed) {
         report_error("%s: %s", names->label, error.text);
     }
     bq_free(data);

@@ -9,8 +9,8 @@
 #include "tools/files/descriptors.h"
 #include "tools/files/input.h"
 #include "tools/files/paths.h"
-#include "tools/files/walk.h"
 #include "tools/learn/cluster.h"
+#include "tools/learn/corpus/skipping.h"
 
 enum { NAMED = 'n', FOUND = 'f', BROADCAST_SIZE = 64 << 10 };
 
@@ -31,11 +31,12 @@ static void add_name(void *user, const listed_file *file)
     job->names->count++;
 }
 
-static void add_path(corpus_names *names, const char *path, bool is_argument)
+static bool add_path(corpus_names *names, const char *path, bool is_argument)
 {
     file_list found = {.take = add_name, .user = &(listing){names, is_argument}};
-    list_files(&found, path, SKIP_HIDDEN);
+    const bool done = list_corpus_files(&found, path);
     names->unreadable += found.failures;
+    return done;
 }
 
 /* The next entry of a list, without its line end. NULL, or why the file is no list. */
@@ -70,8 +71,9 @@ static bool add_listed_paths(corpus_names *names, const char *list, char separat
         const size_t mark = strlen(BYTE_ORDER_MARK);
         const char *const path = entry + (first && strncmp(entry, BYTE_ORDER_MARK, mark) == 0 ? mark : 0);
         done = fault == NULL || FAIL(&why, "%s", fault);
-        if (done && path[0] != '\0') {
-            add_path(names, is_standard_stream(path) ? "./-" : path, false);
+        if (done && path[0] != '\0' && !add_path(names, is_standard_stream(path) ? "./-" : path, false)) {
+            input_close(input);
+            return false;
         }
     }
     if (done && input_failed(input)) {
@@ -92,7 +94,9 @@ static bool add_all(corpus_names *names, operands paths, const char *list, char 
             report_error("%s: %s", paths.items[i], strerror(errno));
             return false;
         }
-        add_path(names, paths.items[i], true);
+        if (!add_path(names, paths.items[i], true)) {
+            return false;
+        }
     }
     if (list != NULL && !add_listed_paths(names, list, separator)) {
         return false;

@@ -5,8 +5,8 @@
 #include <string.h>
 
 #include "tools/cli/messages.h"
-#include "tools/files/walk.h"
 #include "tools/learn/corpus/pages.h"
+#include "tools/learn/corpus/skipping.h"
 
 typedef struct loading {
     test_set *tests;
@@ -53,30 +53,30 @@ static void drop_images(test_set *tests, size_t kept)
 bool load_test_set(test_set *tests, const char *path, const image_limits *limits)
 {
     file_list list = {0};
-    list_files(&list, path, SKIP_HIDDEN);
+    bool carries_on = list_corpus_files(&list, path);
     loading job = {tests, NULL, false};
-    for (size_t i = 0; !job.out_of_memory && i < list.count; i++) {
+    for (size_t i = 0; carries_on && !job.out_of_memory && i < list.count; i++) {
         const listed_file *const file = &list.files[i];
         job.name = input_name(file->path);
         const size_t before = tests->count;
         failure why;
-        input_file *const input = input_open(file->path, &why);
+        input_file *const input = open_corpus_file(file->path, &why);
         const bool is_stray = input != NULL && !file->named && image_is_stray(input, file->path);
         if (!is_stray &&
             (input == NULL ||
              !read_pages(input, job.name, &(page_reading){limits, NULL, keep_page, &job}, &why))) {
-            report_error("%s: skipped: %s", job.name, why.text);
+            carries_on = skip_file(job.name, 0, &why);
             drop_images(tests, before);
         }
         input_close(input);
     }
     free_file_list(&list);
-    if (job.out_of_memory || tests->count == 0) {
+    if (carries_on && (job.out_of_memory || tests->count == 0)) {
         report_error("%s: %s", input_name(path),
                      job.out_of_memory ? "out of memory" : "no test images found");
         return false;
     }
-    return true;
+    return carries_on;
 }
 
 void note_training_image(void *user, const char *name, const bq_image *image)
