@@ -11,12 +11,14 @@ MPIRUN = (
     "--mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo "
     "--mca odls_base_sigkill_timeout 0"  # or each failure takes a second or two
 ).split()
+# Root would read a file whatever its mode.
+AS_A_USER = ["setpriv", "--bounding-set", "-dac_override,-dac_read_search"] if os.geteuid() == 0 else []
 
 
 class Ranks(LearningTest):
     def on_ranks(self, ranks: int, line: str, succeeds: bool = True, stdin: bytes = b"") -> str:
         result = subprocess.run(
-            [*MPIRUN, "-n", str(ranks), BITQUILT, *line.split()],
+            [*AS_A_USER, *MPIRUN, "-n", str(ranks), BITQUILT, *line.split()],
             input=stdin,
             capture_output=True,
             timeout=HANG_SECONDS,
@@ -59,3 +61,19 @@ class Ranks(LearningTest):
         for line in "train --tone -f grey.pgm -o out", "study -f --test grey.pgm grey.pgm -o out":
             self.assertEqual(self.on_ranks(2, line, succeeds=False).count("runs as one process"), 1)
             self.assertFalse(os.path.exists("out"))
+
+    def test_an_unreadable_file_is_reported_once(self) -> None:
+        images = make_corpus(count=2)
+        write("images/cut.pbm", images[0][:500])
+        write("images/locked.pbm", images[0]).chmod(0)
+        said = self.on_ranks(2, "count store images")
+        self.assertEqual((said.count("cut.pbm: skipped"), said.count("locked.pbm: skipped")), (1, 1))
+        self.assertIn("counted 2 images; skipped 2 unreadable", said)
+
+    def test_a_rank_that_cannot_see_the_files_fails(self) -> None:
+        make_corpus()
+        os.mkdir("elsewhere")
+        line = "train images -o out.bqd"
+        said = self.on_ranks(1, f"{line} : -n 1 --wdir {os.getcwd()}/elsewhere {BITQUILT} {line}", succeeds=False)
+        self.assertIn("cannot be read on this machine: No such file", said)
+        self.assertFalse(os.path.exists("out.bqd"))

@@ -38,6 +38,7 @@ typedef struct file_count {
     const char *name;
     bql_image_id id;
     uint64_t pages;
+    bool is_ours; /* known to be of this shard */
 } file_count;
 
 /* A failure here has failed the whole count, which reports it. */
@@ -69,6 +70,7 @@ static bool count_input(count_run *run, file_count *file, input_file *input, fai
     if (shard != task->shard) {
         return true;
     }
+    file->is_ours = true;
     if (!identify_file(input, &file->id, why)) {
         return false;
     }
@@ -85,7 +87,7 @@ static bool count_input(count_run *run, file_count *file, input_file *input, fai
 static bool count_file(count_run *run, bql_counter *counter, const corpus_file *listed)
 {
     count_task *const task = run->task;
-    file_count file = {task, counter, input_name(listed->path), {{0}}, 0};
+    file_count file = {task, counter, input_name(listed->path), {{0}}, 0, false};
     failure why;
     input_file *const input = open_corpus_file(listed->path, &why);
     bool carries_on = true;
@@ -93,6 +95,8 @@ static bool count_file(count_run *run, bql_counter *counter, const corpus_file *
         report_detail("%s: not an image", file.name);
         task->totals.strays += is_first_rank(task->cluster);
     } else if (input == NULL || !count_input(run, &file, input, &why)) {
+        /* Each rank takes a file that is not its own for another's work, so none may leave one undecided. */
+        why.is_local |= task->cluster != NULL && !file.is_ours;
         carries_on = skip_file(file.name, file.pages, &why);
         task->totals.unreadable++;
     }

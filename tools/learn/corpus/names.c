@@ -27,6 +27,11 @@ static void add_name(void *user, const listed_file *file)
         job->names->unreadable++;
         return;
     }
+    if (job->names->is_shared && access(file->path, R_OK) != 0) {
+        report_error("%s: skipped: %s", file->path, strerror(errno));
+        job->names->unreadable++;
+        return;
+    }
     fprintf(job->names->spool, "%c%s%c", job->is_argument && file->named ? NAMED : FOUND, file->path, '\0');
     job->names->count++;
 }
@@ -152,7 +157,8 @@ bool list_names(corpus_names *names, operands paths, const char *list, char sepa
 {
     const bool has_one_source = paths.count + (list != NULL) == 1;
     *names = (corpus_names){.label = has_one_source ? input_name(list != NULL ? list : paths.items[0])
-                                                    : "the corpus"};
+                                                    : "the corpus",
+                            .is_shared = cluster != NULL};
     if (cluster != NULL && cluster->rank == 0 && !can_all_ranks_read(paths)) {
         return false;
     }

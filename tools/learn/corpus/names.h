@@ -12,6 +12,7 @@ typedef struct corpus_names {
     uint64_t count;
     uint64_t unreadable; /* paths that could not be listed; each has been reported */
     const char *label;   /* what messages call the corpus */
+    bool is_shared;      /* by a cluster: it holds only files that rank 0 may read */
 } corpus_names;
 
 typedef struct corpus_file {
