@@ -34,7 +34,7 @@ set(sources
     ${opening_sources} ${kernel_sources} ${CMAKE_CURRENT_BINARY_DIR}/shipped.c
     dictionary/choose.c
     frame/batch.c frame/decoder.c frame/encoder.c frame/failure.c frame/header.c frame/input.c
-    frame/one_call.c frame/options.c frame/reader.c
+    frame/one_call.c frame/options.c frame/pipeline.c frame/reader.c
     glyph/find_marks.c glyph/glyph_list.c glyph/guide.c glyph/match_marks.c glyph/plan_glyphs.c
     mix/find_screen.c mix/mix.c mix/network.c
     pixel/model.c pixel/probability.c

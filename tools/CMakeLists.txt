@@ -22,7 +22,7 @@ bitquilt_strict(bitquilt_tools)
 bitquilt_use_openmp(bitquilt_tools)
 
 add_executable(bitquilt main.c
-  coding/bands.c coding/batch.c coding/coded_reader.c coding/compare.c coding/decode.c coding/encode.c
+  coding/batch.c coding/coded_reader.c coding/compare.c coding/decode.c coding/encode.c
   coding/heap.c coding/loss.c coding/plan.c coding/settings.c coding/verify.c
   info/info.c info/json.c info/map.c info/survey.c info/text.c)
 set_target_properties(bitquilt PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

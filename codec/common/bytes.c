@@ -45,6 +45,20 @@ void *bq_buffer_extend(bq_buffer *buffer, size_t size)
     return buffer->data + needed - size;
 }
 
+void *bq_buffer_grow_with_zeros(bq_buffer *buffer, size_t size)
+{
+    if (size > buffer->size) {
+        const size_t added = size - buffer->size;
+        buffer->failed = false;
+        void *const tail = bq_buffer_extend(buffer, added);
+        if (tail == NULL) {
+            return NULL;
+        }
+        memset(tail, 0, added);
+    }
+    return buffer->data;
+}
+
 void bq_put_bytes(bq_buffer *buffer, const void *data, size_t size)
 {
     uint8_t *const place = bq_buffer_extend(buffer, size);

@@ -20,6 +20,9 @@ void bq_buffer_clear(bq_buffer *buffer);
 void *bq_buffer_scratch(bq_buffer *buffer, size_t size);
 /* Adds `size` bytes of unspecified content and returns them. NULL on failure. */
 void *bq_buffer_extend(bq_buffer *buffer, size_t size);
+/* Makes the buffer hold at least `size` bytes, and returns their start. NULL if memory runs out. */
+void *bq_buffer_grow_with_zeros(bq_buffer *buffer, size_t size);
+
 void bq_put_bytes(bq_buffer *buffer, const void *data, size_t size);
 /* The low `size` bytes of `value`, most significant first. */
 void bq_put_number(bq_buffer *buffer, uint64_t value, uint32_t size);

@@ -48,7 +48,7 @@ static uint32_t find_edge(const uint8_t *row, size_t stride, uint32_t x, uint32_
 
 static void take_sample(const bq_image *rows, sample *taken)
 {
-    const uint32_t height = bq_min(rows->height, BQ_CHOICE_ROWS);
+    const uint32_t height = bq_min(rows->height, bq_choice_rows(rows->width));
     const uint32_t whole_bytes = rows->width / 8;
     taken->count = 0;
     if (whole_bytes < 2 + BYTES_PER_ROW) {

@@ -1,7 +1,5 @@
 #include "codec/frame/batch.h"
 
-#include "codec/frame/header.h"
-
 #ifdef _OPENMP
 #include <omp.h>
 #endif
@@ -27,26 +25,44 @@ void bq_batch_free(bq_batch *batch)
     bq_buffer_free(&batch->workspaces);
 }
 
-static void *grow_with_zeros(bq_buffer *array, size_t size)
-{
-    if (size > array->size) {
-        const size_t added = size - array->size;
-        array->failed = false;
-        void *const tail = bq_buffer_extend(array, added);
-        if (tail == NULL) {
-            return NULL;
-        }
-        memset(tail, 0, added);
-    }
-    return array->data;
-}
-
 bq_job *bq_batch_jobs(bq_batch *batch, size_t count)
 {
-    return grow_with_zeros(&batch->jobs, count * sizeof(bq_job));
+    return bq_buffer_grow_with_zeros(&batch->jobs, count * sizeof(bq_job));
 }
 
-static size_t thread_number(void)
+bool bq_hold_pixels(bq_tile_rows *rows, bq_layout layout, bq_buffer *memory)
+{
+    const bq_rectangle area = rows->area;
+    const size_t stride = bq_layout_row_size(layout, area.width);
+    if (stride >= SIZE_MAX / area.height || bq_buffer_scratch(memory, stride * area.height + 1) == NULL) {
+        return false;
+    }
+    memory->data[stride * area.height] = 0;
+    rows->pixels = (bq_image){area.width, area.height, layout, stride, memory->data};
+    return true;
+}
+
+size_t bq_batch_cover(bq_batch *batch, const bq_page *page, bq_rectangle area)
+{
+    const uint32_t columns = bq_divide_up(area.width, page->tile_width);
+    const size_t count = (size_t)columns * bq_divide_up(area.height, page->tile_height);
+    bq_job *const jobs = bq_batch_jobs(batch, count);
+    if (jobs == NULL) {
+        return 0;
+    }
+    for (size_t i = 0; i < count; i++) {
+        const uint64_t row = area.y / page->tile_height + i / columns;
+        jobs[i].tile_index = row * bq_tile_columns(page) + area.x / page->tile_width + i % columns;
+    }
+    return count;
+}
+
+bq_workspace *bq_batch_workspaces(bq_batch *batch, uint32_t threads)
+{
+    return bq_buffer_grow_with_zeros(&batch->workspaces, threads * sizeof(bq_workspace));
+}
+
+size_t bq_thread_number(void)
 {
 #ifdef _OPENMP
     return (size_t)omp_get_thread_num();
@@ -59,14 +75,14 @@ bq_status bq_batch_run(bq_batch *batch, size_t count, uint32_t threads, bq_task 
 {
     threads = (uint32_t)bq_min64(threads, count);
     bq_job *const jobs = (bq_job *)batch->jobs.data;
-    bq_workspace *const workspaces = grow_with_zeros(&batch->workspaces, threads * sizeof(bq_workspace));
+    bq_workspace *const workspaces = bq_batch_workspaces(batch, threads);
     if (workspaces == NULL) {
         return BQ_ERROR_MEMORY;
     }
     if (threads > 1) {
 #pragma omp parallel for schedule(dynamic) num_threads(threads)
         for (size_t i = 0; i < count; i++) {
-            jobs[i].status = task(shared, &jobs[i], &workspaces[thread_number()]);
+            jobs[i].status = task(shared, &jobs[i], &workspaces[bq_thread_number()]);
         }
     }
     for (size_t i = 0; i < count; i++) {

@@ -2,6 +2,7 @@
 #ifndef BQ_BATCH_H
 #define BQ_BATCH_H
 
+#include "codec/frame/header.h"
 #include "codec/tile/tile.h"
 
 typedef struct bq_job {
@@ -16,12 +17,37 @@ typedef struct bq_batch {
     bq_buffer workspaces; /* of bq_workspace */
 } bq_batch;
 
+/* The pixels of the tiles at hand, for the tasks of an encoder or a decoder. */
+typedef struct bq_tile_rows {
+    const void *context;
+    bq_rectangle area; /* on the page */
+    bq_image pixels;
+} bq_tile_rows;
+
+/* Points rows->pixels at room in `memory` for rows->area, with no gap between rows and a spare byte after
+ * them, which shifting the last one reads. False if memory runs out. */
+bool bq_hold_pixels(bq_tile_rows *rows, bq_layout layout, bq_buffer *memory);
+
+static inline bq_image bq_tile_pixels(const bq_tile_rows *rows, bq_rectangle place)
+{
+    return bq_rows_part(&rows->pixels, place.x - rows->area.x, place.y - rows->area.y, place.width,
+                        place.height);
+}
+
 typedef bq_status (*bq_task)(const void *shared, bq_job *job, bq_workspace *workspace);
 
 void bq_batch_free(bq_batch *batch);
 
 /* At least `count` jobs, which keep their content. NULL if memory runs out. */
 bq_job *bq_batch_jobs(bq_batch *batch, size_t count);
+
+/* Makes a job for each tile of `area`, which starts at a tile's corner. Returns how many, or 0 if memory runs
+ * out. */
+size_t bq_batch_cover(bq_batch *batch, const bq_page *page, bq_rectangle area);
+
+/* One for each thread, by bq_thread_number(). NULL if memory runs out. */
+bq_workspace *bq_batch_workspaces(bq_batch *batch, uint32_t threads);
+size_t bq_thread_number(void);
 
 /* Runs `task` on the first `count` jobs and leaves each result in its job. Returns the first failure. */
 bq_status bq_batch_run(bq_batch *batch, size_t count, uint32_t threads, bq_task task, const void *shared);

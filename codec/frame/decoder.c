@@ -1,5 +1,6 @@
 /* The decoder context: has batches of tiles decoded and hands out their rows. */
 #include "codec/frame/layers.h"
+#include "codec/frame/pipeline.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -18,20 +19,16 @@ struct bq_decoder {
     bq_rectangle crop;
     uint32_t next_row; /* on the page */
     /* Decoded tiles whose rows the caller takes in pieces, cropped or in another layout. */
-    bq_rectangle held_area;
-    bq_buffer held;
-    bq_buffer shifted_row;
+    bq_tile_rows held;
+    bq_buffer held_memory;
     bq_layers layers;
 
     bq_batch batch;
+    bq_pipeline pipeline;
+    bq_rows_function use; /* during bq_decoder_push_rows() */
+    void *use_user;
     bq_failure failure;
 };
-
-typedef struct batch_output {
-    const bq_decoder *decoder;
-    bq_rectangle area;
-    const bq_image *pixels;
-} batch_output;
 
 bq_decoder *bq_decoder_create(void)
 {
@@ -49,10 +46,10 @@ void bq_decoder_destroy(bq_decoder *decoder)
 {
     if (decoder != NULL) {
         bq_frame_reader_free(&decoder->reader);
-        bq_buffer_free(&decoder->held);
-        bq_buffer_free(&decoder->shifted_row);
+        bq_buffer_free(&decoder->held_memory);
         bq_batch_free(&decoder->layers.store);
         bq_batch_free(&decoder->batch);
+        bq_pipeline_free(&decoder->pipeline);
         free(decoder);
     }
 }
@@ -125,7 +122,7 @@ bq_status bq_decoder_next_page(bq_decoder *decoder, const bq_page **page)
     *page = &header->page;
     decoder->crop = (bq_rectangle){0, 0, header->page.width, header->page.height};
     decoder->next_row = 0;
-    decoder->held_area = (bq_rectangle){0};
+    decoder->held = (bq_tile_rows){0};
     decoder->layers.passes = 0;
     return enter(decoder, INSIDE_PAGE, BQ_OK);
 }
@@ -172,8 +169,8 @@ static uint32_t thread_count(const bq_decoder *decoder)
     return decoder->observer.observe != NULL ? 1 : decoder->options.threads;
 }
 
-/* The next tiles to decode: the columns that the crop touches, from the row of tiles that is due. */
-static bq_rectangle next_area(const bq_decoder *decoder)
+/* The tiles still to decode: the columns that the crop touches, from the row of tiles that is due. */
+static bq_rectangle area_left(const bq_decoder *decoder)
 {
     const bq_page *const page = &decoder->reader.header.page;
     const bq_rectangle crop = decoder->crop;
@@ -181,98 +178,83 @@ static bq_rectangle next_area(const bq_decoder *decoder)
     const uint32_t y = decoder->next_row - decoder->next_row % page->tile_height;
     const uint32_t width =
         bq_min(bq_divide_up(crop.x + crop.width, page->tile_width) * page->tile_width, page->width) - x;
-    return (bq_rectangle){
-        x, y, width, bq_min(bq_batch_rows(page, width, thread_count(decoder)), crop.y + crop.height - y)};
+    return (bq_rectangle){x, y, width, crop.y + crop.height - y};
+}
+
+static bq_status read_tiles(bq_decoder *decoder, bq_batch *batch, size_t count)
+{
+    bq_job *const jobs = bq_batch_jobs(batch, count);
+    bq_status status = BQ_OK;
+    for (size_t i = 0; i < count && status == BQ_OK && decoder->layers.passes == 0; i++) {
+        status = bq_frame_reader_read_tile(&decoder->reader, jobs[i].tile_index, &jobs[i].coded);
+    }
+    return status;
 }
 
 static bq_status decode_job(const void *shared, bq_job *job, bq_workspace *workspace)
 {
-    const batch_output *const output = shared;
-    const bq_rectangle place = bq_tile_place(&output->decoder->reader.header.page, job->tile_index);
-    const bq_image pixels = bq_rows_part(output->pixels, place.x - output->area.x, place.y - output->area.y,
-                                         place.width, place.height);
-    if (output->decoder->layers.passes > 0) {
-        return bq_decode_layers(&output->decoder->layers, &output->decoder->reader.header.page,
-                                &output->decoder->settings, workspace, place, &pixels);
+    const bq_tile_rows *const rows = shared;
+    const bq_decoder *const decoder = rows->context;
+    const bq_header *const header = &decoder->reader.header;
+    const bq_rectangle place = bq_tile_place(&header->page, job->tile_index);
+    const bq_image pixels = bq_tile_pixels(rows, place);
+    if (decoder->layers.passes > 0) {
+        return bq_decode_layers(&decoder->layers, &header->page, &decoder->settings, workspace, place,
+                                &pixels);
     }
     if (bq_is_tone(pixels.layout)) {
-        return bq_decode_tone_tile(&output->decoder->settings, workspace,
-                                   output->decoder->reader.header.metadata.colour_maximum, place,
+        return bq_decode_tone_tile(&decoder->settings, workspace, header->metadata.colour_maximum, place,
                                    job->coded.data, job->coded.size, &pixels);
     }
-    return bq_decode_tile(&output->decoder->settings, workspace, place, job->coded.data, job->coded.size,
-                          &pixels);
+    return bq_decode_tile(&decoder->settings, workspace, place, job->coded.data, job->coded.size, &pixels);
 }
 
-/* `pixels` has the page's layout and the area's size. */
-static bq_status decode_area(bq_decoder *decoder, bq_rectangle area, const bq_image *pixels)
+/* For what goes wrong on threads that may not word it. */
+static bq_status explain(bq_decoder *decoder, bq_status status)
 {
-    const bq_page *const page = &decoder->reader.header.page;
-    const uint32_t columns = bq_divide_up(area.width, page->tile_width);
-    const size_t count = (size_t)columns * bq_divide_up(area.height, page->tile_height);
-    bq_job *const jobs = bq_batch_jobs(&decoder->batch, count);
-    if (jobs == NULL) {
-        return bq_fail_plainly(&decoder->failure, BQ_ERROR_MEMORY);
-    }
-    for (size_t i = 0; i < count; i++) {
-        const uint64_t row = area.y / page->tile_height + i / columns;
-        jobs[i].tile_index = row * bq_tile_columns(page) + area.x / page->tile_width + i % columns;
-        const bq_status status =
-            decoder->layers.passes > 0
-                ? BQ_OK
-                : bq_frame_reader_read_tile(&decoder->reader, jobs[i].tile_index, &jobs[i].coded);
-        if (status != BQ_OK) {
-            return status;
-        }
-    }
-    const batch_output output = {decoder, area, pixels};
-    const bq_status status = bq_batch_run(&decoder->batch, count, thread_count(decoder), decode_job, &output);
-    if (status == BQ_ERROR_DAMAGED) {
+    switch (status) {
+    case BQ_OK:
+        return BQ_OK;
+    case BQ_ERROR_DAMAGED:
         return bq_fail(&decoder->failure, status, "damaged: a tile of page %" PRIu32 " does not decode",
                        decoder->reader.pages_read);
+    case BQ_ERROR_IO:
+        return bq_fail(&decoder->failure, status, "writing the rows failed");
+    default:
+        return bq_fail_plainly(&decoder->failure, status);
     }
-    return status == BQ_OK ? BQ_OK : bq_fail_plainly(&decoder->failure, status);
 }
 
-static bq_status hold_area(bq_decoder *decoder, bq_rectangle area)
+static bq_status decode_area(bq_decoder *decoder, const bq_tile_rows *rows)
 {
-    const bq_layout layout = decoder->reader.header.page.layout;
-    const size_t stride = bq_layout_row_size(layout, area.width);
-    /* One byte more, which shifting the last row reads. */
-    if (stride >= SIZE_MAX / area.height ||
-        bq_buffer_scratch(&decoder->held, stride * area.height + 1) == NULL ||
-        bq_buffer_scratch(&decoder->shifted_row, stride) == NULL) {
-        return bq_fail_plainly(&decoder->failure, BQ_ERROR_MEMORY);
-    }
-    decoder->held.data[stride * area.height] = 0;
-    decoder->held_area = area;
-    return decode_area(decoder, area,
-                       &(bq_image){area.width, area.height, layout, stride, decoder->held.data});
+    const size_t count = bq_batch_cover(&decoder->batch, &decoder->reader.header.page, rows->area);
+    const bq_status status =
+        count == 0 ? explain(decoder, BQ_ERROR_MEMORY) : read_tiles(decoder, &decoder->batch, count);
+    return status != BQ_OK ? status
+                           : explain(decoder, bq_batch_run(&decoder->batch, count, thread_count(decoder),
+                                                           decode_job, rows));
 }
 
-static void copy_held_row(const bq_decoder *decoder, bq_layout layout, uint8_t *to)
+/* Moves the crop's part of the next row to `to`, which may be at or before it in `held`. Leaves the held row
+ * changed. */
+static void take_row(bq_decoder *decoder, const bq_tile_rows *held, bq_layout layout, uint8_t *to)
 {
-    const bq_rectangle area = decoder->held_area;
     const uint32_t width = decoder->crop.width;
-    const uint32_t x = decoder->crop.x - area.x;
+    const uint32_t x = decoder->crop.x - held->area.x;
+    uint8_t *const row = held->pixels.pixels + (decoder->next_row++ - held->area.y) * held->pixels.stride;
     if (bq_is_tone(layout)) {
-        const size_t first = (size_t)(decoder->next_row - area.y) * area.width + x;
-        memcpy(to, decoder->held.data + first * bq_pixel_bytes(layout), bq_layout_row_size(layout, width));
+        memmove(to, row + bq_layout_row_size(layout, x), bq_layout_row_size(layout, width));
         return;
     }
     const uint32_t size = bq_row_bytes(width);
-    const uint8_t *from =
-        decoder->held.data + (size_t)(decoder->next_row - area.y) * bq_row_bytes(area.width) + x / 8;
-    if (x % 8 != 0) {
-        for (uint32_t i = 0; i < size; i++) {
-            decoder->shifted_row.data[i] = (uint8_t)((from[i] << 8 | from[i + 1]) >> (8 - x % 8));
-        }
-        from = decoder->shifted_row.data;
+    uint8_t *const from = row + x / 8;
+    for (uint32_t i = 0; x % 8 != 0 && i < size; i++) {
+        from[i] = (uint8_t)((from[i] << 8 | from[i + 1]) >> (8 - x % 8));
     }
     if (layout == BQ_LAYOUT_BYTES) {
         decoder->settings.kernels->unpack_row(from, width, to);
     } else {
-        memcpy(to, from, size);
+        memmove(to, from, size);
         to[size - 1] &= (uint8_t)~bq_padding_bits(width);
     }
 }
@@ -280,22 +262,41 @@ static void copy_held_row(const bq_decoder *decoder, bq_layout layout, uint8_t *
 /* Fills one or more rows from the top of `rows`. */
 static bq_status deliver_rows(bq_decoder *decoder, const bq_image *rows)
 {
-    if (decoder->next_row >= decoder->held_area.y + decoder->held_area.height) {
-        const bq_rectangle area = next_area(decoder);
-        if (rows->layout == decoder->reader.header.page.layout && area.width == rows->width &&
-            area.y == decoder->next_row && area.height <= rows->height) {
-            const bq_image in_place = bq_rows_part(rows, 0, 0, area.width, area.height);
+    bq_tile_rows *const held = &decoder->held;
+    if (decoder->next_row >= held->area.y + held->area.height) {
+        const bq_page *const page = &decoder->reader.header.page;
+        bq_rectangle area = area_left(decoder);
+        area.height = bq_min(area.height, bq_batch_rows(page, area.width, thread_count(decoder)));
+        if (rows->layout == page->layout && area.width == rows->width && area.y == decoder->next_row &&
+            area.height <= rows->height) {
             decoder->next_row += area.height;
-            return decode_area(decoder, area, &in_place);
+            return decode_area(
+                decoder, &(bq_tile_rows){decoder, area, bq_rows_part(rows, 0, 0, area.width, area.height)});
         }
-        const bq_status status = hold_area(decoder, area);
+        *held = (bq_tile_rows){.context = decoder, .area = area};
+        const bq_status status = bq_hold_pixels(held, page->layout, &decoder->held_memory)
+                                     ? decode_area(decoder, held)
+                                     : explain(decoder, BQ_ERROR_MEMORY);
         if (status != BQ_OK) {
             return status;
         }
     }
-    copy_held_row(decoder, rows->layout, rows->pixels);
-    decoder->next_row++;
+    take_row(decoder, held, rows->layout, rows->pixels);
     return BQ_OK;
+}
+
+/* Before any rows are decoded. */
+static bq_status prepare_tiles(bq_decoder *decoder)
+{
+    const bq_page *const page = &decoder->reader.header.page;
+    decoder->settings = (bq_tile_settings){page->method, decoder->options.kernels, NULL, decoder->observer};
+    const bq_status status =
+        page->has_dictionary ? find_dictionary(decoder, page->dictionary_id, &decoder->settings.dictionary)
+                             : BQ_OK;
+    const uint32_t passes = bq_min(page->passes, decoder->reader.passes);
+    return status == BQ_OK && passes > 0 && decoder->next_row == decoder->crop.y
+               ? bq_read_layers(&decoder->layers, &decoder->reader, decoder->crop, passes)
+               : status;
 }
 
 bq_status bq_decoder_read_rows(bq_decoder *decoder, const bq_image *rows)
@@ -303,21 +304,57 @@ bq_status bq_decoder_read_rows(bq_decoder *decoder, const bq_image *rows)
     if (decoder->state != INSIDE_PAGE) {
         return enter(decoder, NO_FILE, bq_fail(&decoder->failure, BQ_ERROR_ARGUMENT, "no page is open"));
     }
-    const bq_page *const page = &decoder->reader.header.page;
     const uint32_t first = decoder->next_row;
-    bq_status status = bq_check_rows(rows, page->layout, decoder->crop.width,
+    bq_status status = bq_check_rows(rows, decoder->reader.header.page.layout, decoder->crop.width,
                                      decoder->crop.y + decoder->crop.height - first, &decoder->failure);
-    decoder->settings = (bq_tile_settings){page->method, decoder->options.kernels, NULL, decoder->observer};
-    if (status == BQ_OK && page->has_dictionary) {
-        status = find_dictionary(decoder, page->dictionary_id, &decoder->settings.dictionary);
-    }
-    const uint32_t passes = bq_min(page->passes, decoder->reader.passes);
-    if (status == BQ_OK && passes > 0 && first == decoder->crop.y && rows->height > 0) {
-        status = bq_read_layers(&decoder->layers, &decoder->reader, decoder->crop, passes);
+    if (status == BQ_OK && rows->height > 0) {
+        status = prepare_tiles(decoder);
     }
     while (status == BQ_OK && decoder->next_row - first < rows->height) {
         const bq_image rest = bq_rows_part(rows, 0, decoder->next_row - first, rows->width, rows->height);
         status = deliver_rows(decoder, &rest);
+    }
+    return enter(decoder, INSIDE_PAGE, status);
+}
+
+static bq_status read_band(void *context, bq_band *band)
+{
+    return read_tiles(context, &band->tiles, band->tile_count);
+}
+
+static bq_status hand_over_band(void *context, bq_band *band)
+{
+    bq_decoder *const decoder = context;
+    const bq_rectangle area = band->rows.area;
+    bq_image rows = band->rows.pixels;
+    rows.width = decoder->crop.width;
+    rows.height = area.y + area.height - decoder->next_row;
+    rows.stride = bq_layout_row_size(rows.layout, rows.width);
+    const bool is_cropped = rows.width != area.width || rows.height != area.height;
+    for (uint32_t y = 0; is_cropped && y < rows.height; y++) {
+        take_row(decoder, &band->rows, rows.layout, rows.pixels + y * rows.stride);
+    }
+    decoder->next_row = area.y + area.height;
+    return decoder->use(decoder->use_user, &rows) ? BQ_OK : BQ_ERROR_IO;
+}
+
+bq_status bq_decoder_push_rows(bq_decoder *decoder, bq_rows_function use, void *user)
+{
+    if (decoder->state != INSIDE_PAGE || decoder->next_row != decoder->crop.y || use == NULL) {
+        return enter(decoder, NO_FILE,
+                     bq_fail(&decoder->failure, BQ_ERROR_ARGUMENT,
+                             "pushing rows takes a function, and a page that has given none yet"));
+    }
+    decoder->use = use;
+    decoder->use_user = user;
+    bq_status status = prepare_tiles(decoder);
+    if (status == BQ_OK) {
+        const bq_page *const page = &decoder->reader.header.page;
+        const bq_stages stages = {decoder, read_band,          decode_job,        hand_over_band,
+                                  page,    area_left(decoder), page->tile_height, thread_count(decoder)};
+        bq_stage failed = BQ_STAGE_FILL;
+        status = bq_pipeline_run(&decoder->pipeline, &decoder->batch, &stages, &failed);
+        status = failed == BQ_STAGE_FILL && status != BQ_ERROR_MEMORY ? status : explain(decoder, status);
     }
     return enter(decoder, INSIDE_PAGE, status);
 }

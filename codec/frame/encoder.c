@@ -2,6 +2,7 @@
 #include "codec/dictionary/choose.h"
 #include "codec/frame/lossy_page.h"
 #include "codec/frame/options.h"
+#include "codec/frame/pipeline.h"
 
 #include <stdlib.h>
 
@@ -37,20 +38,17 @@ struct bq_encoder {
     uint32_t batch_rows;
     uint32_t rows_coded;
     uint32_t rows_waiting;
-    uint64_t tiles_coded;
 
     bq_buffer waiting; /* rows, in the page's layout, that do not yet fill a batch */
     bq_buffer icc_profile;
     bq_buffer framed; /* bytes on their way to `write` */
     bq_buffer file;   /* the result of bq_encoder_encode() */
     bq_batch batch;
+    bq_pipeline pipeline;
+    bq_rows_function fill; /* during bq_encoder_pull_rows() */
+    void *fill_user;
     bq_failure failure;
 };
-
-typedef struct batch_input {
-    const bq_encoder *encoder;
-    const bq_image *rows;
-} batch_input;
 
 bq_encoder *bq_encoder_create(void)
 {
@@ -70,6 +68,7 @@ void bq_encoder_destroy(bq_encoder *encoder)
         bq_buffer_free(&encoder->framed);
         bq_buffer_free(&encoder->file);
         bq_batch_free(&encoder->batch);
+        bq_pipeline_free(&encoder->pipeline);
         free(encoder);
     }
 }
@@ -139,10 +138,10 @@ static bq_status flush(bq_encoder *encoder)
 }
 
 /* Writes the batch's first `count` tiles, after the page's header if they begin the page. */
-static bq_status write_tiles(bq_encoder *encoder, size_t count)
+static bq_status write_tiles(bq_encoder *encoder, bq_batch *batch, size_t count)
 {
     const bq_kernels *const kernels = encoder->settings.kernels;
-    const bq_job *const jobs = bq_batch_jobs(&encoder->batch, count);
+    const bq_job *const jobs = bq_batch_jobs(batch, count);
     bq_buffer *const out = &encoder->framed;
     if (jobs[0].tile_index == 0) {
         const size_t start = out->size;
@@ -171,11 +170,9 @@ static bq_status write_tiles(bq_encoder *encoder, size_t count)
 
 static bq_status encode_job(const void *shared, bq_job *job, bq_workspace *workspace)
 {
-    const batch_input *const input = shared;
-    const bq_encoder *const encoder = input->encoder;
-    const bq_rectangle place = bq_tile_place(&encoder->header.page, job->tile_index);
-    const bq_image pixels =
-        bq_rows_part(input->rows, place.x, place.y - encoder->rows_coded, place.width, place.height);
+    const bq_tile_rows *const rows = shared;
+    const bq_encoder *const encoder = rows->context;
+    const bq_image pixels = bq_tile_pixels(rows, bq_tile_place(&encoder->header.page, job->tile_index));
     if (bq_is_tone(pixels.layout)) {
         return bq_encode_tone_tile(&encoder->settings, workspace, encoder->header.metadata.colour_maximum,
                                    &pixels, &job->coded);
@@ -183,17 +180,39 @@ static bq_status encode_job(const void *shared, bq_job *job, bq_workspace *works
     return bq_encode_tile(&encoder->settings, workspace, &pixels, &job->coded);
 }
 
-/* `rows` has the page's layout, and is a full batch or the rest of the page. */
-static bq_status encode_batch(bq_encoder *encoder, const bq_image *rows)
+/* For what goes wrong on threads that may not word it. */
+static bq_status explain(bq_encoder *encoder, bq_status status)
+{
+    switch (status) {
+    case BQ_ERROR_ARGUMENT:
+        return bq_fail(&encoder->failure, status, "a sample is above the page's colour_maximum");
+    case BQ_ERROR_IO:
+        return bq_fail(&encoder->failure, status, "reading the rows failed");
+    default:
+        return bq_fail_plainly(&encoder->failure, status);
+    }
+}
+
+/* `rows` are the page's first. */
+static void settle_dictionary(bq_encoder *encoder, const bq_image *rows)
 {
     bq_page *const page = &encoder->header.page;
-    if (page->has_dictionary && encoder->rows_coded == 0) {
+    if (page->has_dictionary) {
         if (bq_is_tone(page->layout)) {
             encoder->settings.dictionary = bq_choose_tone_dictionary(encoder->settings.dictionary);
         } else if (encoder->settings.dictionary == NULL) {
             encoder->settings.dictionary = bq_choose_dictionary(rows);
         }
         page->dictionary_id = bq_dictionary_describe(encoder->settings.dictionary)->id;
+    }
+}
+
+/* `rows` has the page's layout, and is a full batch or the rest of the page. */
+static bq_status encode_batch(bq_encoder *encoder, const bq_image *rows)
+{
+    const bq_page *const page = &encoder->header.page;
+    if (encoder->rows_coded == 0) {
+        settle_dictionary(encoder, rows);
     }
     if (bq_is_lossy(&encoder->page_loss)) {
         encoder->state = HOLDING_PAGE;
@@ -202,22 +221,13 @@ static bq_status encode_batch(bq_encoder *encoder, const bq_image *rows)
                                                    &encoder->batch, &encoder->loss_report, &encoder->failure},
                                   rows);
     }
-    const size_t count = (size_t)bq_tile_columns(page) * bq_divide_up(rows->height, page->tile_height);
-    bq_job *const jobs = bq_batch_jobs(&encoder->batch, count);
-    if (jobs == NULL) {
-        return bq_fail_plainly(&encoder->failure, BQ_ERROR_MEMORY);
-    }
-    for (size_t i = 0; i < count; i++) {
-        jobs[i].tile_index = encoder->tiles_coded++;
-    }
-    const batch_input input = {encoder, rows};
+    const bq_tile_rows input = {encoder, {0, encoder->rows_coded, rows->width, rows->height}, *rows};
+    const size_t count = bq_batch_cover(&encoder->batch, page, input.area);
     const bq_status status =
-        bq_batch_run(&encoder->batch, count, encoder->options.threads, encode_job, &input);
-    if (status == BQ_ERROR_ARGUMENT) {
-        return bq_fail(&encoder->failure, status, "a sample is above the page's colour_maximum");
-    }
+        count == 0 ? BQ_ERROR_MEMORY
+                   : bq_batch_run(&encoder->batch, count, encoder->options.threads, encode_job, &input);
     if (status != BQ_OK) {
-        return bq_fail_plainly(&encoder->failure, status);
+        return explain(encoder, status);
     }
     encoder->rows_coded += rows->height;
     if (bq_tile_count(page) == 1) {
@@ -227,7 +237,7 @@ static bq_status encode_batch(bq_encoder *encoder, const bq_image *rows)
     if (encoder->rows_coded == page->height) {
         encoder->state = BETWEEN_PAGES;
     }
-    return write_tiles(encoder, count);
+    return write_tiles(encoder, &encoder->batch, count);
 }
 
 /* Takes rows from the top of `rows`, up to the end of the current batch, and sets *taken to how many. */
@@ -279,6 +289,56 @@ bq_status bq_encoder_write_rows(bq_encoder *encoder, const bq_image *rows)
     return abandon_on_failure(encoder, status);
 }
 
+static bq_status fill_band(void *context, bq_band *band)
+{
+    bq_encoder *const encoder = context;
+    if (!encoder->fill(encoder->fill_user, &band->rows.pixels)) {
+        return BQ_ERROR_IO;
+    }
+    if (band->rows.area.y == 0) {
+        settle_dictionary(encoder, &band->rows.pixels);
+    }
+    return BQ_OK;
+}
+
+static bq_status write_band(void *context, bq_band *band)
+{
+    return write_tiles(context, &band->tiles, band->tile_count);
+}
+
+static bq_status pull_page(bq_encoder *encoder)
+{
+    const bq_page *const page = &encoder->header.page;
+    const bq_rectangle area = {0, 0, page->width, page->height};
+    if (bq_is_lossy(&encoder->page_loss) || bq_tile_count(page) == 1) {
+        bq_tile_rows whole = {.area = area};
+        if (!bq_hold_pixels(&whole, page->layout, &encoder->waiting)) {
+            return explain(encoder, BQ_ERROR_MEMORY);
+        }
+        return encoder->fill(encoder->fill_user, &whole.pixels) ? encode_batch(encoder, &whole.pixels)
+                                                                : explain(encoder, BQ_ERROR_IO);
+    }
+    const uint32_t band_rows = bq_max(page->tile_height, bq_choice_rows(page->width));
+    const bq_stages stages = {encoder, fill_band, encode_job, write_band,
+                              page,    area,      band_rows,  encoder->options.threads};
+    bq_stage failed = BQ_STAGE_FILL;
+    const bq_status status = bq_pipeline_run(&encoder->pipeline, &encoder->batch, &stages, &failed);
+    encoder->state = BETWEEN_PAGES;
+    return status == BQ_OK || failed == BQ_STAGE_DRAIN ? status : explain(encoder, status);
+}
+
+bq_status bq_encoder_pull_rows(bq_encoder *encoder, bq_rows_function fill, void *user)
+{
+    if (encoder->state != INSIDE_PAGE || encoder->rows_coded + encoder->rows_waiting > 0 || fill == NULL) {
+        return abandon_on_failure(encoder,
+                                  bq_fail(&encoder->failure, BQ_ERROR_ARGUMENT,
+                                          "pulling rows takes a function, and a page that has none yet"));
+    }
+    encoder->fill = fill;
+    encoder->fill_user = user;
+    return abandon_on_failure(encoder, pull_page(encoder));
+}
+
 bq_status bq_encoder_begin(bq_encoder *encoder, bq_write_function write, void *user)
 {
     if (write == NULL) {
@@ -307,7 +367,7 @@ static bq_status close_page(bq_encoder *encoder, bool is_last)
     const size_t records = (size_t)bq_record_count(&encoder->header.page);
     encoder->header.is_last = is_last;
     encoder->header.runs_to_end = is_last && records == 1;
-    return write_tiles(encoder, records);
+    return write_tiles(encoder, &encoder->batch, records);
 }
 
 static bq_status copy_metadata(bq_encoder *encoder, const bq_metadata *from)
@@ -367,12 +427,12 @@ static bq_status open_page(bq_encoder *encoder, uint32_t width, uint32_t height,
                                            .kernels = encoder->options.kernels,
                                            .dictionary = page->has_dictionary ? encoder->dictionary : NULL};
     encoder->page_loss = encoder->loss;
-    encoder->batch_rows = bq_is_lossy(&encoder->loss)
-                              ? height
-                              : bq_max(bq_batch_rows(page, width, encoder->options.threads), BQ_CHOICE_ROWS);
+    encoder->batch_rows =
+        bq_is_lossy(&encoder->loss)
+            ? height
+            : bq_max(bq_batch_rows(page, width, encoder->options.threads), bq_choice_rows(width));
     encoder->rows_coded = 0;
     encoder->rows_waiting = 0;
-    encoder->tiles_coded = 0;
     encoder->pages_begun++;
     encoder->state = INSIDE_PAGE;
     return copy_metadata(encoder, metadata);

@@ -76,6 +76,11 @@ typedef struct bq_image {
     uint8_t *pixels;
 } bq_image;
 
+/* Fills or uses a page's next rows, and returns whether it could. They belong to the context, have the page's
+ * layout (BQ_LAYOUT_BITS if it is bi-level) and no gap between them, and last until it returns. It
+ * must not call the context. */
+typedef bool (*bq_rows_function)(void *user, const bq_image *rows);
+
 typedef enum bq_unit {
     BQ_UNIT_UNKNOWN = 0, /* the two resolutions give only the pixels' shape */
     BQ_UNIT_INCH = 1,
@@ -217,7 +222,8 @@ typedef enum bq_option {
 
 typedef struct bq_encoder bq_encoder;
 
-/* Takes all `size` bytes, or returns false. Called on the thread that called the encoder. */
+/* Takes all `size` bytes, or returns false. Called on the thread that called the encoder, except
+ * during bq_encoder_pull_rows(). */
 typedef bool (*bq_write_function)(void *user, const uint8_t *data, size_t size);
 
 /* NULL if memory runs out. */
@@ -247,6 +253,11 @@ BQ_API bq_status bq_encoder_begin_page(bq_encoder *encoder, uint32_t width, uint
 BQ_API bq_status bq_encoder_write_rows(bq_encoder *encoder, const bq_image *rows);
 BQ_API bq_status bq_encoder_finish(bq_encoder *encoder);
 
+/* In place of bq_encoder_write_rows(): asks `fill` for all of the page's rows, from the top. It gives the
+ * same bytes, spares a copy, and lets threads read and write while others code. `fill` and the write function
+ * may then run on any of those threads and beside each other, but neither beside itself. */
+BQ_API bq_status bq_encoder_pull_rows(bq_encoder *encoder, bq_rows_function fill, void *user);
+
 /* Over the lossy pages of the latest file, each sized as a file of its own. */
 typedef struct bq_loss_report {
     uint64_t pixels;
@@ -270,7 +281,8 @@ BQ_API const char *bq_encoder_error(const bq_encoder *encoder);
 
 typedef struct bq_decoder bq_decoder;
 
-/* Where a streamed file comes from. The callbacks run on the thread that called the decoder. */
+/* Where a streamed file comes from. The callbacks run on the thread that called the decoder, except
+ * during bq_decoder_push_rows(). */
 typedef struct bq_source {
     uint32_t struct_size;
     void *user;
@@ -353,6 +365,10 @@ BQ_API bq_status bq_decoder_crop(bq_decoder *decoder, uint32_t x, uint32_t y, ui
 /* Fills `rows` with the next rows->height rows of the page, or of its crop, whose width it must have. On
  * failure the content of rows->pixels is unspecified. */
 BQ_API bq_status bq_decoder_read_rows(bq_decoder *decoder, const bq_image *rows);
+
+/* In place of bq_decoder_read_rows(): gives `use` all rows of the page or its crop, from the top. `use` and
+ * the source's callbacks run as in bq_encoder_pull_rows(). */
+BQ_API bq_status bq_decoder_push_rows(bq_decoder *decoder, bq_rows_function use, void *user);
 
 /* As bq_encoder_error(). For BQ_ERROR_DICTIONARY it names the ID that is needed. */
 BQ_API const char *bq_decoder_error(const bq_decoder *decoder);

@@ -114,6 +114,57 @@ static bq_status decode_in_one_call(const task *work)
     return status;
 }
 
+static bool give_stripes(void *user, const bq_image *rows)
+{
+    (void)user;
+    memset(rows->pixels, 0x5A, rows->height * rows->stride);
+    return true;
+}
+
+static bool drop_bytes(void *user, const uint8_t *data, size_t size)
+{
+    (void)user;
+    return data != NULL && size > 0;
+}
+
+static bq_status pull_rows(const task *work)
+{
+    bq_encoder *encoder = bq_encoder_create();
+    if (encoder == NULL) {
+        return BQ_ERROR_MEMORY;
+    }
+    bq_encoder_set(encoder, BQ_OPTION_TILE_SIZE, 128);
+    bq_encoder_begin(encoder, drop_bytes, NULL);
+    bq_status status =
+        bq_encoder_begin_page(encoder, work->image.width, work->image.height, BQ_LAYOUT_BITS, NULL);
+    status = status == BQ_OK ? bq_encoder_pull_rows(encoder, give_stripes, NULL) : status;
+    status = status == BQ_OK ? bq_encoder_finish(encoder) : status;
+    bq_encoder_destroy(encoder);
+    return status;
+}
+
+static bool count_rows(void *user, const bq_image *rows)
+{
+    *(uint32_t *)user += rows->height;
+    return true;
+}
+
+static bq_status push_rows(const task *work)
+{
+    bq_decoder *decoder = bq_decoder_create();
+    if (decoder == NULL) {
+        return BQ_ERROR_MEMORY;
+    }
+    const bq_page *page = NULL;
+    uint32_t rows = 0;
+    bq_status status = bq_decoder_open_memory(decoder, work->file.data, work->file.size);
+    status = status == BQ_OK ? bq_decoder_next_page(decoder, &page) : status;
+    status = status == BQ_OK ? bq_decoder_push_rows(decoder, count_rows, &rows) : status;
+    assert_true((status == BQ_OK) == (rows == work->image.height));
+    bq_decoder_destroy(decoder);
+    return status;
+}
+
 static bq_status open_dictionary(const task *work)
 {
     bq_dictionary *dictionary = NULL;
@@ -146,6 +197,19 @@ static void coding_survives_any_failure(void **state)
     free(parts[1].pixels);
 }
 
+static void pulling_and_pushing_survive_any_failure(void **state)
+{
+    (void)state;
+    for (uint32_t height = 100; height < 3000; height += 2000) {
+        task work = {.image = make_picture(PICTURE_LINES, 100, height, 1)};
+        work.file = encode_picture(&work.image, (recipe){.method = BQ_METHOD_LEVEL_2, .tile_size = 128});
+        fail_each_allocation(pull_rows, &work);
+        fail_each_allocation(push_rows, &work);
+        bq_buffer_free(&work.file);
+        free(work.image.pixels);
+    }
+}
+
 static void refining_survives_any_failure(void **state)
 {
     (void)state;
@@ -167,6 +231,7 @@ static void opening_a_dictionary_survives_any_failure(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(coding_survives_any_failure),
+                                       cmocka_unit_test(pulling_and_pushing_survive_any_failure),
                                        cmocka_unit_test(refining_survives_any_failure),
                                        cmocka_unit_test(opening_a_dictionary_survives_any_failure)};
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,9 +1,9 @@
 /* Decodes any bytes as a .bq file, with the best kernels and with the plain ones, which must agree. */
-#include "codec/common/base.h"
+#include "codec/frame/header.h"
 #include "fuzz/target.h"
 #include "tests/codec/support/coding.h"
 
-enum { MOST_PIXELS = 1 << 17, MOST_PAGES = 4, MOST_BYTES_A_PIXEL = 8 };
+enum { MOST_PIXELS = 1 << 17, MOST_PAGES = 4 };
 
 /* The linker sends the reader's checksums here. Each one holds, since the stored one follows the data. */
 /* NOLINTNEXTLINE(bugprone-reserved-identifier) */
@@ -32,6 +32,28 @@ static bool is_too_slow(const bq_page *page)
     return !is_fast && page->width * page->height > (page->layout == BQ_LAYOUT_BITS ? 1U << 13 : 1U << 10);
 }
 
+static bool append_rows(void *pixels, const bq_image *rows)
+{
+    return append_to(pixels, rows->pixels, rows->height * rows->stride);
+}
+
+/* The plain decoder pushes its rows and the other is read, so that these have to agree as well. */
+static bq_status take_page(bq_decoder *decoder, bool is_pushed, bq_image rows, bq_buffer *pixels)
+{
+    const size_t start = pixels->size;
+    rows.stride = bq_layout_row_size(rows.layout, rows.width);
+    rows.pixels = calloc(rows.height, rows.stride);
+    const bq_status status =
+        is_pushed ? bq_decoder_push_rows(decoder, append_rows, pixels) : bq_decoder_read_rows(decoder, &rows);
+    if (status != BQ_OK) {
+        pixels->size = start;
+    } else if (!is_pushed) {
+        append_rows(pixels, &rows);
+    }
+    free(rows.pixels);
+    return status;
+}
+
 /* Appends the pixels of each page that decodes. */
 static bq_status decode(const uint8_t *data, size_t size, recipe how, bq_buffer *pixels)
 {
@@ -45,14 +67,11 @@ static bq_status decode(const uint8_t *data, size_t size, recipe how, bq_buffer 
     while (status == BQ_OK && (status = bq_decoder_next_page(decoder, &page)) == BQ_OK &&
            !is_too_slow(page)) {
         const uint32_t left_out = size % 3 == 1 ? page->width / 3 : 0;
-        const uint32_t width = page->width - left_out;
-        const size_t stride = (size_t)width * (page->layout == BQ_LAYOUT_BITS ? 1 : MOST_BYTES_A_PIXEL);
-        const bq_image rows = {width, page->height - (left_out > 0 ? page->height / 2 : 0), page->layout,
-                               stride, calloc(page->height, stride)};
-        bq_decoder_crop(decoder, left_out, 0, rows.width, rows.height);
-        status = bq_decoder_read_rows(decoder, &rows);
-        bq_put_bytes(pixels, rows.pixels, status == BQ_OK ? stride * rows.height : 0);
-        free(rows.pixels);
+        const bq_image crop = {.width = page->width - left_out,
+                               .height = page->height - (left_out > 0 ? page->height / 2 : 0),
+                               .layout = page->layout};
+        bq_decoder_crop(decoder, left_out, 0, crop.width, crop.height);
+        status = take_page(decoder, how.plain, crop, pixels);
     }
     bq_decoder_destroy(decoder);
     return status;

@@ -6,7 +6,7 @@ get_target_property(command_libraries bitquilt LINK_LIBRARIES)
 add_executable(bitquilt-faulty faults.c $<TARGET_OBJECTS:bitquilt>)
 target_link_libraries(bitquilt-faulty PRIVATE ${command_libraries})
 add_dependencies(bitquilt-faulty bitquilt)
-foreach(function malloc calloc realloc aligned_alloc strdup bq_encoder_write_rows)
+foreach(function malloc calloc realloc aligned_alloc strdup bq_encoder_pull_rows)
   target_link_options(bitquilt-faulty PRIVATE LINKER:--wrap=${function})
 endforeach()
 

@@ -34,13 +34,25 @@ WRAP_ALLOCATOR(realloc, (void *memory, size_t size), (memory, size))
 WRAP_ALLOCATOR(aligned_alloc, (size_t alignment, size_t size), (alignment, size))
 WRAP_ALLOCATOR(strdup, (const char *text), (text))
 
-bq_status __real_bq_encoder_write_rows(bq_encoder *encoder, const bq_image *rows);
+typedef struct row_source {
+    bq_rows_function fill;
+    void *user;
+} row_source;
 
-bq_status __wrap_bq_encoder_write_rows(bq_encoder *encoder, const bq_image *rows)
+static bool fill_wrongly(void *user, const bq_image *rows)
 {
-    if (getenv("FLIP_PIXEL") != NULL) {
-        rows->pixels[(rows->height - 1) * rows->stride] ^= 1;
-    }
-    return __real_bq_encoder_write_rows(encoder, rows);
+    const row_source *source = user;
+    const bool filled = source->fill(source->user, rows);
+    rows->pixels[(rows->height - 1) * rows->stride] ^= 1;
+    return filled;
+}
+
+bq_status __real_bq_encoder_pull_rows(bq_encoder *encoder, bq_rows_function fill, void *user);
+
+bq_status __wrap_bq_encoder_pull_rows(bq_encoder *encoder, bq_rows_function fill, void *user)
+{
+    return getenv("FLIP_PIXEL") != NULL
+               ? __real_bq_encoder_pull_rows(encoder, fill_wrongly, &(row_source){fill, user})
+               : __real_bq_encoder_pull_rows(encoder, fill, user);
 }
 /* NOLINTEND(bugprone-reserved-identifier,bugprone-macro-parentheses) */

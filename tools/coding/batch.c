@@ -91,17 +91,12 @@ bool job_need_decoder(job *task)
     return task->decoder != NULL || FAIL_MEMORY(&task->why);
 }
 
-static void advance_to(job *task, uint64_t position)
+void job_advance(job *task, uint64_t position)
 {
     if (position > task->progress) {
         progress_advance(position - task->progress);
         task->progress = position;
     }
-}
-
-void job_advance(job *task)
-{
-    advance_to(task, input_position(task->input));
 }
 
 static double percentage(uint64_t part, uint64_t whole)
@@ -160,7 +155,7 @@ static void run_job(batch *all, job *task, const planned_file *file)
         report_error("%s: %s", input_name(file->input->path), task->why.text);
     }
     all->misused += task->misused;
-    advance_to(task, file->input->size);
+    job_advance(task, file->input->size);
     input_close(task->input);
 }
 

@@ -48,8 +48,8 @@ bool job_open_output(job *task, const char *extension, output_options options);
 /* Makes task->decoder if there is none yet. */
 bool job_need_decoder(job *task);
 
-/* Moves the progress bar to the input's position. */
-void job_advance(job *task);
+/* Moves the progress bar to that position in the input. */
+void job_advance(job *task, uint64_t position);
 
 /* Notes that a failed step was the output's, and passes its result on. */
 bool job_wrote(job *task, bool succeeded);

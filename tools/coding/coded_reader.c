@@ -6,21 +6,25 @@
 
 #include "tools/cli/messages.h"
 #include "tools/cli/numbers.h"
+#include "tools/coding/heap.h"
 #include "tools/files/paths.h"
 
 /* A small request gets just what is at hand: to skip a tile, the decoder needs only its length. */
 static int64_t read_bytes(void *user, uint8_t *data, size_t size)
 {
     enum { SMALL_REQUEST = 4096 };
+    coded_reader *reader = user;
     const uint8_t *next = NULL;
-    const size_t at_hand = size <= SMALL_REQUEST ? input_peek(user, 1, &next) : size;
-    const size_t count = input_read(user, data, at_hand < size ? at_hand : size);
-    return input_failed(user) ? -1 : (int64_t)count;
+    const size_t at_hand = size <= SMALL_REQUEST ? input_peek(reader->input, 1, &next) : size;
+    const size_t count = input_read(reader->input, data, at_hand < size ? at_hand : size);
+    reader->position = input_position(reader->input);
+    return input_failed(reader->input) ? -1 : (int64_t)count;
 }
 
 static bool skip_bytes(void *user, uint64_t size)
 {
-    return size <= INT64_MAX && input_seek(user, input_position(user) + size);
+    input_file *input = ((coded_reader *)user)->input;
+    return size <= INT64_MAX && input_seek(input, input_position(input) + size);
 }
 
 static const char *advice_for(bq_status status)
@@ -62,7 +66,7 @@ bool coded_reader_open(coded_reader *reader, bq_decoder *decoder, input_file *in
     if (input_peek(input, 1, &start) == 0) {
         return input_failed(input) ? FAIL_SHORT_READ(input, why) : FAIL(why, "the file is empty");
     }
-    const bq_source source = {sizeof source, input, read_bytes, seekable ? skip_bytes : NULL,
+    const bq_source source = {sizeof source, reader, read_bytes, seekable ? skip_bytes : NULL,
                               input_size(input)};
     return check(reader, bq_decoder_open(decoder, &source), why);
 }
@@ -77,6 +81,7 @@ page_result coded_reader_next_page(coded_reader *reader, failure *why)
         return PAGE_FAILED;
     }
     reader->page_number++;
+    reader->area = (rectangle){0, 0, reader->page->width, reader->page->height};
     return PAGE_READY;
 }
 
@@ -93,7 +98,7 @@ bool coded_reader_crop(coded_reader *reader, rectangle *area, failure *why)
 {
     const bq_page *page = reader->page;
     if (area->width == 0) {
-        *area = (rectangle){0, 0, page->width, page->height};
+        *area = reader->area;
         return true;
     }
     if ((uint64_t)area->x + area->width > page->width || (uint64_t)area->y + area->height > page->height) {
@@ -103,12 +108,30 @@ bool coded_reader_crop(coded_reader *reader, rectangle *area, failure *why)
                     area->width, area->height, area->x, area->y, reader->page_number, page->width,
                     page->height);
     }
+    reader->area = *area;
     return check(reader, bq_decoder_crop(reader->decoder, area->x, area->y, area->width, area->height), why);
 }
 
-bool coded_reader_read_rows(coded_reader *reader, const bq_image *rows, failure *why)
+typedef struct band_user {
+    band_function use;
+    void *user;
+    failure *why;
+    bool failed;
+} band_user;
+
+static bool use_band(void *user, const bq_image *band)
 {
-    return check(reader, bq_decoder_read_rows(reader->decoder, rows), why);
+    band_user *taker = user;
+    taker->failed = taker->use != NULL && !taker->use(taker->user, band, taker->why);
+    return !taker->failed;
+}
+
+bool coded_reader_decode(coded_reader *reader, band_function use, void *user, failure *why)
+{
+    prepare_heap_for_page(reader->area.width, reader->area.height, reader->page->layout);
+    band_user taker = {use, user, why, false};
+    reader->status = bq_decoder_push_rows(reader->decoder, use_band, &taker);
+    return !taker.failed && check(reader, reader->status, why);
 }
 
 bool coded_reader_had_page(const coded_reader *reader, uint64_t wanted, failure *why)

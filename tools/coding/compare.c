@@ -5,7 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tools/coding/bands.h"
 #include "tools/image/page_reader.h"
 #include "tools/image/tones.h"
 
@@ -20,12 +19,6 @@ static bool differ(const comparison *both, const char *what)
 {
     return FAIL(both->why, "page %" PRIu64 " decodes to other %s than the input has", both->coded.page_number,
                 what);
-}
-
-static bool decode_band(void *user, const bq_image *band, failure *why)
-{
-    comparison *both = user;
-    return coded_reader_read_rows(&both->coded, band, why);
 }
 
 static bool compare_band(void *user, const bq_image *band, failure *why)
@@ -74,10 +67,8 @@ static bool compare_page(comparison *both)
     }
     free(both->row);
     both->row = malloc(layout_row_size(page->layout, page->width));
-    return both->row != NULL
-               ? for_each_band(page->width, page->height, page->layout,
-                               (band_steps){decode_band, compare_band, both, OVERLAP_NOTHING}, both->why)
-               : FAIL_MEMORY(both->why);
+    return both->row != NULL ? coded_reader_decode(&both->coded, compare_band, both, both->why)
+                             : FAIL_MEMORY(both->why);
 }
 
 static bool compare_pages(comparison *both)

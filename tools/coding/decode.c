@@ -3,7 +3,6 @@
 #include <string.h>
 #include <strings.h>
 
-#include "tools/coding/bands.h"
 #include "tools/coding/batch.h"
 #include "tools/coding/coded_reader.h"
 #include "tools/commands.h"
@@ -75,17 +74,10 @@ static const image_format *choose_format(job *task)
                                                                              : "pnm");
 }
 
-static bool decode_band(void *user, const bq_image *band, failure *why)
-{
-    decoding *state = user;
-    const bool done = coded_reader_read_rows(&state->reader, band, why);
-    job_advance(state->task);
-    return done;
-}
-
 static bool write_band(void *user, const bq_image *band, failure *why)
 {
     const decoding *state = user;
+    job_advance(state->task, state->reader.position);
     return job_wrote(state->task, writer_write_rows(state->writer, band->pixels, band->height, why));
 }
 
@@ -105,10 +97,7 @@ static bool decode_page(decoding *state)
     return coded_reader_crop(&state->reader, &area, &task->why) &&
            job_wrote(task, writer_begin_page(state->writer, area.width, area.height, layout, &metadata,
                                              &task->why)) &&
-           for_each_band(area.width, area.height, layout,
-                         (band_steps){decode_band, write_band, state,
-                                      task->threads > 1 ? OVERLAP_USE : OVERLAP_NOTHING},
-                         &task->why);
+           coded_reader_decode(&state->reader, write_band, state, &task->why);
 }
 
 /* Goes on to the end even after the one wanted page, so that a truncated file is noticed; but with --passes

@@ -2,9 +2,9 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "tools/coding/bands.h"
 #include "tools/coding/batch.h"
 #include "tools/coding/compare.h"
+#include "tools/coding/heap.h"
 #include "tools/coding/loss.h"
 #include "tools/commands.h"
 #include "tools/files/paths.h"
@@ -23,6 +23,7 @@ typedef struct encode_settings {
 typedef struct encoding {
     job *task;
     page_reader pages;
+    bool rows_failed;
 } encoding;
 
 static bool write_bytes(void *user, const uint8_t *data, size_t size)
@@ -30,15 +31,10 @@ static bool write_bytes(void *user, const uint8_t *data, size_t size)
     return output_write(user, data, size);
 }
 
-static bool check_into(job *task, bq_status status, failure *why)
-{
-    return status == BQ_OK || (job_wrote(task, !output_failed(task->output, why)) &&
-                               FAIL(why, "%s", bq_encoder_error(task->encoder)));
-}
-
 static bool check(job *task, bq_status status)
 {
-    return check_into(task, status, &task->why);
+    return status == BQ_OK || (job_wrote(task, !output_failed(task->output, &task->why)) &&
+                               FAIL(&task->why, "%s", bq_encoder_error(task->encoder)));
 }
 
 static bool need_encoder(job *task)
@@ -53,18 +49,21 @@ static bool need_encoder(job *task)
             check(task, bq_encoder_set(task->encoder, BQ_OPTION_METHOD, settings->method)));
 }
 
-static bool read_band(void *user, const bq_image *band, failure *why)
+static bool read_band(void *user, const bq_image *band)
 {
     encoding *state = user;
-    const bool done = page_reader_read_rows(&state->pages, band->pixels, band->height, why);
-    job_advance(state->task);
-    return done;
+    job *task = state->task;
+    state->rows_failed = !page_reader_read_rows(&state->pages, band->pixels, band->height, &task->why);
+    job_advance(task, input_position(task->input));
+    return !state->rows_failed;
 }
 
-static bool encode_band(void *user, const bq_image *band, failure *why)
+static bool encode_rows(encoding *state)
 {
-    job *task = ((encoding *)user)->task;
-    return check_into(task, bq_encoder_write_rows(task->encoder, band), why);
+    job *task = state->task;
+    prepare_heap_for_page(state->pages.width, state->pages.height, state->pages.layout);
+    const bq_status status = bq_encoder_pull_rows(task->encoder, read_band, state);
+    return !state->rows_failed && check(task, status);
 }
 
 static bool suits_options(job *task, bq_layout layout)
@@ -90,10 +89,7 @@ static bool encode_pages(encoding *state)
         if (result == PAGE_FAILED || !suits_options(task, pages->layout) ||
             !check(task, bq_encoder_begin_page(task->encoder, pages->width, pages->height, pages->layout,
                                                &pages->metadata)) ||
-            !for_each_band(pages->width, pages->height, pages->layout,
-                           (band_steps){read_band, encode_band, state,
-                                        task->threads > 1 ? OVERLAP_FILL : OVERLAP_NOTHING},
-                           &task->why)) {
+            !encode_rows(state)) {
             const failure cause = task->why;
             return number > 1 && image_holds_pages(pages->reader) && !task->output_at_fault &&
                    FAIL(&task->why, "page %" PRIu64 ": %s", number, cause.text);

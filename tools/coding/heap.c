@@ -5,6 +5,8 @@
 #include <stdint.h>
 #include <stdlib.h>
 
+#include "tools/image/tones.h"
+
 #if defined(__GLIBC__) && defined(__linux__) && __SIZEOF_POINTER__ == 8
 #include <malloc.h>
 #include <sys/mman.h>
@@ -20,13 +22,14 @@ void keep_buffers_on_the_heap(void)
 }
 
 /* The advice stays with the addresses, which the next large allocations reuse. */
-void prefer_huge_pages(void)
+void prepare_heap_for_page(uint32_t width, uint32_t height, bq_layout layout)
 {
-    enum { BLOCK_SIZE = LARGEST_BUFFER - HUGE_PAGE };
+    enum { BLOCK_SIZE = LARGEST_BUFFER - HUGE_PAGE, LARGE_PAGE = 8 << 20 };
     static atomic_flag done = ATOMIC_FLAG_INIT;
-    if (atomic_flag_test_and_set(&done)) {
+    if (layout_row_size(layout, width) < LARGE_PAGE / height || atomic_flag_test_and_set(&done)) {
         return;
     }
+    mallopt(M_ARENA_MAX, 1); /* or each new thread gets a heap of its own */
     uint8_t *const blocks[] = {malloc(BLOCK_SIZE), malloc(BLOCK_SIZE)};
     for (size_t i = 0; i < sizeof blocks / sizeof blocks[0]; i++) {
         if (blocks[i] != NULL) {
@@ -40,7 +43,10 @@ void keep_buffers_on_the_heap(void)
 {
 }
 
-void prefer_huge_pages(void)
+void prepare_heap_for_page(uint32_t width, uint32_t height, bq_layout layout)
 {
+    (void)width;
+    (void)height;
+    (void)layout;
 }
 #endif

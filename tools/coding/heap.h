@@ -3,11 +3,12 @@
 #ifndef BITQUILT_TOOLS_HEAP_H
 #define BITQUILT_TOOLS_HEAP_H
 
+#include "bitquilt.h"
+
 /* Mapping and unmapping the codec's buffers one by one costs a twentieth of a small image's whole run. */
 void keep_buffers_on_the_heap(void);
 
-/* After that, before a large page: its buffers then fault in 2 MB at a time. Calls after the first do
- * nothing. */
-void prefer_huge_pages(void);
+/* After that: a large page's buffers then fault in 2 MB at a time. */
+void prepare_heap_for_page(uint32_t width, uint32_t height, bq_layout layout);
 
 #endif

@@ -1,5 +1,4 @@
 /* bitquilt verify: decodes .bq files in full and writes nothing. */
-#include "tools/coding/bands.h"
 #include "tools/coding/batch.h"
 #include "tools/coding/coded_reader.h"
 #include "tools/commands.h"
@@ -9,11 +8,13 @@ typedef struct verification {
     coded_reader reader;
 } verification;
 
-static bool decode_band(void *user, const bq_image *band, failure *why)
+static bool show_progress(void *user, const bq_image *band, failure *why)
 {
-    verification *state = user;
-    job_advance(state->task);
-    return coded_reader_read_rows(&state->reader, band, why);
+    (void)band;
+    (void)why;
+    const verification *state = user;
+    job_advance(state->task, state->reader.position);
+    return true;
 }
 
 static bool verify_file(job *task)
@@ -25,9 +26,7 @@ static bool verify_file(job *task)
     }
     page_result result;
     while ((result = coded_reader_next_page(&state.reader, &task->why)) == PAGE_READY) {
-        const bq_page *page = state.reader.page;
-        if (!for_each_band(page->width, page->height, page->layout,
-                           (band_steps){decode_band, NULL, &state, OVERLAP_NOTHING}, &task->why)) {
+        if (!coded_reader_decode(&state.reader, show_progress, &state, &task->why)) {
             return false;
         }
     }

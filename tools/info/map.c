@@ -4,7 +4,6 @@
 #include <png.h>
 #include <stdlib.h>
 
-#include "tools/coding/bands.h"
 #include "tools/image/tones.h"
 
 /* The map is held whole, at a byte a pixel. */
@@ -66,10 +65,8 @@ static bool is_dark(const bq_page *page, const uint8_t *row, size_t x)
 
 static bool draw_band(void *user, const bq_image *band, failure *why)
 {
+    (void)why;
     canvas *map = user;
-    if (!coded_reader_read_rows(map->reader, band, why)) {
-        return false;
-    }
     for (size_t y = 0; y < band->height; y++, map->next_row++) {
         for (size_t x = 0; x < band->width; x++) {
             map->pixels[map->next_row * band->width + x] |=
@@ -130,9 +127,7 @@ bool draw_map(coded_reader *reader, rectangle area, uint8_t **png, size_t *size,
     canvas map = {reader, area, calloc(area.height, area.width), 0, why};
     bq_decoder_set_observer(reader->decoder, draw_region, &map);
     const bool done = (map.pixels != NULL || FAIL_MEMORY(why)) &&
-                      for_each_band(area.width, area.height, reader->page->layout,
-                                    (band_steps){draw_band, NULL, &map, OVERLAP_NOTHING}, why) &&
-                      compress_map(&map, png, size);
+                      coded_reader_decode(reader, draw_band, &map, why) && compress_map(&map, png, size);
     bq_decoder_set_observer(reader->decoder, NULL, NULL);
     free(map.pixels);
     return done;

@@ -3,8 +3,6 @@
 
 #include <stdlib.h>
 
-#include "tools/coding/bands.h"
-
 typedef struct surveyor {
     coded_reader reader;
     failure *why;
@@ -17,12 +15,6 @@ static void count_region(void *user, const bq_region *region)
         page->pixels[region->coding] += (uint64_t)region->width * region->height;
         page->bits[region->coding] += region->bits;
     }
-}
-
-static bool decode_band(void *user, const bq_image *band, failure *why)
-{
-    surveyor *state = user;
-    return coded_reader_read_rows(&state->reader, band, why);
 }
 
 static bool list_pages(surveyor *state, uint64_t wanted, file_survey *survey)
@@ -58,8 +50,7 @@ static bool decode_pages(surveyor *state, file_survey *survey)
     for (page_survey *page = survey->pages; page < survey->pages + survey->count; page++) {
         bq_decoder_set_observer(state->reader.decoder, count_region, page);
         page->decoded = coded_reader_seek_page(&state->reader, page->number, state->why) &&
-                        for_each_band(page->header.width, page->header.height, page->header.layout,
-                                      (band_steps){decode_band, NULL, state, OVERLAP_NOTHING}, state->why);
+                        coded_reader_decode(&state->reader, NULL, NULL, state->why);
         bq_decoder_set_observer(state->reader.decoder, NULL, NULL);
         if (!page->decoded) {
             return state->reader.status == BQ_ERROR_DICTIONARY;
