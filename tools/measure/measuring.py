@@ -15,6 +15,8 @@ from typing import Iterator, List, NamedTuple, Optional, Sequence
 
 LEVELS = ("-1", "-2")
 
+Command = Sequence[str]
+
 
 class Setting(NamedTuple):
     bitquilt: str
@@ -64,24 +66,31 @@ def write_mosaic(pages: Sequence[Path], width: int, height: int, name: str) -> N
         image.writelines(b"".join(map(next, columns))[:row_size] for _ in range(height))
 
 
-def seconds_of(command: Sequence[str]) -> float:
-    """From the start of the process to its end. The last word names its output, which is removed beforehand."""
-    output = Path(command[-1])
-    if output.is_dir():
-        shutil.rmtree(output)
-    output.unlink(missing_ok=True)
+def seconds_of(commands: Sequence[Command]) -> float:
+    """From starting them all to the end of the last. A command's last word names its output, which is removed beforehand."""
+    for command in commands:
+        output = Path(command[-1])
+        if output.is_dir():
+            shutil.rmtree(output)
+        output.unlink(missing_ok=True)
     start = time.perf_counter()
-    _, status = os.waitpid(os.posix_spawn(command[0], list(command), os.environ), 0)
+    processes = [os.posix_spawn(command[0], list(command), os.environ) for command in commands]
+    statuses = [os.waitpid(process, 0)[1] for process in processes]
     seconds = time.perf_counter() - start
-    if status != 0:
-        raise SystemExit(f"failed: {' '.join(command)}")
+    for command, status in zip(commands, statuses):
+        if status != 0:
+            raise SystemExit(f"failed: {' '.join(command)}")
     return seconds
 
 
-def median_seconds(commands: Sequence[Sequence[str]], rounds: int) -> List[float]:
-    """The commands take turns, so that a change in the machine's load meets them all."""
-    times = [[seconds_of(command) for command in commands] for _ in range(rounds)]
+def median_seconds_of_groups(groups: Sequence[Sequence[Command]], rounds: int) -> List[float]:
+    """A group's commands run at once. The groups take turns, so that a change in the machine's load meets them all."""
+    times = [[seconds_of(group) for group in groups] for _ in range(rounds)]
     return [statistics.median(column) for column in zip(*times)]
+
+
+def median_seconds(commands: Sequence[Command], rounds: int) -> List[float]:
+    return median_seconds_of_groups([[command] for command in commands], rounds)
 
 
 def require_same(first: str, second: str) -> None:
