@@ -15,6 +15,7 @@ enum {
     SHORTLIST = 16,
     PICKS = 4,
     PERCENT_TO_BEAT = 90, /* picked pixels forgo the dictionary's priors, and are slower */
+    FEW = 32,             /* a power of two; most contexts of the sample have fewer pixels of each colour */
     CANDIDATES = (SEARCH_REACH + 1) * (2 * SEARCH_REACH + 1)
 };
 
@@ -22,7 +23,6 @@ enum {
 typedef struct sample {
     const bq_tile *tile;
     uint32_t count;
-
     const uint8_t *words[SAMPLE_WORDS];
 } sample;
 
@@ -36,6 +36,7 @@ typedef struct grouping {
     uint32_t group_count;
     uint32_t groups[SAMPLE_WORDS * WORD_PIXELS];
     uint32_t counts[SAMPLE_WORDS * WORD_PIXELS * 4]; /* by group, candidate pixel and coded pixel */
+    uint32_t costs_of_few[FEW][FEW];
 } grouping;
 
 static inline uint32_t word_at(const sample *from, uint32_t index, bq_offset offset)
@@ -115,12 +116,10 @@ static int compare_candidates(const void *first, const void *second)
 static void list_candidates(const sample *from, candidate listed[CANDIDATES])
 {
     uint32_t count = 0;
-
     for (int32_t up = 0; up <= SEARCH_REACH; up++) {
         for (int32_t right = -SEARCH_REACH; right <= SEARCH_REACH; right++) {
             const bq_offset offset = {right, up};
             if (bq_offset_is_valid(offset) && !shape_holds(&bq_core_shape, offset)) {
-
                 listed[count++] = (candidate){offset, count_mismatches(from, offset)};
             }
         }
@@ -148,7 +147,9 @@ static uint64_t cost_with(grouping *pixels, const sample *from, bq_offset offset
     count_with(pixels, from, offset);
     uint64_t cost = 0;
     for (size_t i = 0; i < 2 * (size_t)pixels->group_count; i++) {
-        cost += bq_learning_cost(pixels->counts[2 * i], pixels->counts[2 * i + 1]);
+        const uint32_t zeros = pixels->counts[2 * i];
+        const uint32_t ones = pixels->counts[2 * i + 1];
+        cost += (zeros | ones) < FEW ? pixels->costs_of_few[zeros][ones] : bq_learning_cost(zeros, ones);
     }
     return cost;
 }
@@ -173,7 +174,8 @@ static void regroup(grouping *pixels, const sample *from, bq_offset offset)
     }
 }
 
-static void group_by_shape(grouping *pixels, const sample *from, const bq_shape *shape)
+/* Starts the grouping afresh, and returns its cost. */
+static uint64_t group_by_shape(grouping *pixels, const sample *from, const bq_shape *shape)
 {
     memset(pixels->groups, 0, sizeof pixels->groups);
     pixels->group_count = 1;
@@ -184,6 +186,34 @@ static void group_by_shape(grouping *pixels, const sample *from, const bq_shape 
             }
         }
     }
+    /* Every shape holds the pixel above, so adding it changes nothing. */
+    return cost_with(pixels, from, (bq_offset){0, 1});
+}
+
+/* Adds the best of the listed pixels, one at a time. Returns whether the cost ends under `goal`. */
+static bool pick_greedily(grouping *pixels, const sample *from, candidate listed[SHORTLIST], uint64_t goal,
+                          bq_template *picked)
+{
+    uint64_t cost = group_by_shape(pixels, from, &picked->shape);
+    for (uint32_t count = SHORTLIST; picked->picked_count < PICKS; count--) {
+        uint32_t best = 0;
+        uint64_t least = UINT64_MAX;
+        for (uint32_t i = 0; i < count; i++) {
+            const uint64_t with = cost_with(pixels, from, listed[i].offset);
+            best = with < least ? i : best;
+            least = bq_min64(least, with);
+        }
+        picked->picked[picked->picked_count++] = listed[best].offset;
+        /* Later picks gain less than this one, so a tile without a period is given up early. */
+        const uint64_t gain = cost - bq_min64(cost, least);
+        if (least >= goal + gain * (PICKS - picked->picked_count)) {
+            return false;
+        }
+        regroup(pixels, from, listed[best].offset);
+        cost = least;
+        listed[best] = listed[count - 1];
+    }
+    return true;
 }
 
 bool bq_pick_template(const bq_tile *tile, bq_template *template)
@@ -192,32 +222,17 @@ bool bq_pick_template(const bq_tile *tile, bq_template *template)
     if (pixels == NULL) {
         return false;
     }
+    for (uint32_t i = 0; i < FEW * FEW; i++) {
+        pixels->costs_of_few[i / FEW][i % FEW] = (uint32_t)bq_learning_cost(i / FEW, i % FEW);
+    }
     sample taken;
     take_sample(tile, bq_min(64 * SAMPLE_WORDS, tile->canvas.width * tile->canvas.height / (4 * WORD_PIXELS)),
                 &taken);
     candidate listed[CANDIDATES];
     list_candidates(&taken, listed);
-    uint32_t count = SHORTLIST;
-    group_by_shape(pixels, &taken, &template->shape);
-    /* Every shape holds the pixel above, so adding it changes nothing. */
-    const uint64_t cost_to_beat = cost_with(pixels, &taken, (bq_offset){0, 1});
+    const uint64_t goal = group_by_shape(pixels, &taken, &template->shape) * PERCENT_TO_BEAT / 100;
     bq_template picked = {.shape = bq_core_shape};
-    group_by_shape(pixels, &taken, &picked.shape);
-    uint64_t cost = UINT64_MAX;
-    while (picked.picked_count < PICKS) {
-        uint32_t best = 0;
-        uint64_t least = UINT64_MAX;
-        for (uint32_t i = 0; i < count; i++) {
-            const uint64_t with = cost_with(pixels, &taken, listed[i].offset);
-            best = with < least ? i : best;
-            least = bq_min64(least, with);
-        }
-        picked.picked[picked.picked_count++] = listed[best].offset;
-        regroup(pixels, &taken, listed[best].offset);
-        cost = least;
-        listed[best] = listed[--count];
-    }
-    if (cost * 100 < cost_to_beat * PERCENT_TO_BEAT) {
+    if (pick_greedily(pixels, &taken, listed, goal, &picked)) {
         *template = picked;
     }
     return true;
