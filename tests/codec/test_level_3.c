@@ -3,7 +3,11 @@
 #include "codec/mix/mix_coder.h"
 #include "tests/codec/support/coding.h"
 
+#include <stdio.h>
+
 enum { CELL = 24, STREAM_BYTES = 1 << 16 };
+
+static const char *output_folder; /* of new golden files */
 
 static size_t size_at(const bq_image *image, bq_method method)
 {
@@ -77,27 +81,23 @@ static void repeated_glyphs_are_grouped_and_cost_little(void **state)
     free(image.pixels);
 }
 
-/* The golden files have no glyphs and only small tiles, while a large one has more counters and learns
- * faster. A file's size and last checksum pin those parts of the format. If the encoder improves, keep its
- * old output as golden files before changing the numbers. */
+/* The other golden files have no glyphs and only small tiles, while a large one has more counters and learns
+ * faster. */
 static void glyphs_and_large_tiles_keep_their_bytes(void **state)
 {
     (void)state;
-    static const struct {
-        uint32_t height;
-        size_t size;
-        uint32_t checksum;
-    } pinned[] = {{511, 1592, 0x2D7BBAE8}, {512, 1567, 0x3E6C2E78}, {4096, 1563, 0x0CBAD54F}};
+    static const uint32_t heights[] = {511, 512, 4096};
     const bq_image print = make_print(40);
     const recipe how = {.method = BQ_METHOD_LEVEL_3, .dictionary = bq_dictionary_shipped(1)};
-    for (size_t i = 0; i < BQ_COUNT_OF(pinned); i++) {
-        const bq_image image = blank_picture(1024, pinned[i].height);
+    for (size_t i = 0; i < BQ_COUNT_OF(heights); i++) {
+        const bq_image image = blank_picture(1024, heights[i]);
         for (size_t y = 0; y < print.height; y++) {
             memcpy(image.pixels + y * image.stride, print.pixels + y * print.stride, print.stride);
         }
         bq_buffer file = encode_picture(&image, how);
-        assert_int_equal(file.size, pinned[i].size);
-        assert_int_equal(bq_load_be32(file.data + file.size - 4), pinned[i].checksum);
+        char name[64];
+        (void)snprintf(name, sizeof name, "print-%u-level-3.bq", heights[i]);
+        match_golden(name, &file, output_folder);
         assert_decodes_to(&file, how, &image);
         bq_buffer_free(&file);
         free(image.pixels);
@@ -272,8 +272,9 @@ static void the_kernels_agree_on_any_weights_and_bytes(void **state)
     bq_dictionary_close(dictionary);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
+    output_folder = argc > 1 ? argv[1] : NULL;
     const struct CMUnitTest tests[] = {cmocka_unit_test(squashing_undoes_stretching),
                                        cmocka_unit_test(the_features_fill_the_networks_rows),
                                        cmocka_unit_test(repeated_glyphs_are_grouped_and_cost_little),

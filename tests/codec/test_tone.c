@@ -352,20 +352,12 @@ static void forged_tiles_do_no_harm(void **state)
 
 static void check_golden(const bq_image *image, bq_method method)
 {
-    char name[4096];
-    (void)snprintf(name, sizeof name, "%s/tone/layout-%u-%s.bq", output_folder != NULL ? output_folder : ".",
-                   image->layout, bq_method_name(method));
+    char name[64];
+    (void)snprintf(name, sizeof name, "tone/layout-%u-%s.bq", image->layout, bq_method_name(method));
     const recipe how = {.method = method, .tile_size = 64};
     bq_buffer encoded = encode_picture(image, how);
-    if (output_folder != NULL) {
-        FILE *file = fopen(name, "wb");
-        assert_true(file != NULL && fwrite(encoded.data, encoded.size, 1, file) == 1 && fclose(file) == 0);
-    } else {
-        bq_buffer golden = read_golden(name);
-        assert_restores(&golden, how, image);
-        assert_same_bytes(&golden, &encoded);
-        bq_buffer_free(&golden);
-    }
+    match_golden(name, &encoded, output_folder);
+    assert_restores(&encoded, how, image);
     bq_buffer_free(&encoded);
 }
 
