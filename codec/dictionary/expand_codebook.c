@@ -239,6 +239,9 @@ static bool expand_table(expansion *to, bq_parser *section, uint32_t first, uint
     *entries += table.entries;
     uint32_t root[1 << 12];
     assign_codes(to, &table);
+    if (has_failed(to)) {
+        return false;
+    }
     fill_decoding_tables(to, root);
     fill_slots(to);
     if (is_refused(to) || has_failed(to)) {

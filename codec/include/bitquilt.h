@@ -198,7 +198,7 @@ typedef enum bq_option {
      * a whole page. Only pixels on an edge are flipped, and components and holes stay as they are. */
     BQ_OPTION_MAX_FLIPS = 110,     /* flip at most this share of each page's pixels; BQ_ALL_PIXELS is all */
     BQ_OPTION_MAX_BYTES = 111,     /* flip as few as it takes for a file of one page to fit, not counting its
-                                      passes;     BQ_ERROR_LIMIT if it cannot */
+                                      passes; BQ_ERROR_LIMIT if it cannot */
     BQ_OPTION_REMOVE_SPECKS = 112, /* 1: the first flips remove lone pixels, which are components or holes */
     BQ_OPTION_REFINE = 113,        /* add this many passes, up to BQ_MAX_PASSES, that undo the flips */
     /* Decoder only. */
