@@ -40,6 +40,16 @@ BQ_INLINE void bq_hint_group(const uint8_t *restrict above, size_t stride, const
     }
 }
 
+/* Clears the blocks in which the two rows differ. */
+BQ_INLINE void bq_settle_pending(const uint8_t *restrict above, const uint8_t *restrict before,
+                                 uint16_t *restrict pending)
+{
+#pragma GCC unroll 1
+    for (size_t i = 0; i < BQ_KEY_GROUP / 2; i++) {
+        pending[i] &= bq_load16(above + 2 * i) == bq_load16(before + 2 * i) ? 0xFFFF : 0;
+    }
+}
+
 /* For at least the bytes from `first` to before `end` of row `y`. */
 static inline void bq_prepare_hints(bq_row_hints *hints, const bq_canvas *canvas, uint32_t y, size_t first,
                                     size_t end)
@@ -49,13 +59,7 @@ static inline void bq_prepare_hints(bq_row_hints *hints, const bq_canvas *canvas
     const uint8_t *const above = bq_canvas_row(canvas, y) - stride;
     const uint8_t *const before = y % BQ_BLOCK == 0 ? above : above - stride;
     for (size_t x = first - first % BQ_KEY_GROUP; x < end; x += BQ_KEY_GROUP) {
-        uint16_t rows[2][BQ_KEY_GROUP / 2];
-        memcpy(rows[0], above + x, BQ_KEY_GROUP);
-        memcpy(rows[1], before + x, BQ_KEY_GROUP);
-#pragma GCC unroll 1
-        for (size_t i = 0; i < BQ_KEY_GROUP / 2; i++) {
-            hints->pending[x / 2 + i] &= rows[0][i] == rows[1][i] ? 0xFFFF : 0;
-        }
+        bq_settle_pending(above + x, before + x, hints->pending + x / 2);
         bq_hint_group(above + x, stride, (const uint8_t *)hints->pending + x,
                       (uint8_t)(urgencies[y % BQ_BLOCK] * BQ_QUIET_URGENCY), hints->quiet_after + x,
                       hints->contexts + x);

@@ -78,17 +78,18 @@ BQ_INLINE size_t pixel_context(const coder *self, const bq_pick_plan *picks, uin
 
 /* The decoder's time goes in the chain from one pixel to the next one's probability. The two contexts that a
  * pixel can lead to are neighbours, so both are fetched before it is known, and the rows above are kept out
- * of the chain. Unrolled, the loop runs no faster. */
+ * of the chain. They alone decide the cache line, which can thus be on its way several pixels earlier. */
 BQ_INLINE uint32_t decode_run(coder *self, const bq_pick_plan *picks, uint64_t window, uint64_t picked,
                               uint32_t history, uint32_t first, uint32_t end)
 {
     size_t latest = history & 1;
     size_t earlier = history >> 1;
     const size_t mask = self->extractor.masks[0] >> 1;
-#pragma GCC unroll 1
+#pragma GCC unroll 8
     for (uint32_t i = first; i < end; i++, window *= 2) {
         bq_probability *pair = self->probabilities + pixel_context(self, picks, window, picked, i);
         BQ_OPAQUE(pair);
+        __builtin_prefetch(pair);
         pair += 2 * (earlier & mask);
         earlier = 2 * earlier + latest;
         const bq_probability state = bq_select(latest, &pair[1], pair[0]);
@@ -173,6 +174,18 @@ BQ_INLINE uint32_t code_byte(coder *self, coding_mode mode, const layout *plan, 
     return (history << coded | (pixels & (uint32_t)bq_low_bits(coded))) << (8 - first - coded);
 }
 
+/* As code_byte(), but stores a decoded byte, and returns the history in every mode. */
+BQ_INLINE uint32_t step_row(coder *self, coding_mode mode, const layout *plan, const bq_pick_plan *picks,
+                            uint8_t *row, size_t x, uint32_t count, uint32_t history)
+{
+    const uint32_t decoded = code_byte(self, mode, plan, picks, row, x, count, history);
+    if (mode != DECODING) {
+        return history << 8 | row[x];
+    }
+    row[x] = (uint8_t)decoded;
+    return decoded;
+}
+
 BQ_INLINE void code_row(coder *self, coding_mode mode, layout *plan, const bq_pick_plan *picks, uint32_t y)
 {
     uint8_t *const row = bq_canvas_row(&plan->canvas, y);
@@ -183,15 +196,14 @@ BQ_INLINE void code_row(coder *self, coding_mode mode, layout *plan, const bq_pi
     }
     for (uint32_t i = 0; i < plan->span_count; i++) {
         size_t x = 2 * (size_t)plan->spans[i].first;
-        const size_t end = bq_min(2 * plan->spans[i].end, bq_row_bytes(width));
+        const size_t end = 2 * (size_t)plan->spans[i].end;
+        const size_t whole_end = bq_min64(end, width / 8);
         uint32_t history = (uint32_t)(row - 2)[x] << 8 | (row - 1)[x];
-        for (; x < end; x++) {
-            const uint32_t decoded = code_byte(self, mode, plan, picks, row, x,
-                                               BQ_UNLIKELY(x == width / 8) ? width % 8 : 8, history);
-            history = mode == DECODING ? decoded : history << 8 | row[x];
-            if (mode == DECODING) {
-                row[x] = (uint8_t)history;
-            }
+        for (; x < whole_end; x++) {
+            history = step_row(self, mode, plan, picks, row, x, 8, history);
+        }
+        if (BQ_UNLIKELY(x < end) && width % 8 != 0) {
+            step_row(self, mode, plan, picks, row, x, width % 8, history);
         }
     }
     if (mode == DECODING) {
