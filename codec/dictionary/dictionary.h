@@ -12,9 +12,8 @@
 typedef enum bq_book_array {
     BQ_ARRAY_HEADS,   /* a bq_table_head for each context */
     BQ_ARRAY_SLOTS,   /* uint32_t: the encoder's hash tables */
-    BQ_ARRAY_CODES,   /* a bq_code for each entry */
+    BQ_ARRAY_ENTRIES, /* uint32_t: see bq_entry() */
     BQ_ARRAY_DECODE,  /* uint32_t: each context's root table, then any linked tables */
-    BQ_ARRAY_PATCHES, /* uint64_t: the words of each entry */
     BQ_BOOK_ARRAYS
 } bq_book_array;
 
@@ -61,17 +60,33 @@ enum { BQ_WORD_SPLIT = 0x40, BQ_WORD_LINK = 0x80, BQ_WORD_VALUE_SHIFT = 8 };
 typedef struct bq_codebook {
     const bq_table_head *heads;
     const uint32_t *slots;
-    const bq_code *codes;
+    const uint32_t *entries;
     const uint32_t *decode;
-    const uint64_t *patches;
 } bq_codebook;
 
 static inline bq_codebook bq_codebook_of(const bq_dictionary *dictionary, bq_book book)
 {
     const bq_array *const arrays = dictionary->arrays + (size_t)book * BQ_BOOK_ARRAYS;
     return (bq_codebook){arrays[BQ_ARRAY_HEADS].data, arrays[BQ_ARRAY_SLOTS].data,
-                         arrays[BQ_ARRAY_CODES].data, arrays[BQ_ARRAY_DECODE].data,
-                         arrays[BQ_ARRAY_PATCHES].data};
+                         arrays[BQ_ARRAY_ENTRIES].data, arrays[BQ_ARRAY_DECODE].data};
+}
+
+static inline size_t bq_entry_size(uint32_t side)
+{
+    return 1 + 2 * (size_t)bq_patch_words(side);
+}
+
+/* An entry is a bq_code and then each word of its patch, the low half first. Both coders need the two
+ * together, and so mostly find them in one cache line. */
+BQ_INLINE const uint32_t *bq_entry(const bq_codebook *book, size_t index, uint32_t side)
+{
+    return book->entries + index * bq_entry_size(side);
+}
+
+BQ_INLINE uint64_t bq_entry_word(const uint32_t *entry, size_t word)
+{
+    const uint32_t *const halves = entry + 1 + 2 * word;
+    return halves[0] | (uint64_t)halves[1] << 32;
 }
 
 #endif

@@ -12,22 +12,20 @@
 static size_t element_size(size_t array)
 {
     if (array < BQ_ARRAY_SMALL_CODES) {
-        return array % BQ_BOOK_ARRAYS == BQ_ARRAY_PATCHES ? sizeof(uint64_t) : sizeof(uint32_t);
+        return sizeof(uint32_t);
     }
     return array == BQ_ARRAY_SMALL_CODES ? sizeof(uint16_t) : sizeof(uint8_t);
 }
 
-static uint64_t element(const void *data, size_t size, size_t index)
+static uint32_t element(const void *data, size_t size, size_t index)
 {
     switch (size) {
     case sizeof(uint8_t):
         return ((const uint8_t *)data)[index];
     case sizeof(uint16_t):
         return ((const uint16_t *)data)[index];
-    case sizeof(uint32_t):
-        return ((const uint32_t *)data)[index];
     default:
-        return ((const uint64_t *)data)[index];
+        return ((const uint32_t *)data)[index];
     }
 }
 
@@ -35,7 +33,7 @@ static void print_list(FILE *out, const void *data, size_t size, size_t count)
 {
     (void)fputs(count == 0 ? "{0" : "{", out);
     for (size_t i = 0; i < count; i++) {
-        (void)fprintf(out, "%#" PRIx64 ",%s", element(data, size, i), i % 16 == 15 ? "\n" : "");
+        (void)fprintf(out, "%#" PRIx32 ",%s", element(data, size, i), i % 16 == 15 ? "\n" : "");
     }
     (void)fputs("}", out);
 }

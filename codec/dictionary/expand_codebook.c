@@ -28,7 +28,7 @@ typedef struct expansion {
     uint64_t probes; /* beyond each patch's first */
 } expansion;
 
-/* Honest keys take about one extra probe each. Keys made to collide would take quadratic time. */
+/* Honest keys take up to about two extra probes each. Keys made to collide would take quadratic time. */
 enum { MOST_PROBES = 16 * BQ_MAX_BOOK_ENTRIES };
 
 static bool is_refused(const expansion *to)
@@ -111,12 +111,11 @@ static void load_patch(const symbol *from, uint32_t side, uint64_t patch[BQ_MAX_
 /* Adds `count` empty entries or, at 4x4, decoding words. Returns the place of the first. */
 static uint32_t append_places(expansion *to, uint32_t count)
 {
-    bq_buffer *const words = &to->arrays[to->book == BQ_BOOK_WALK_4 ? BQ_ARRAY_DECODE : BQ_ARRAY_CODES];
-    const size_t first = words->size / sizeof(uint32_t);
-    append_zeros(words, count);
-    if (to->book != BQ_BOOK_WALK_4) {
-        append_zeros(&to->arrays[BQ_ARRAY_PATCHES], 2 * (size_t)count * bq_patch_words(to->layout.side));
-    }
+    const bool is_4 = to->book == BQ_BOOK_WALK_4;
+    bq_buffer *const words = &to->arrays[is_4 ? BQ_ARRAY_DECODE : BQ_ARRAY_ENTRIES];
+    const size_t size = is_4 ? 1 : bq_entry_size(to->layout.side);
+    const size_t first = words->size / sizeof(uint32_t) / size;
+    append_zeros(words, count * size);
     return (uint32_t)first;
 }
 
@@ -133,16 +132,19 @@ static uint32_t whole_word(const symbol *from)
 
 static void fill_places(expansion *to, symbol *with, uint32_t first, uint32_t count)
 {
-    const size_t size = bq_patch_words(to->layout.side) * sizeof(uint64_t);
+    const size_t size = bq_entry_size(to->layout.side) * sizeof(uint32_t);
     uint64_t patch[BQ_MAX_PATCH_WORDS];
     load_patch(with, to->layout.side, patch);
+    uint32_t entry[1 + 2 * BQ_MAX_PATCH_WORDS] = {with->code};
+    for (uint32_t half = 0; half < 2 * BQ_MAX_PATCH_WORDS; half++) {
+        entry[1 + half] = (uint32_t)(patch[half / 2] >> 32 * (half % 2));
+    }
     with->entry = first;
     for (uint32_t place = first; place < first + count && !has_failed(to); place++) {
         if (to->book == BQ_BOOK_WALK_4) {
             ((uint32_t *)to->arrays[BQ_ARRAY_DECODE].data)[place] = whole_word(with);
         } else {
-            ((bq_code *)to->arrays[BQ_ARRAY_CODES].data)[place] = with->code;
-            memcpy(to->arrays[BQ_ARRAY_PATCHES].data + place * size, patch, size);
+            memcpy(to->arrays[BQ_ARRAY_ENTRIES].data + place * size, entry, size);
         }
     }
 }
@@ -192,7 +194,7 @@ static void index_patch(expansion *to, const symbol *added)
     load_patch(added, side, patch);
     bq_buffer *const slots = &to->arrays[BQ_ARRAY_SLOTS];
     const bq_codebook book = {.slots = (const uint32_t *)slots->data,
-                              .patches = (const uint64_t *)to->arrays[BQ_ARRAY_PATCHES].data};
+                              .entries = (const uint32_t *)to->arrays[BQ_ARRAY_ENTRIES].data};
     const bool is_4 = to->book == BQ_BOOK_WALK_4;
     const uint32_t hash =
         is_4 ? bq_patch4_hash((uint32_t)patch[0]) : bq_patch_hash(patch, bq_patch_words(side));
@@ -215,8 +217,8 @@ static void fill_slots(expansion *to)
 {
     const symbol *const symbols = (const symbol *)to->symbols.data;
     const size_t count = to->symbols.size / sizeof *symbols;
-    /* At most half full, which keeps the probing short. */
-    const uint32_t slots = 4U << bq_top_bit(count);
+    /* Up to four fifths full: a longer probe costs less than the cache misses of a sparser table. */
+    const uint32_t slots = 2U << bq_top_bit(count + count / 4);
     to->head.first_slot = (uint32_t)(to->arrays[BQ_ARRAY_SLOTS].size / sizeof(uint32_t));
     to->head.slot_mask = slots - 1;
     append_zeros(&to->arrays[BQ_ARRAY_SLOTS], slots + BQ_SLOT_GROUP);

@@ -62,6 +62,15 @@ BQ_INLINE const uint32_t *bq_probe(const uint32_t *slot, uint32_t tag, int32_t s
 #endif
 }
 
+BQ_INLINE bool bq_entry_differs(const uint32_t *entry, const uint64_t *patch, size_t words)
+{
+    uint64_t differing = 0;
+    for (size_t i = 0; i < words; i++) {
+        differing |= bq_entry_word(entry, i) ^ patch[i];
+    }
+    return differing != 0;
+}
+
 /* Both return the patch's slot, or else the empty one that it would take. */
 BQ_INLINE const uint32_t *bq_find_patch4(const bq_codebook *book, const bq_table_head *head, uint32_t patch)
 {
@@ -75,8 +84,8 @@ BQ_INLINE const uint32_t *bq_find_patch(const bq_codebook *book, const bq_table_
     const uint32_t hash = bq_patch_hash(patch, (uint32_t)words);
     for (const uint32_t *slot = bq_home_slot(book, head, hash);; slot++) {
         slot = bq_probe(slot, hash >> BQ_SLOT_TAG_AT, BQ_SLOT_TAG_AT);
-        if (*slot == 0 || !BQ_UNLIKELY(memcmp(book->patches + (*slot & BQ_SLOT_ENTRY) * words, patch,
-                                              words * sizeof *patch) != 0)) {
+        if (*slot == 0 ||
+            !BQ_UNLIKELY(bq_entry_differs(bq_entry(book, *slot & BQ_SLOT_ENTRY, side), patch, words))) {
             return slot;
         }
     }

@@ -36,7 +36,7 @@ BQ_INLINE bool bq_write_patch(bq_bit_writer *writer, const bq_codebook *book, ui
 {
     const bq_table_head *const head = &book->heads[context];
     const uint32_t slot = *bq_find_patch(book, head, patch, side);
-    bq_put_code(writer, slot != 0 ? book->codes[slot & BQ_SLOT_ENTRY] : head->split);
+    bq_put_code(writer, slot != 0 ? *bq_entry(book, slot & BQ_SLOT_ENTRY, side) : head->split);
     bq_flush_bits(writer);
     return slot == 0;
 }
@@ -104,11 +104,11 @@ BQ_INLINE bool bq_read_patch(bq_bit_reader *reader, const bq_codebook *books, bq
         bq_drop_bits(reader, split & BQ_LENGTH_MASK);
         return false;
     }
-    const size_t entry = bq_follow_word(reader, book, word);
-    const size_t words = bq_patch_words(bq_books[book].side);
-    bq_drop_bits(reader, books[book].codes[entry] & BQ_LENGTH_MASK);
-    for (size_t i = 0; i < words; i++) {
-        patch[i] = books[book].patches[entry * words + i];
+    const uint32_t side = bq_books[book].side;
+    const uint32_t *const entry = bq_entry(&books[book], bq_follow_word(reader, book, word), side);
+    bq_drop_bits(reader, *entry & BQ_LENGTH_MASK);
+    for (size_t i = 0; i < bq_patch_words(side); i++) {
+        patch[i] = bq_entry_word(entry, i);
     }
     return true;
 }
