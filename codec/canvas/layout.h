@@ -11,15 +11,35 @@ static inline bool bq_is_tone(bq_layout layout)
     return layout >= BQ_LAYOUT_GREY_8 && layout <= BQ_LAYOUT_RGBA_16;
 }
 
+static inline bool bq_is_numbers(bq_layout layout)
+{
+    const uint32_t sample = (uint32_t)layout & UINT8_MAX;
+    return ((uint32_t)layout >> 8) - 1 < BQ_MAX_CHANNELS && sample <= BQ_SAMPLE_F64 &&
+           sample != BQ_SAMPLE_F16 - 1;
+}
+
+/* Any known layout but the bi-level ones. */
+static inline bool bq_has_samples(bq_layout layout)
+{
+    return bq_is_tone(layout) || bq_is_numbers(layout);
+}
+
 static inline uint32_t bq_channels_of(bq_layout layout)
 {
-    BQ_ASSERT(bq_is_tone(layout));
-    return ((uint32_t)layout - BQ_LAYOUT_GREY_8) % 4 + 1;
+    BQ_ASSERT(bq_has_samples(layout));
+    return bq_is_tone(layout) ? ((uint32_t)layout - BQ_LAYOUT_GREY_8) % 4 + 1 : (uint32_t)layout >> 8;
+}
+
+static inline bq_sample bq_sample_of(bq_layout layout)
+{
+    return layout >= BQ_LAYOUT_FIRST_NUMBERS ? (bq_sample)((uint32_t)layout & UINT8_MAX)
+           : layout >= BQ_LAYOUT_GREY_16     ? BQ_SAMPLE_U16
+                                             : BQ_SAMPLE_U8;
 }
 
 static inline uint32_t bq_sample_bytes(bq_layout layout)
 {
-    return layout >= BQ_LAYOUT_GREY_16 ? 2 : 1;
+    return BQ_SAMPLE_BYTES(bq_sample_of(layout));
 }
 
 static inline uint32_t bq_pixel_bytes(bq_layout layout)
@@ -40,7 +60,7 @@ static inline uint32_t bq_row_bytes(uint32_t width)
 /* The bytes in a row of that layout; 0 for an unknown one, or for more than a size_t holds. */
 static inline size_t bq_layout_row_size(bq_layout layout, uint32_t width)
 {
-    if (bq_is_tone(layout)) {
+    if (bq_has_samples(layout)) {
         return width <= SIZE_MAX / bq_pixel_bytes(layout) ? (size_t)width * bq_pixel_bytes(layout) : 0;
     }
     return layout == BQ_LAYOUT_BITS ? bq_row_bytes(width) : layout == BQ_LAYOUT_BYTES ? width : 0;

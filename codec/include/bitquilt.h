@@ -85,8 +85,39 @@ typedef enum bq_layout {
     BQ_LAYOUT_GREY_16 = 7, /* uint16_t in the machine's byte order, aligned or not */
     BQ_LAYOUT_GREY_ALPHA_16 = 8,
     BQ_LAYOUT_RGB_16 = 9,
-    BQ_LAYOUT_RGBA_16 = 10
+    BQ_LAYOUT_RGBA_16 = 10,
+    /* BQ_LAYOUT_NUMBERS() gives the values between these two. */
+    BQ_LAYOUT_FIRST_NUMBERS = 1 << 8,
+    BQ_LAYOUT_LIMIT = 1 << 24
 } bq_layout;
+
+/* Unsigned, signed and IEEE 754 numbers, in the machine's byte order, aligned or not. */
+typedef enum bq_sample {
+    BQ_SAMPLE_U8 = 0,
+    BQ_SAMPLE_U16 = 1,
+    BQ_SAMPLE_U32 = 2,
+    BQ_SAMPLE_U64 = 3,
+    BQ_SAMPLE_I8 = 4,
+    BQ_SAMPLE_I16 = 5,
+    BQ_SAMPLE_I32 = 6,
+    BQ_SAMPLE_I64 = 7,
+    BQ_SAMPLE_F16 = 9,
+    BQ_SAMPLE_F32 = 10,
+    BQ_SAMPLE_F64 = 11
+} bq_sample;
+
+#define BQ_SAMPLE_BYTES(sample) (UINT32_C(1) << (uint32_t)(sample) % 4)
+
+/* Labels and measurements: 1 to BQ_MAX_CHANNELS interleaved numbers a pixel, kept bit for bit. A page is
+ * written and read in one and the same such layout. */
+#define BQ_LAYOUT_NUMBERS(sample, channels) ((bq_layout)((uint32_t)(channels) << 8 | (uint32_t)(sample)))
+#define BQ_MAX_CHANNELS 4096
+
+/* These two take the layouts of grey, colour and numbers. */
+BQ_API bq_sample bq_layout_sample(bq_layout layout);
+BQ_API uint32_t bq_layout_channels(bq_layout layout);
+/* The bytes in a row of any layout; 0 for an unknown one, or for more than a size_t holds. */
+BQ_API size_t bq_row_size(bq_layout layout, uint32_t width);
 
 /* Pixels in the caller's memory: a whole image or some of its rows. Encoding never writes to them. */
 typedef struct bq_image {
@@ -118,7 +149,8 @@ typedef struct bq_ratio {
  * Start from BQ_METADATA_INIT; a field left at zero takes no room in the file.
  *
  * A grey or colour page has no `colours`, and its `colour_channels` follow from its layout. None of its
- * samples may exceed `colour_maximum`, for which 0 means the largest that the layout holds. */
+ * samples may exceed `colour_maximum`, for which 0 means the largest that the layout holds. A page of numbers
+ * has none of the three. */
 typedef struct bq_metadata {
     uint32_t struct_size;
     uint32_t orientation;  /* 1 to 8 as in TIFF and Exif, or 0 for none */
@@ -141,6 +173,70 @@ typedef struct bq_metadata {
 
 /* As BQ_METADATA_INIT, for bindings. `struct_size` is the size of the caller's struct. */
 BQ_API void bq_metadata_init(bq_metadata *metadata, uint32_t struct_size);
+
+/* ---- Stored numbers ----
+ *
+ * A page has a picture and stored numbers. They differ for a palette, for a transparent colour, and where 0
+ * is white. An encoder is given the stored numbers; a decoder gives the picture, unless it is asked for the
+ * numbers. The rows of a bi-level page are always its picture, and a page of numbers has no picture but its
+ * numbers. */
+
+typedef enum bq_mapping {
+    BQ_MAPPING_NONE = 0,
+    /* The first channel is the maximum less the picture's, so that 0 is white. On a page of plain white and
+     * black the bits are the opposite of its rows', so that 0 is black. */
+    BQ_MAPPING_INVERTED = 1,
+    BQ_MAPPING_PALETTE = 2, /* a grey layout holds indices, and maybe alpha. One past the palette is black. */
+    BQ_MAPPING_TRANSPARENT = 3 /* one colour of a grey or RGB layout is transparent */
+} bq_mapping;
+
+typedef enum bq_origin {
+    BQ_ORIGIN_UNKNOWN = 0,
+    BQ_ORIGIN_PNM = 1,
+    BQ_ORIGIN_PNG = 2,
+    BQ_ORIGIN_TIFF = 3,
+    BQ_ORIGIN_JPEG = 4,
+    BQ_ORIGIN_BMP = 5,
+    BQ_ORIGIN_GIF = 6,
+    BQ_ORIGIN_LIMIT = 16
+} bq_origin;
+
+/* How a page was stored before it was encoded. Start from zeros and `struct_size`. */
+typedef struct bq_storage {
+    uint32_t struct_size;
+    bq_origin origin;
+    uint32_t repaired; /* 1: the original was damaged, and some pixels are a guess */
+    bq_mapping mapping;
+    /* Of the stored numbers. An encoder takes both from the page, unless that is bi-level. There they go with
+     * `pair`, and are BQ_LAYOUT_BITS and 0 without one. The maximum is 0 for a layout of numbers. */
+    bq_layout layout;
+    uint32_t maximum;
+    /* A bi-level page's stored pixels for 0 and for 1, as a row of `layout`. NULL if they are its bits or its
+     * metadata's colours, inverted or not. */
+    const uint8_t *pair;
+    const uint16_t *palette;   /* `palette_size` entries of `palette_channels` samples */
+    uint32_t palette_size;     /* 1 to 65536 */
+    uint32_t palette_channels; /* 3 RGB, or 4 RGBA */
+    uint32_t palette_maximum;  /* 255 or 65535 */
+    uint32_t transparent[3];   /* the samples of the transparent colour; grey has only the first */
+} bq_storage;
+
+/* For stored numbers in a grey or colour layout: returns the layout of their picture, and sets the channels
+ * and the maximum of `metadata` to the picture's. Any other layout is returned as it is. */
+BQ_API bq_layout bq_picture_layout(const bq_storage *storage, bq_metadata *metadata);
+
+/* Fills `picture`, which has that layout and the same size, from `numbers`. The two must not overlap. */
+BQ_API void bq_make_picture(const bq_storage *storage, const bq_image *numbers, const bq_image *picture);
+
+/* Bytes that go with a page, and that the codec does not look into. The command keeps metadata in them. */
+typedef struct bq_attachment {
+    const uint8_t *data; /* NULL if they were lost to damage */
+    size_t size;
+} bq_attachment;
+
+/* For one page. */
+#define BQ_MAX_ATTACHMENTS 32
+#define BQ_MAX_ATTACHED_BYTES (UINT32_C(80) << 20)
 
 /* ---- One call ---- */
 
@@ -228,7 +324,7 @@ typedef enum bq_option {
     BQ_OPTION_PLAIN_KERNELS = 2, /* 1: use the plain C kernels whatever the CPU has; default 0 */
     BQ_OPTION_MAX_WIDTH = 3,     /* 1 to 2^31 - 1 */
     BQ_OPTION_MAX_HEIGHT = 4,    /* 1 to 2^31 - 1 */
-    BQ_OPTION_MAX_PIXELS = 5,    /* of one page; 1 or more */
+    BQ_OPTION_MAX_PIXELS = 5,    /* of one page, where a pixel counts once for every 8 bytes; 1 or more */
     BQ_OPTION_MAX_PAGES = 6,     /* 1 to 2^32 - 1 */
     /* Encoder only. */
     BQ_OPTION_METHOD = 100,    /* a bq_method; a level's number is its method. Default: level 2. */
@@ -241,8 +337,10 @@ typedef enum bq_option {
     BQ_OPTION_REMOVE_SPECKS = 112, /* 1: the first flips remove lone pixels, which are components or holes */
     BQ_OPTION_REFINE = 113,        /* add this many passes, up to BQ_MAX_PASSES, that undo the flips */
     /* Decoder only. */
-    BQ_OPTION_PASSES = 200 /* apply at most this many passes, up to BQ_MAX_PASSES, and accept a file that is
-                              cut off after them; or BQ_ALL_PASSES (default) */
+    BQ_OPTION_PASSES = 200, /* apply at most this many passes, up to BQ_MAX_PASSES, and accept a file that is
+                               cut off after them; or BQ_ALL_PASSES (default) */
+    BQ_OPTION_STORED_NUMBERS = 201 /* 1: the layout, metadata and rows of the pages to come are those that the
+                                      encoder was given; 0 (default): those of the picture */
 } bq_option;
 
 #define BQ_ALL_PIXELS UINT64_C(1000000000)
@@ -278,6 +376,11 @@ BQ_API bq_status bq_encoder_set(bq_encoder *encoder, bq_option option, uint64_t 
 /* The dictionary for the pages begun from now on. NULL (default) picks a shipped one for each page. Grey and
  * colour pages take a shipped one too, unless this one has learned from such images. */
 BQ_API void bq_encoder_set_dictionary(bq_encoder *encoder, const bq_dictionary *dictionary);
+
+/* These two apply to the next page that is begun, and take copies. Attachments keep their order, and one that
+ * recent pages had too is stored once. Too many, or too many bytes, are BQ_ERROR_LIMIT. */
+BQ_API bq_status bq_encoder_set_storage(bq_encoder *encoder, const bq_storage *storage);
+BQ_API bq_status bq_encoder_attach(bq_encoder *encoder, const uint8_t *data, size_t size);
 
 /* Encodes a file of one page. `metadata` may be NULL. *data belongs to the encoder and is valid until it
  * starts another file. On failure *data is NULL and *size is 0. */
@@ -316,8 +419,8 @@ BQ_API const char *bq_encoder_error(const bq_encoder *encoder);
  *
  * Open a file, then call bq_decoder_next_page() until it returns BQ_END, reading the rows of the pages
  * that are wanted. Rows are handed out only after their checksum has passed; what is skipped is not
- * checked, but for each page's first tile, whose checksum vouches for the header. After a failure the only
- * way on is to open a file again. */
+ * checked, but for the headers. After a failure the only way on is to open a file again. To get past damage,
+ * see bq_decoder_set_salvage(). */
 
 typedef struct bq_decoder bq_decoder;
 
@@ -331,6 +434,9 @@ typedef struct bq_source {
     /* Moves `size` bytes ahead, maybe past the end, or returns false. If NULL, they are read. */
     bool (*skip)(void *user, uint64_t size);
     uint64_t size; /* of the whole file, or 0 if unknown */
+    /* Moves to that many bytes from the start, or returns false. It may be NULL, and is used only with a
+     * `size`, for bq_decoder_seek_page() and for salvage. */
+    bool (*seek)(void *user, uint64_t position);
 } bq_source;
 
 typedef struct bq_page {
@@ -348,6 +454,10 @@ typedef struct bq_page {
     uint32_t passes;             /* of refinement, which together undo the flips */
     uint64_t
         pass_ends[1 + BQ_MAX_PASSES]; /* with passes: where in the file the lossy image and each pass end */
+    uint32_t index;                   /* in its file, from 0 */
+    uint32_t attachment_count;
+    const bq_attachment *attachments;
+    const bq_storage *storage; /* never NULL */
 } bq_page;
 
 typedef enum bq_coding {
@@ -372,6 +482,29 @@ typedef struct bq_region {
 
 typedef void (*bq_region_function)(void *user, const bq_region *region);
 
+typedef enum bq_lost {
+    BQ_LOST_TILE = 1,     /* its pixels are filled with diagonal stripes */
+    BQ_LOST_PAGES = 2,    /* they are passed over */
+    BQ_LOST_REST = 3,     /* the file ends here, and pages may be missing from `page` on */
+    BQ_LOST_METADATA = 4, /* the page lacks its ICC profile or an attachment */
+    BQ_LOST_FRAMING = 5   /* bytes that hold no pixels, such as the signature or the index */
+} bq_lost;
+
+typedef struct bq_damage {
+    bq_lost lost;
+    bq_status status;    /* with which the call fails if it is not to go on */
+    uint32_t page;       /* from 0 */
+    uint32_t page_count; /* for BQ_LOST_PAGES */
+    uint32_t x;          /* these four are the place of a lost tile */
+    uint32_t y;
+    uint32_t width;
+    uint32_t height;
+    const char *text; /* one line, which counts pages from 1 */
+} bq_damage;
+
+/* Returns whether to go on. It must not call the decoder, and runs as the `use` of bq_decoder_push_rows(). */
+typedef bool (*bq_damage_function)(void *user, const bq_damage *damage);
+
 /* NULL if memory runs out, or if the allocator, which may itself be NULL, lacks a field. */
 BQ_API bq_decoder *bq_decoder_create(void);
 BQ_API bq_decoder *bq_decoder_create_with(const bq_allocator *allocator);
@@ -388,6 +521,10 @@ BQ_API void bq_decoder_set_dictionary(bq_decoder *decoder, const bq_dictionary *
  * then runs slower and on the calling thread alone. NULL turns it off. */
 BQ_API void bq_decoder_set_observer(bq_decoder *decoder, bq_region_function observe, void *user);
 
+/* Has each damage reported, before any rows that it touches are handed out, and goes on past it if `report`
+ * agrees. Set it before opening a file, to get past a damaged signature too. NULL (default) fails at once. */
+BQ_API void bq_decoder_set_salvage(bq_decoder *decoder, bq_damage_function report, void *user);
+
 /* Starts on a file in memory, which must stay in place while it is decoded, or on a streamed one. */
 BQ_API bq_status bq_decoder_open_memory(bq_decoder *decoder, const uint8_t *data, size_t size);
 BQ_API bq_status bq_decoder_open(bq_decoder *decoder, const bq_source *source);
@@ -396,6 +533,14 @@ BQ_API bq_status bq_decoder_open(bq_decoder *decoder, const bq_source *source);
  * dictionary. *page is valid until the next call of this or an open function, and NULL unless the result is
  * BQ_OK. BQ_END confirms that the file ended where it should. */
 BQ_API bq_status bq_decoder_next_page(bq_decoder *decoder, const bq_page **page);
+
+/* As bq_decoder_next_page(), for the page of that index; BQ_END if the file has no such page. Damage to other
+ * pages does not matter, and a lost page is a failure even with salvage. In memory, or with a source that can
+ * seek, it goes to any page in a few reads. Otherwise it reads ahead, and cannot go back. */
+BQ_API bq_status bq_decoder_seek_page(bq_decoder *decoder, uint32_t index, const bq_page **page);
+
+/* Pages that the file is known to have so far; all of them after BQ_END. */
+BQ_API uint32_t bq_decoder_page_count(const bq_decoder *decoder);
 
 /* Before a page's first rows: narrows it to a rectangle inside it. Only the tiles that it touches are
  * decoded. A rectangle that is empty or sticks out is BQ_ERROR_ARGUMENT and changes nothing. */
