@@ -434,10 +434,10 @@ typedef struct bq_source {
     /* Moves `size` bytes ahead, maybe past the end, or returns false. If NULL, they are read. */
     bool (*skip)(void *user, uint64_t size);
     uint64_t size; /* of the whole file, or 0 if unknown */
-    /* Moves to that many bytes from the start, or returns false. It may be NULL, and is used only with a
-     * `size`, for bq_decoder_seek_page() and for salvage. */
-    bool (*seek)(void *user, uint64_t position);
 } bq_source;
+
+/* Moves a source to that many bytes from its start, or returns false. */
+typedef bool (*bq_seek_function)(void *user, uint64_t position);
 
 typedef struct bq_page {
     uint32_t width;
@@ -528,6 +528,9 @@ BQ_API void bq_decoder_set_salvage(bq_decoder *decoder, bq_damage_function repor
 /* Starts on a file in memory, which must stay in place while it is decoded, or on a streamed one. */
 BQ_API bq_status bq_decoder_open_memory(bq_decoder *decoder, const uint8_t *data, size_t size);
 BQ_API bq_status bq_decoder_open(bq_decoder *decoder, const bq_source *source);
+/* The same for a source that knows its size and can move both ways. `seek` gets the source's `user`. */
+BQ_API bq_status bq_decoder_open_seekable(bq_decoder *decoder, const bq_source *source,
+                                          bq_seek_function seek);
 
 /* Skips what is left of the current page, then reads and checks the next page's header; it needs no
  * dictionary. *page is valid until the next call of this or an open function, and NULL unless the result is

@@ -60,8 +60,12 @@ static const image_format *choose_format(job *task)
     while ((result = coded_reader_next_page(&reader, &task->why)) == PAGE_READY) {
         if (is_wanted(settings, &reader)) {
             const bq_metadata metadata = metadata_to_write(settings, reader.page);
-            fits_png &= image_format_holds(image_format_named("png"), reader.page->layout, &metadata);
-            fits_tiff &= image_format_holds(image_format_named("tif"), reader.page->layout, &metadata);
+            fits_png &=
+                image_format_holds(image_format_named("png"),
+                                   &(image_page){.layout = reader.page->layout, .metadata = metadata});
+            fits_tiff &=
+                image_format_holds(image_format_named("tif"),
+                                   &(image_page){.layout = reader.page->layout, .metadata = metadata});
             pages++;
         }
         if (settings->page == reader.page_number) {
@@ -95,8 +99,10 @@ static bool decode_page(decoding *state)
     }
     rectangle area = settings->crop;
     return coded_reader_crop(&state->reader, &area, &task->why) &&
-           job_wrote(task, writer_begin_page(state->writer, area.width, area.height, layout, &metadata,
-                                             &task->why)) &&
+           job_wrote(task, writer_begin_page(state->writer,
+                                             &(image_page){area.width, area.height, layout,
+                                                           .metadata = metadata, .items = &(item_list){0}},
+                                             0, &task->why)) &&
            coded_reader_decode(&state->reader, write_band, state, &task->why);
 }
 

@@ -23,7 +23,8 @@ endif()
 
 add_library(bitquilt_imageio STATIC
   binarize.c colours.c page_reader.c reader.c tones.c two_tone.c writer.c
-  metadata/items.c
+  metadata/items.c metadata/meaning.c
+  formats/source.c
   formats/png_sink.c formats/pnm_sink.c formats/tiff_sink.c
   formats/exif.c formats/jpeg_source.c formats/png_source.c formats/pnm_source.c
   formats/tiff_log.c formats/tiff_rows.c formats/tiff_source.c

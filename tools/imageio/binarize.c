@@ -12,6 +12,9 @@
 static bool threshold_page(const two_tone *tones, const bq_image *image, failure *why)
 {
     const image_page *page = tones->page;
+    if (is_numbers(page->layout)) {
+        return FAIL(why, "the image has more than two values, and such samples have no picture to binarize");
+    }
     uint8_t *luma = allocate(page->height, page->width, why);
     if (luma == NULL) {
         return false;

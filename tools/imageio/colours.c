@@ -3,6 +3,8 @@
 
 #include <string.h>
 
+#include "tools/imageio/tones.h"
+
 /* The weights of binarization's luma; they add up to LUMA_ONE. */
 enum { LUMA_RED = 19595, LUMA_GREEN = 38470, LUMA_BLUE = 7471, LUMA_ONE = 65536 };
 
@@ -63,6 +65,22 @@ bool colours_are_white_and_black(const bq_metadata *metadata)
            as_rgba(metadata, 1).red == 0;
 }
 
+void set_colours(bq_metadata *metadata, const bq_storage *storage, const uint8_t *pair)
+{
+    uint8_t stored[2 * MAX_PIXEL_SIZE];
+    uint8_t shown[2 * MAX_PIXEL_SIZE];
+    const bq_layout layout = bq_picture_layout(storage, metadata);
+    bq_make_picture(storage,
+                    &(bq_image){2, 1, storage->layout, sizeof stored,
+                                memcpy(stored, pair, bq_row_size(storage->layout, 2))},
+                    &(bq_image){2, 1, layout, sizeof shown, shown});
+    const size_t channels = metadata->colour_channels;
+    for (size_t i = 0; i < 2 * channels; i++) {
+        metadata->colours[i / channels][i % channels] =
+            (uint16_t)load_sample(shown, layout_sample_size(layout), i);
+    }
+}
+
 void clear_colours(bq_metadata *metadata)
 {
     metadata->colour_channels = 0;
@@ -90,14 +108,14 @@ bool convert_colours(bq_metadata *metadata, uint32_t channels, uint32_t maximum)
     return exact;
 }
 
-pixel_pair colours_as_pixels(const bq_metadata *metadata, byte_order order)
+pixel_pair colours_as_pixels(const bq_metadata *metadata, byte_order order, uint8_t room[2 * MAX_PIXEL_SIZE])
 {
     const size_t sample_size = metadata->colour_maximum > UINT8_MAX ? 2 : 1;
-    pixel_pair pixels = {.size = metadata->colour_channels * sample_size};
+    const pixel_pair pixels = {metadata->colour_channels * sample_size, room};
     for (size_t index = 0; index < 2; index++) {
         for (size_t channel = 0; channel < metadata->colour_channels; channel++) {
             const uint16_t sample = metadata->colours[index][channel];
-            uint8_t *bytes = pixels.bytes[index] + channel * sample_size;
+            uint8_t *bytes = room + index * pixels.size + channel * sample_size;
             if (sample_size == 2 && order == NATIVE_ORDER) {
                 memcpy(bytes, &sample, sizeof sample);
             } else {
@@ -112,14 +130,14 @@ pixel_pair colours_as_pixels(const bq_metadata *metadata, byte_order order)
 void expand_row(const pixel_pair *pixels, const uint8_t *packed, uint32_t width, uint8_t *row)
 {
     if (pixels->size == 1) {
-        const uint8_t values[2] = {pixels->bytes[0][0], pixels->bytes[1][0]};
+        const uint8_t values[2] = {pixels->bytes[0], pixels->bytes[1]};
         for (size_t x = 0; x < width; x++) {
             row[x] = values[packed_pixel(packed, x)];
         }
         return;
     }
     for (size_t x = 0; x < width; x++) {
-        memcpy(row + x * pixels->size, pixels->bytes[packed_pixel(packed, x)], pixels->size);
+        memcpy(row + x * pixels->size, pixels->bytes + packed_pixel(packed, x) * pixels->size, pixels->size);
     }
 }
 

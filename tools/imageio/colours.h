@@ -35,22 +35,24 @@ bool colours_are_opaque(const bq_metadata *metadata);
 bool colours_are_grey(const bq_metadata *metadata);
 bool colours_are_white_and_black(const bq_metadata *metadata);
 
+/* Makes them the picture of two stored pixels, which are a row of the storage's layout of grey or colour. */
+void set_colours(bq_metadata *metadata, const bq_storage *storage, const uint8_t *pair);
+
 /* Makes them plain white and black. */
 void clear_colours(bq_metadata *metadata);
 
 /* Restates the colours with other channels and another maximum; false if a sample had to be rounded. */
 bool convert_colours(bq_metadata *metadata, uint32_t channels, uint32_t maximum);
 
-/* The bytes of one pixel of either colour, with 16-bit samples in the machine's order or the high byte first.
- */
+/* The whole pixels that a 0 and a 1 stand for, one after the other. */
 typedef struct pixel_pair {
-    size_t size;
-    uint8_t bytes[2][MAX_PIXEL_SIZE];
+    size_t size; /* of each */
+    const uint8_t *bytes;
 } pixel_pair;
 
 typedef enum byte_order { NATIVE_ORDER, HIGH_BYTE_FIRST } byte_order;
 
-pixel_pair colours_as_pixels(const bq_metadata *metadata, byte_order order);
+pixel_pair colours_as_pixels(const bq_metadata *metadata, byte_order order, uint8_t room[2 * MAX_PIXEL_SIZE]);
 
 /* Turns a packed row into whole pixels. */
 void expand_row(const pixel_pair *pixels, const uint8_t *packed, uint32_t width, uint8_t *row);

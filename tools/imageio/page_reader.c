@@ -8,25 +8,26 @@
 #include <unistd.h>
 
 #include "tools/imageio/binarize.h"
+#include "tools/imageio/metadata/meaning.h"
 #include "tools/imageio/streams/descriptors.h"
 #include "tools/imageio/streams/memory.h"
 #include "tools/imageio/tones.h"
 
 enum { MOST_KEPT_IN_MEMORY = 8 << 20 };
 
-bool page_reader_open(page_reader *pages, input_file *input, const image_limits *limits, bool binarize,
+bool page_reader_open(page_reader *pages, input_file *input, const reading_options *options, bool binarize,
                       failure *why)
 {
-    *pages = (page_reader){.reader = image_open(input, limits, why), .binarize = binarize};
-    if (pages->reader != NULL && !binarize) {
-        image_keep_premultiplied(pages->reader);
-    }
+    reading_options reading = *options;
+    reading.view = binarize ? VIEW_STRAIGHT_PICTURE : reading.view;
+    *pages = (page_reader){.reader = image_open(input, &reading, why), .binarize = binarize};
     return pages->reader != NULL;
 }
 
 static void release_page(page_reader *pages)
 {
     two_tone_end(&pages->tones);
+    clear_items(&pages->still_true);
     free(pages->whole.pixels);
     free(pages->packed_row);
     if (pages->seen != NULL) {
@@ -41,7 +42,7 @@ static bool is_black_and_white(const image_page *page)
     bq_metadata swapped = page->metadata;
     memcpy(swapped.colours[0], page->metadata.colours[1], sizeof swapped.colours[0]);
     memcpy(swapped.colours[1], page->metadata.colours[0], sizeof swapped.colours[1]);
-    return page->layout == SAMPLES_PACKED &&
+    return page->layout == BQ_LAYOUT_BITS &&
            (colours_are_white_and_black(&page->metadata) || colours_are_white_and_black(&swapped));
 }
 
@@ -74,15 +75,15 @@ static FILE *open_store(uint64_t size, failure *why)
 
 static two_tone_result search_third_colour(page_reader *pages, failure *why)
 {
-    const size_t row_size = packed_row_size(pages->width);
+    const size_t row_size = packed_row_size(pages->page.width);
     pages->packed_row = allocate(1, row_size, why);
     if (pages->packed_row == NULL ||
-        (pages->seen = open_store((uint64_t)row_size * pages->height, why)) == NULL) {
+        (pages->seen = open_store((uint64_t)row_size * pages->page.height, why)) == NULL) {
         return TWO_TONE_FAILED;
     }
     bool kept = true;
     two_tone_result result = TWO_TONE_OK;
-    while (kept && result == TWO_TONE_OK && pages->tones.rows_done < pages->height) {
+    while (kept && result == TWO_TONE_OK && pages->tones.rows_done < pages->page.height) {
         result = two_tone_read(&pages->tones, pages->packed_row, 1, why);
         kept = result != TWO_TONE_OK || fwrite(pages->packed_row, row_size, 1, pages->seen) == 1;
     }
@@ -113,41 +114,60 @@ static bool find_kind(page_reader *pages, const image_page *page, failure *why)
     if (!two_tone_begin(&pages->tones, pages->reader, page, why)) {
         return false;
     }
-    pages->metadata = pages->tones.metadata;
-    if (page->layout == SAMPLES_PACKED || pages->metadata.colour_channels == 0) {
-        return true;
-    }
-    const two_tone_result result = search_third_colour(pages, why);
-    if (result == TWO_TONE_MORE_COLOURS || needs_premultiplying(&pages->metadata)) {
-        pages->metadata = page->metadata;
-        pages->layout = tone_layout(&page->metadata);
+    const bool is_plain = pages->tones.metadata.colour_channels == 0 && !is_numbers(page->layout);
+    const two_tone_result result =
+        page->layout == BQ_LAYOUT_BITS || is_plain ? TWO_TONE_OK : search_third_colour(pages, why);
+    if (result == TWO_TONE_OK && !needs_premultiplying(&pages->tones.metadata)) {
+        pages->page.layout = BQ_LAYOUT_BITS;
+        pages->page.metadata = pages->tones.metadata;
+        pages->page.storage = pages->tones.storage;
     }
     return result != TWO_TONE_FAILED;
 }
 
+/* What describes the file's own samples does not go with black and white. */
+static bool forget_samples(page_reader *pages, failure *why)
+{
+    image_page *const page = &pages->page;
+    if (page->metadata.icc_profile_size != 0) {
+        note_dropped(pages->reader, "ICC profile");
+        page->metadata.icc_profile_size = 0;
+    }
+    for (size_t i = 0; i < page->items->count; i++) {
+        const metadata_item *const item = &page->items->items[i];
+        if ((item_depends_on(item) & CHANGED_SAMPLES) == 0) {
+            if (!add_item(&pages->still_true, *item, why)) {
+                return false;
+            }
+        } else if (item->space != SPACE_FORM) {
+            note_dropped(pages->reader, item_kind(item));
+        }
+    }
+    page->items = &pages->still_true;
+    return true;
+}
+
+static bool binarize(page_reader *pages, const image_page *page, failure *why)
+{
+    const bool is_done = is_black_and_white(page);
+    if (!(is_done ? find_kind(pages, page, why) : binarize_page(pages->reader, page, &pages->whole, why))) {
+        return false;
+    }
+    pages->page.layout = BQ_LAYOUT_BITS;
+    pages->page.storage = (bq_storage){sizeof(bq_storage), page->storage.origin, page->storage.repaired,
+                                       .layout = BQ_LAYOUT_BITS};
+    clear_colours(&pages->page.metadata);
+    return (is_done && page->metadata.colour_channels == 1) || forget_samples(pages, why);
+}
+
 static bool begin_page(page_reader *pages, const image_page *page, failure *why)
 {
-    pages->width = page->width;
-    pages->height = page->height;
-    pages->layout = BQ_LAYOUT_BITS;
+    pages->page = *page;
     pages->next_row = 0;
-    bool begun = false;
-    if (pages->binarize && !is_black_and_white(page)) {
-        pages->metadata = page->metadata;
-        clear_colours(&pages->metadata);
-        begun = binarize_page(pages->reader, page, &pages->whole, why);
-    } else {
-        begun = find_kind(pages, page, why);
-    }
-    if (pages->layout == BQ_LAYOUT_BITS) {
-        /* A profile does not describe binarized pixels, nor fit a palette that became one grey channel. */
-        const bool is_restated = pages->whole.pixels != NULL ||
-                                 (pages->metadata.colour_channels == 0 && page->metadata.colour_channels > 1);
-        if (is_restated && pages->metadata.icc_profile_size != 0) {
-            note_dropped(pages->reader, "ICC profile");
-            pages->metadata.icc_profile_size = 0;
-        }
-        pages->metadata.premultiplied = 0;
+    const bool begun = pages->binarize ? binarize(pages, page, why) : find_kind(pages, page, why);
+    pages->page.row_size = bq_row_size(pages->page.layout, page->width);
+    if (pages->page.layout == BQ_LAYOUT_BITS) {
+        pages->page.metadata.premultiplied = 0;
     }
     return begun;
 }
@@ -167,8 +187,8 @@ static bool read_tone_rows(page_reader *pages, uint8_t *rows, uint32_t count, fa
          count--, pages->next_row++, rows += tones->page->row_size) {
         if (pages->next_row == tones->rows_done) {
             memcpy(rows, tones->row, tones->page->row_size);
-        } else if (fread(pages->packed_row, packed_row_size(pages->width), 1, pages->seen) == 1) {
-            expand_row(&tones->pixels, pages->packed_row, pages->width, rows);
+        } else if (fread(pages->packed_row, packed_row_size(pages->page.width), 1, pages->seen) == 1) {
+            expand_row(&tones->pixels, pages->packed_row, pages->page.width, rows);
         } else {
             return fail_to_keep_rows(why);
         }
@@ -178,10 +198,10 @@ static bool read_tone_rows(page_reader *pages, uint8_t *rows, uint32_t count, fa
 
 bool page_reader_read_rows(page_reader *pages, uint8_t *rows, uint32_t count, failure *why)
 {
-    if (pages->layout != BQ_LAYOUT_BITS) {
+    if (pages->page.layout != BQ_LAYOUT_BITS) {
         return read_tone_rows(pages, rows, count, why);
     }
-    const size_t row_size = packed_row_size(pages->width);
+    const size_t row_size = packed_row_size(pages->page.width);
     if (pages->whole.pixels != NULL) {
         memcpy(rows, pages->whole.pixels + pages->next_row * row_size, count * row_size);
         pages->next_row += count;

@@ -1,5 +1,5 @@
 /* The pages of an image file as the encoder takes them: rows in one of its layouts, and the metadata to store
- * with them. A page of at most two colours is bi-level, however deep its samples are. */
+ * with them. A page of at most two pixel values is bi-level, however deep its samples are. */
 #ifndef BITQUILT_TOOLS_PAGE_READER_H
 #define BITQUILT_TOOLS_PAGE_READER_H
 
@@ -8,13 +8,11 @@
 #include "tools/imageio/two_tone.h"
 
 typedef struct page_reader {
-    uint32_t width;
-    uint32_t height;
-    bq_layout layout;
-    bq_metadata metadata;
+    image_page page;
     image_reader *reader;
 
     bool binarize;
+    item_list still_true; /* of a binarized page */
     two_tone tones;
     bq_image whole; /* a binarized page */
     FILE *seen;     /* the packed rows that were read in search of a third colour */
@@ -23,10 +21,10 @@ typedef struct page_reader {
 } page_reader;
 
 /* With `binarize`, every page is black and white. Call page_reader_close() whatever the result. */
-bool page_reader_open(page_reader *pages, input_file *input, const image_limits *limits, bool binarize,
+bool page_reader_open(page_reader *pages, input_file *input, const reading_options *options, bool binarize,
                       failure *why);
 
-/* As image_next_page(); sets the size, the layout and the metadata. */
+/* As image_next_page(); sets pages->page. */
 page_result page_reader_next(page_reader *pages, failure *why);
 
 /* The next rows, with zero padding and no gap between them. */

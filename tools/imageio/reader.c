@@ -1,4 +1,4 @@
-/* Picks the reader of a file's format, and holds every format to the same limits. */
+/* Picks the reader of a file's format, and shows its pages as the caller wants to see them. */
 #include "tools/imageio/reader.h"
 
 #include <inttypes.h>
@@ -10,7 +10,7 @@
 #include "tools/imageio/formats/source.h"
 #include "tools/imageio/streams/memory.h"
 #include "tools/imageio/streams/paths.h"
-#include "tools/imageio/word_list.h"
+#include "tools/imageio/tones.h"
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
@@ -111,7 +111,7 @@ static void describe_unknown_format(input_file *input, failure *why)
     }
 }
 
-image_reader *image_open(input_file *input, const image_limits *limits, failure *why)
+image_reader *image_open(input_file *input, const reading_options *options, failure *why)
 {
     const source_format *format = find_format(input);
     if (format == NULL) {
@@ -125,7 +125,7 @@ image_reader *image_open(input_file *input, const image_limits *limits, failure 
         free(state);
         return NULL;
     }
-    *reader = (image_reader){.format = format, .state = state, .input = input, .limits = *limits};
+    *reader = (image_reader){.format = format, .state = state, .input = input, .options = *options};
     return reader;
 }
 
@@ -137,43 +137,94 @@ void image_close(image_reader *reader)
     if (reader->format->close != NULL) {
         reader->format->close(reader);
     }
+    clear_items(&reader->items);
+    free(reader->stored_row);
     free(reader->icc_profile);
+    free(reader->palette);
     free(reader->state);
     free(reader);
 }
 
-page_result image_next_page(image_reader *reader, const image_page **page, failure *why)
+static bool show_page(image_reader *reader, failure *why)
 {
-    *page = &reader->page;
-    reader->page = (image_page){.metadata = BQ_METADATA_INIT};
-    const page_result result = reader->format->next_page(reader, why);
-    if (result == PAGE_READY && ++reader->pages_begun > reader->limits.pages) {
-        describe_failure(why, "more pages than the limit of %" PRIu64 " (--max-pages)", reader->limits.pages);
-        return PAGE_FAILED;
-    }
+    image_page *const shown = &reader->shown;
+    *shown = reader->page;
     /* Upright is what no orientation means too, and none takes no room. */
-    if (reader->page.metadata.orientation == 1) {
-        reader->page.metadata.orientation = 0;
+    if (shown->metadata.orientation == 1) {
+        shown->metadata.orientation = 0;
     }
-    return result;
+    if (shown->layout == BQ_LAYOUT_BITS) {
+        set_colours(&shown->metadata, &shown->storage, (const uint8_t[]){0, 1});
+        if (shown->metadata.colour_channels == 4 && colours_are_opaque(&shown->metadata)) {
+            convert_colours(&shown->metadata, 3, shown->metadata.colour_maximum);
+        }
+    }
+    const bool divides = shown->metadata.premultiplied != 0 && reader->options.view == VIEW_STRAIGHT_PICTURE;
+    if (reader->options.view == VIEW_STORED_NUMBERS || is_numbers(shown->layout) ||
+        (shown->storage.mapping == BQ_MAPPING_NONE && !divides)) {
+        return true;
+    }
+    if (shown->layout != BQ_LAYOUT_BITS) {
+        shown->layout = bq_picture_layout(&shown->storage, &shown->metadata);
+        shown->row_size = bq_row_size(shown->layout, shown->width);
+        shown->metadata.premultiplied &= !divides;
+        reader->stored_row = allocate(1, reader->page.row_size, why);
+    }
+    shown->storage =
+        (bq_storage){sizeof shown->storage, shown->storage.origin, shown->storage.repaired,
+                     .layout = tone_layout(&shown->metadata), .maximum = shown->metadata.colour_maximum};
+    return shown->layout == BQ_LAYOUT_BITS || reader->stored_row != NULL;
 }
 
-bool image_read_rows(image_reader *reader, uint8_t *rows, uint32_t count, failure *why)
+page_result image_next_page(image_reader *reader, const image_page **page, failure *why)
 {
-    if (reader->format->read_rows != NULL) {
-        return reader->format->read_rows(reader, rows, count, why);
+    *page = &reader->shown;
+    clear_items(&reader->items);
+    free(reader->stored_row);
+    reader->stored_row = NULL;
+    reader->page = (image_page){.metadata = BQ_METADATA_INIT,
+                                .storage = {sizeof(bq_storage), reader->format->origin},
+                                .items = &reader->items};
+    const page_result result = reader->format->next_page(reader, why);
+    if (result == PAGE_READY && ++reader->pages_begun > reader->options.limits.pages) {
+        describe_failure(why, "more pages than the limit of %" PRIu64 " (--max-pages)",
+                         reader->options.limits.pages);
+        return PAGE_FAILED;
     }
-    for (uint32_t y = 0; y < count; y++) {
-        if (!reader->format->read_row(reader, rows + y * reader->page.row_size, why)) {
-            return false;
-        }
+    return result == PAGE_READY && !show_page(reader, why) ? PAGE_FAILED : result;
+}
+
+static bool read_picture_row(image_reader *reader, uint8_t *row, failure *why)
+{
+    const image_page *const page = &reader->page;
+    const image_page *const shown = &reader->shown;
+    if (!reader->format->read_row(reader, reader->stored_row, why)) {
+        return false;
+    }
+    bq_make_picture(&page->storage,
+                    &(bq_image){page->width, 1, page->layout, page->row_size, reader->stored_row},
+                    &(bq_image){page->width, 1, shown->layout, shown->row_size, row});
+    if (page->metadata.premultiplied != shown->metadata.premultiplied) {
+        bq_metadata multiplied = shown->metadata;
+        multiplied.premultiplied = 1;
+        convert_tones(&(tone_conversion){shown->layout, &multiplied, &shown->metadata, NATIVE_ORDER}, row,
+                      page->width, row);
     }
     return true;
 }
 
-void image_keep_premultiplied(image_reader *reader)
+bool image_read_rows(image_reader *reader, uint8_t *rows, uint32_t count, failure *why)
 {
-    reader->keeps_premultiplied = true;
+    if (reader->stored_row == NULL && reader->format->read_rows != NULL) {
+        return reader->format->read_rows(reader, rows, count, why);
+    }
+    for (uint32_t y = 0; y < count; y++) {
+        uint8_t *const row = rows + y * reader->shown.row_size;
+        if (!(reader->stored_row != NULL ? read_picture_row : reader->format->read_row)(reader, row, why)) {
+            return false;
+        }
+    }
+    return true;
 }
 
 bool image_is_lossy(const image_reader *reader)
@@ -191,71 +242,7 @@ const char *image_dropped_metadata(const image_reader *reader)
     return reader->dropped;
 }
 
-static bool check_limit(const char *what, uint64_t value, uint64_t limit, const char *flag, failure *why)
+const char *image_repairs(const image_reader *reader)
 {
-    return value <= limit ||
-           FAIL(why, "the %s, %" PRIu64 ", is past the limit of %" PRIu64 " (%s)", what, value, limit, flag);
-}
-
-bool set_page_size(image_reader *reader, uint64_t width, uint64_t height, failure *why)
-{
-    if (width == 0 || height == 0) {
-        return FAIL(why, "the image has no pixels: it is %" PRIu64 "x%" PRIu64, width, height);
-    }
-    if (!check_limit("width", width, reader->limits.width, "--max-width", why) ||
-        !check_limit("height", height, reader->limits.height, "--max-height", why) ||
-        !check_limit("number of pixels", width * height, reader->limits.pixels, "--max-pixels", why)) {
-        return false;
-    }
-    /* Sizes in bytes are then safe to work out, at up to 8 a pixel and with 32-bit addresses too. */
-    if (width * height > UINT64_MAX / 64 || width > SIZE_MAX / 64) {
-        return FAIL(why, "the image is too large for this machine");
-    }
-    reader->page.width = (uint32_t)width;
-    reader->page.height = (uint32_t)height;
-    return true;
-}
-
-void set_page_samples(image_reader *reader, uint32_t channels, uint32_t maximum, bool packed)
-{
-    image_page *page = &reader->page;
-    page->metadata.colour_channels = channels;
-    page->metadata.colour_maximum = maximum;
-    if (packed) {
-        page->layout = SAMPLES_PACKED;
-        page->row_size = ((size_t)page->width + 7) / 8;
-        page->metadata.colours[1][0] = (uint16_t)maximum;
-    } else {
-        page->layout = maximum > UINT8_MAX ? SAMPLES_16 : SAMPLES_8;
-        page->row_size = (size_t)page->width * channels * (maximum > UINT8_MAX ? 2 : 1);
-    }
-}
-
-bool check_promise(const image_reader *reader, uint64_t least_size, failure *why)
-{
-    return !input_is_seekable(reader->input) || least_size <= input_size(reader->input) ||
-           FAIL(why,
-                "the file is truncated or damaged: its %" PRIu64 " bytes cannot hold the %" PRIu32 "x%" PRIu32
-                " pixels that its header promises",
-                input_size(reader->input), reader->page.width, reader->page.height);
-}
-
-bool set_icc_profile(image_reader *reader, const uint8_t *profile, size_t size, failure *why)
-{
-    if (size == 0 || size > BQ_MAX_ICC_PROFILE_SIZE) {
-        note_dropped(reader, "ICC profile");
-        return true;
-    }
-    uint8_t *const copy = reallocate(reader->icc_profile, 1, size, why);
-    if (copy == NULL) {
-        return false;
-    }
-    reader->page.metadata.icc_profile = reader->icc_profile = memcpy(copy, profile, size);
-    reader->page.metadata.icc_profile_size = (uint32_t)size;
-    return true;
-}
-
-void note_dropped(image_reader *reader, const char *kind)
-{
-    add_to_list(reader->dropped, sizeof reader->dropped, kind);
+    return reader->repairs;
 }

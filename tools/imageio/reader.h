@@ -1,35 +1,27 @@
-/* Reads PNG, PNM, PAM, TIFF and JPEG files, told apart by content, page by page and row by row.
+/* Reads image files, told apart by content, page by page and row by row.
  * Readers share nothing, so each thread can have its own. After a failure a reader can only be closed. */
 #ifndef BITQUILT_TOOLS_READER_H
 #define BITQUILT_TOOLS_READER_H
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
-
-#include "bitquilt.h"
 #include "tools/imageio/limits.h"
+#include "tools/imageio/page.h"
 #include "tools/imageio/streams/failure.h"
 #include "tools/imageio/streams/input.h"
 
-typedef enum sample_layout {
-    SAMPLES_PACKED, /* 8 pixels a byte, the first in the top bit; a bit picks one of metadata.colours */
-    SAMPLES_8,      /* uint8_t, channels interleaved */
-    SAMPLES_16      /* uint16_t in the machine's order, channels interleaved */
-} sample_layout;
+/* What a page's rows hold. A layout of numbers has no picture, and is the same in all three. */
+typedef enum page_view {
+    VIEW_STRAIGHT_PICTURE, /* with premultiplied alpha divided out */
+    VIEW_PICTURE,
+    VIEW_STORED_NUMBERS
+} page_view;
 
-typedef struct image_page {
-    uint32_t width;
-    uint32_t height;
-    sample_layout layout;
-    size_t row_size; /* bytes */
-    bool converted;  /* the samples are not the file's own, but made from CMYK or the like */
-    /* colour_channels and colour_maximum describe the samples and are never 0. The ICC profile is the
-     * reader's. */
-    bq_metadata metadata;
-} image_page;
-
-typedef enum page_result { PAGE_READY, PAGE_NONE_LEFT, PAGE_FAILED } page_result;
+/* Zeros, but for the limits, suit a caller who wants only the picture. */
+typedef struct reading_options {
+    image_limits limits;
+    page_view view;
+    bool keeps_metadata; /* otherwise a page has only items of SPACE_FORM */
+    bool accepts_damage; /* takes pixels that the format's library has made up, as `repaired` */
+} reading_options;
 
 typedef struct image_reader image_reader;
 
@@ -41,23 +33,22 @@ bool image_is_recognised(input_file *input);
 bool has_image_extension(const char *path);
 
 /* Whether an input that is not recognised was never meant as an image, like a README in a folder of scans.
- * An empty page.png, or a GIF under any name, is no stray: passing over it in silence would lose a picture.
+ * An empty page.png, or a WebP under any name, is no stray: passing over it in silence would lose a picture.
  */
 bool image_is_stray(input_file *input, const char *path);
 
 /* The input must outlive the reader. NULL on failure. */
-image_reader *image_open(input_file *input, const image_limits *limits, failure *why);
+image_reader *image_open(input_file *input, const reading_options *options, failure *why);
 
 /* NULL is allowed. */
 void image_close(image_reader *reader);
 
 /* Call it once all rows of the page before are read; only PAGE_NONE_LEFT confirms that the file is whole.
- * *page is valid until the next call. */
+ * *page is valid until the next call.
+ *
+ * A page of BQ_LAYOUT_BITS has its bits as the file stores them, and each picks one of the metadata's
+ * colours. Its storage describes those bits as grey samples with a maximum of 1. */
 page_result image_next_page(image_reader *reader, const image_page **page, failure *why);
-
-/* Leaves premultiplied samples as they are stored, and says so in their metadata. Otherwise alpha is divided
- * out. */
-void image_keep_premultiplied(image_reader *reader);
 
 /* The page's next rows, page->row_size bytes apart. */
 bool image_read_rows(image_reader *reader, uint8_t *rows, uint32_t count, failure *why);
@@ -70,7 +61,10 @@ bool image_is_lossy(const image_reader *reader);
 
 void note_dropped(image_reader *reader, const char *kind);
 
-/* The kinds of metadata met so far that pages do not carry, as "text, ICC profile"; or "". */
+/* The kinds of data met so far that pages do not carry, as "comments, data after the image"; or "". */
 const char *image_dropped_metadata(const image_reader *reader);
+
+/* Where the first made-up pixels are, and how many pages have some; or "". */
+const char *image_repairs(const image_reader *reader);
 
 #endif

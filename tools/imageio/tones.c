@@ -11,15 +11,7 @@ bq_layout tone_layout(const bq_metadata *metadata)
 
 size_t layout_sample_size(bq_layout layout)
 {
-    return layout >= BQ_LAYOUT_GREY_16 ? 2 : layout >= BQ_LAYOUT_GREY_8;
-}
-
-size_t layout_row_size(bq_layout layout, uint32_t width)
-{
-    if (layout == BQ_LAYOUT_BITS) {
-        return packed_row_size(width);
-    }
-    return (size_t)width * ((layout - BQ_LAYOUT_GREY_8) % MAX_CHANNELS + 1) * layout_sample_size(layout);
+    return layout >= BQ_LAYOUT_GREY_8 ? BQ_SAMPLE_BYTES(bq_layout_sample(layout)) : 0;
 }
 
 uint32_t load_sample(const uint8_t *row, size_t sample_size, size_t index)
@@ -32,7 +24,8 @@ uint32_t load_sample(const uint8_t *row, size_t sample_size, size_t index)
     return sample;
 }
 
-uint32_t straight_sample(uint32_t sample, uint32_t alpha, uint32_t maximum)
+/* The sample without its alpha multiplied in. */
+static uint32_t straight_sample(uint32_t sample, uint32_t alpha, uint32_t maximum)
 {
     return alpha == 0 ? sample : sample < alpha ? (sample * maximum + alpha / 2) / alpha : maximum;
 }

@@ -7,15 +7,11 @@
 /* The smallest layout that holds them. */
 bq_layout tone_layout(const bq_metadata *metadata);
 
-/* These two take BQ_LAYOUT_BITS too, which has no whole bytes a sample. */
+/* 0 for BQ_LAYOUT_BITS, which has no whole bytes a sample. */
 size_t layout_sample_size(bq_layout layout);
-size_t layout_row_size(bq_layout layout, uint32_t width);
 
 /* `index` counts samples from the start of the row. */
 uint32_t load_sample(const uint8_t *row, size_t sample_size, size_t index);
-
-/* The sample without its alpha multiplied in. */
-uint32_t straight_sample(uint32_t sample, uint32_t alpha, uint32_t maximum);
 
 typedef struct tone_conversion {
     bq_layout layout; /* of the rows that come in */
@@ -24,7 +20,8 @@ typedef struct tone_conversion {
     byte_order order;
 } tone_conversion;
 
-/* Restates a row in other channels, depth and byte order. False if that would lose colour or transparency. */
+/* Restates a row in other channels, depth and byte order. False if that would lose colour or transparency.
+ * The two rows may be one if their pixels are of one size. */
 bool convert_tones(const tone_conversion *how, const uint8_t *row, uint32_t width, uint8_t *converted);
 
 #endif

@@ -1,10 +1,10 @@
-/* Writes pages as PNG, PNM, PAM or TIFF, row by row; bi-level ones in the two colours that their metadata
- * gives. A format that cannot hold the colours or the pages is refused. After a failure a writer can only be
- * closed, or started over. */
+/* Writes pages as PNG, PNM, PAM or TIFF, row by row. A page comes as an encoder takes it, and is written as
+ * its stored numbers if the format holds them, and else as its picture. A format that cannot hold the colours
+ * or the pages is refused. After a failure a writer can only be closed, or started over. */
 #ifndef BITQUILT_TOOLS_WRITER_H
 #define BITQUILT_TOOLS_WRITER_H
 
-#include "bitquilt.h"
+#include "tools/imageio/page.h"
 #include "tools/imageio/streams/output.h"
 
 typedef struct image_format image_format;
@@ -20,17 +20,23 @@ const char *image_format_name(const image_format *format);
 /* Whether the format's output must be opened as seekable. */
 bool image_format_seeks(const image_format *format);
 
-/* Whether the format holds the two colours, or the samples, exactly. */
-bool image_format_holds(const image_format *format, bq_layout layout, const bq_metadata *metadata);
+/* Whether the format holds the page's picture exactly or, if the page has numbers for samples, those. */
+bool image_format_holds(const image_format *format, const image_page *page);
+
+/* Whether it holds the stored numbers as well. */
+bool image_format_holds_numbers(const image_format *format, const image_page *page);
 
 /* The output must outlive the writer. NULL on failure. */
 image_writer *writer_open(const image_format *format, output_file *output, failure *why);
 
-bool writer_begin_page(image_writer *writer, uint32_t width, uint32_t height, bq_layout layout,
-                       const bq_metadata *metadata, failure *why);
+/* `changes` is a set of page_change. What the page points to must last until its last row is written. */
+bool writer_begin_page(image_writer *writer, const image_page *page, uint32_t changes, failure *why);
 
 /* The page's next rows, in its layout with no gap between them. The last row completes the page. */
 bool writer_write_rows(image_writer *writer, const uint8_t *rows, uint32_t count, failure *why);
+
+/* After the last page. */
+bool writer_finish(image_writer *writer, failure *why);
 
 /* Whether the failure was that a classic TIFF reached its 4 GiB. */
 bool writer_is_outgrown(const image_writer *writer);

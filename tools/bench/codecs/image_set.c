@@ -13,7 +13,7 @@ static bool read_tones(image_reader *reader, const image_page *page, bq_layout l
                        failure *why)
 {
     const bq_metadata *const samples = &page->metadata;
-    if (page->layout == SAMPLES_PACKED ||
+    if (page->layout == BQ_LAYOUT_BITS ||
         (layout == BQ_LAYOUT_RGB_8 &&
          (samples->colour_channels != 3 || samples->colour_maximum != UINT8_MAX))) {
         return FAIL(why, "not %s", layout == BQ_LAYOUT_RGB_8 ? "8-bit RGB" : "grey or colour");
@@ -46,8 +46,8 @@ static bool load_image(const char *path, bq_layout layout, bq_image *image, fail
     }
     bool done = !image_is_recognised(input) && image_is_stray(input, path);
     if (!done) {
-        const image_limits limits = DEFAULT_IMAGE_LIMITS;
-        image_reader *const reader = image_open(input, &limits, why);
+        const reading_options options = {.limits = DEFAULT_IMAGE_LIMITS};
+        image_reader *const reader = image_open(input, &options, why);
         const image_page *page = NULL;
         done = reader != NULL && image_next_page(reader, &page, why) == PAGE_READY &&
                (layout == BQ_LAYOUT_BITS ? binarize_page(reader, page, image, why)

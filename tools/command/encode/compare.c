@@ -59,15 +59,15 @@ static bool same_metadata(const bq_metadata *left, const bq_metadata *right)
 static bool compare_page(comparison *both)
 {
     const bq_page *page = both->coded.page;
-    if (page->width != both->original.width || page->height != both->original.height ||
-        page->layout != both->original.layout) {
+    if (page->width != both->original.page.width || page->height != both->original.page.height ||
+        page->layout != both->original.page.layout) {
         return differ(both, "dimensions");
     }
-    if (!same_metadata(page->metadata, &both->original.metadata)) {
+    if (!same_metadata(page->metadata, &both->original.page.metadata)) {
         return differ(both, "metadata");
     }
     free(both->row);
-    both->row = allocate(1, layout_row_size(page->layout, page->width), both->why);
+    both->row = allocate(1, bq_row_size(page->layout, page->width), both->why);
     return both->row != NULL && coded_reader_decode(&both->coded, compare_band, both, both->why);
 }
 
@@ -98,8 +98,10 @@ bool compare_with_original(bq_decoder *decoder, input_file *coded, input_file *o
     failure cause;
     comparison both = {.why = &cause};
     input_seek(original, 0);
-    const bool same = page_reader_open(&both.original, original, limits, binarize, &cause) &&
-                      coded_reader_open(&both.coded, decoder, coded, &cause) && compare_pages(&both);
+    const bool same =
+        page_reader_open(&both.original, original, &(reading_options){*limits, VIEW_PICTURE, true, false},
+                         binarize, &cause) &&
+        coded_reader_open(&both.coded, decoder, coded, &cause) && compare_pages(&both);
     page_reader_close(&both.original);
     free(both.row);
     return same || FAIL(why, "verification failed, and nothing is kept: %s", cause.text);

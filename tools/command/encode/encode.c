@@ -62,7 +62,7 @@ static bool read_band(void *user, const bq_image *band)
 static bool encode_rows(encoding *state)
 {
     job *task = state->task;
-    prepare_heap_for_page(state->pages.width, state->pages.height, state->pages.layout);
+    prepare_heap_for_page(state->pages.page.width, state->pages.page.height, state->pages.page.layout);
     const bq_status status = bq_encoder_pull_rows(task->encoder, read_band, state);
     return !state->rows_failed && check(task, status);
 }
@@ -87,9 +87,9 @@ static bool encode_pages(encoding *state)
         if (result == PAGE_NONE_LEFT) {
             return check(task, bq_encoder_finish(task->encoder));
         }
-        if (result == PAGE_FAILED || !suits_options(task, pages->layout) ||
-            !check(task, bq_encoder_begin_page(task->encoder, pages->width, pages->height, pages->layout,
-                                               &pages->metadata)) ||
+        if (result == PAGE_FAILED || !suits_options(task, pages->page.layout) ||
+            !check(task, bq_encoder_begin_page(task->encoder, pages->page.width, pages->page.height,
+                                               pages->page.layout, &pages->page.metadata)) ||
             !encode_rows(state)) {
             const failure cause = task->why;
             return number > 1 && image_holds_pages(pages->reader) && !task->output_at_fault &&
@@ -119,7 +119,8 @@ static bool encode_file(job *task)
     const bool verify = settings->verify;
     encoding state = {.task = task};
     const bool done = (!verify || input_make_seekable(task->input, &task->why)) &&
-                      page_reader_open(&state.pages, task->input, &settings->common.limits,
+                      page_reader_open(&state.pages, task->input,
+                                       &(reading_options){settings->common.limits, VIEW_PICTURE, true, false},
                                        settings->binarize, &task->why) &&
                       job_open_output(task, "bq", (output_options){.sync = verify, .seekable = verify}) &&
                       need_encoder(task) && encode_pages(&state);
@@ -127,7 +128,7 @@ static bool encode_file(job *task)
         snprintf(task->dropped, sizeof task->dropped, "%s", image_dropped_metadata(state.pages.reader));
         describe_loss(task->encoder, &settings->loss, task->remark, sizeof task->remark);
     }
-    if (done && image_is_lossy(state.pages.reader) && state.pages.layout != BQ_LAYOUT_BITS) {
+    if (done && image_is_lossy(state.pages.reader) && state.pages.page.layout != BQ_LAYOUT_BITS) {
         report_warning(
             "%s: the result will be larger than the JPEG, since it keeps the decoded pixels exactly",
             input_name(task->file->input->path));

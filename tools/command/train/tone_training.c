@@ -41,17 +41,20 @@ static bool check_learned(bq_status status, const bql_error *error, failure *why
 
 static bool learn_page(lesson *file, page_reader *pages, failure *why)
 {
-    const bool is_bilevel = pages->layout == BQ_LAYOUT_BITS;
-    bq_image band = {pages->width, pages->height < BAND_ROWS ? pages->height : BAND_ROWS, pages->layout,
-                     layout_row_size(pages->layout, pages->width), NULL};
+    if (is_numbers(pages->page.layout)) {
+        return FAIL(why, "signed, wide and floating-point samples are coded without a dictionary");
+    }
+    const bool is_bilevel = pages->page.layout == BQ_LAYOUT_BITS;
+    bq_image band = {pages->page.width, pages->page.height < BAND_ROWS ? pages->page.height : BAND_ROWS,
+                     pages->page.layout, pages->page.row_size, NULL};
     band.pixels = allocate(band.height, band.stride, why);
     bool done = band.pixels != NULL;
-    for (uint32_t left = pages->height; done && left > 0; left -= band.height) {
+    for (uint32_t left = pages->page.height; done && left > 0; left -= band.height) {
         band.height = left < band.height ? left : band.height;
         bql_error error;
         done = page_reader_read_rows(pages, band.pixels, band.height, why) &&
                (is_bilevel || check_learned(bql_tone_trainer_add(file->trainer, &band,
-                                                                 pages->metadata.colour_maximum, &error),
+                                                                 pages->page.metadata.colour_maximum, &error),
                                             &error, why));
     }
     free(band.pixels);
@@ -68,7 +71,10 @@ static bool learn_pages(training *state, input_file *input, failure *why)
     }
     page_reader pages;
     page_result result =
-        page_reader_open(&pages, input, state->limits, false, why) ? PAGE_READY : PAGE_FAILED;
+        page_reader_open(&pages, input, &(reading_options){.limits = *state->limits, .view = VIEW_PICTURE},
+                         false, why)
+            ? PAGE_READY
+            : PAGE_FAILED;
     while (result == PAGE_READY && (result = page_reader_next(&pages, why)) == PAGE_READY) {
         result = learn_page(&file, &pages, why) ? PAGE_READY : PAGE_FAILED;
     }

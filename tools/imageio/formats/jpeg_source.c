@@ -296,6 +296,7 @@ static void close_jpeg(image_reader *reader)
 }
 
 const source_format JPEG_SOURCE = {.recognise = recognise,
+                                   .origin = BQ_ORIGIN_JPEG,
                                    .state_size = sizeof(jpeg_state),
                                    .next_page = next_page,
                                    .read_row = read_row,

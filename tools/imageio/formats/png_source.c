@@ -244,7 +244,7 @@ static size_t stored_row_size(const image_reader *reader)
 {
     const png_state *state = reader->state;
     const image_page *page = &reader->page;
-    return state->palette_size != 0 && page->layout != SAMPLES_PACKED ? page->width : page->row_size;
+    return state->palette_size != 0 && page->layout != BQ_LAYOUT_BITS ? page->width : page->row_size;
 }
 
 static bool read_interlaced(image_reader *reader, int passes)
@@ -352,7 +352,7 @@ static bool check_indices(const image_reader *reader, const uint8_t *row, failur
     const png_state *state = reader->state;
     const image_page *page = &reader->page;
     uint8_t largest = 0;
-    if (page->layout != SAMPLES_PACKED) {
+    if (page->layout != BQ_LAYOUT_BITS) {
         for (size_t x = 0; x < page->width; x++) {
             largest = row[x] > largest ? row[x] : largest;
         }
@@ -386,7 +386,7 @@ static bool read_row(image_reader *reader, uint8_t *row, failure *why)
     if (!read_stored_row(reader, row, why) || (has_palette && !check_indices(reader, row, why))) {
         return false;
     }
-    if (has_palette && reader->page.layout != SAMPLES_PACKED) {
+    if (has_palette && reader->page.layout != BQ_LAYOUT_BITS) {
         look_up_indices(reader, row);
     }
     return true;
@@ -400,6 +400,7 @@ static void close_png(image_reader *reader)
 }
 
 const source_format PNG_SOURCE = {.recognise = recognise,
+                                  .origin = BQ_ORIGIN_PNG,
                                   .state_size = sizeof(png_state),
                                   .next_page = next_page,
                                   .read_row = read_row,

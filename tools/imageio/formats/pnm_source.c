@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "tools/imageio/formats/source.h"
+#include "tools/imageio/tones.h"
 
 enum { WORD_LIMIT = 32, BOM_SIZE = 3, MAGIC_SIZE = 3 };
 
@@ -194,8 +195,7 @@ static bool begin_page(image_reader *reader, failure *why)
     image_page *page = &reader->page;
     set_page_samples(reader, (uint32_t)header.channels, (uint32_t)header.maximum, state->bitmap);
     if (state->bitmap) {
-        page->metadata.colours[0][0] = 1;
-        page->metadata.colours[1][0] = 0;
+        page->storage.mapping = BQ_MAPPING_INVERTED;
     }
     state->raw_row_size = state->plain ? 0 : page->row_size;
     const uint64_t least_size =
@@ -283,7 +283,7 @@ static bool read_plain_samples(image_reader *reader, uint8_t *row, failure *why)
         if (!read_number(reader, "sample", &sample, why) || !check_sample(page, sample, why)) {
             return false;
         }
-        if (page->layout == SAMPLES_16) {
+        if (layout_sample_size(page->layout) == 2) {
             memcpy(row + 2 * i, &(uint16_t){(uint16_t)sample}, sizeof(uint16_t));
         } else {
             row[i] = (uint8_t)sample;
@@ -299,13 +299,13 @@ static bool read_raw_rows(image_reader *reader, uint8_t *rows, size_t size, fail
         return FAIL_SHORT_READ(reader->input, why);
     }
     uint16_t largest = 0;
-    if (page->layout == SAMPLES_16) {
+    if (layout_sample_size(page->layout) == 2) {
         for (size_t i = 0; i < size; i += 2) {
             const uint16_t sample = (uint16_t)(rows[i] << 8 | rows[i + 1]);
             memcpy(rows + i, &sample, sizeof sample);
             largest = sample > largest ? sample : largest;
         }
-    } else if (page->layout == SAMPLES_8 && page->metadata.colour_maximum < UINT8_MAX) {
+    } else if (page->layout != BQ_LAYOUT_BITS && page->metadata.colour_maximum < UINT8_MAX) {
         for (size_t i = 0; i < size; i++) {
             largest = rows[i] > largest ? rows[i] : largest;
         }
@@ -328,6 +328,7 @@ static bool read_rows(image_reader *reader, uint8_t *rows, uint32_t count, failu
 }
 
 const source_format PNM_SOURCE = {.recognise = recognise,
+                                  .origin = BQ_ORIGIN_PNM,
                                   .holds_pages = true,
                                   .state_size = sizeof(pnm_state),
                                   .next_page = next_page,

@@ -9,7 +9,9 @@ struct image_format {
     const char *name;
     bool seeks;
     bool holds_pages;
-    bool holds_metadata; /* resolution, orientation and ICC profile */
+    /* The resolution, the orientation and the ICC profile. Such a format also writes the items that it can,
+     * and notes each of the others. */
+    bool holds_metadata;
     byte_order order;
     size_t state_size;
     /* Restates the colours as the format will store them, or gives false if it cannot. Rows then arrive
@@ -17,11 +19,15 @@ struct image_format {
     bool (*fit_colours)(bq_metadata *metadata);
     /* The same for the samples of a grey or colour page. */
     bool (*fit_tones)(bq_metadata *metadata);
+    /* Optional. Whether it holds, as they are, the numbers of a page with a mapping or a layout of numbers.
+     * The storage has their layout and maximum. */
+    bool (*holds_stored)(const bq_storage *storage, const bq_metadata *metadata);
     bool (*begin_page)(image_writer *writer, failure *why);
     bool (*write_row)(image_writer *writer, const uint8_t *row, failure *why);
     /* The rest are optional; the first is a faster way for many packed rows. */
     bool (*write_packed_rows)(image_writer *writer, const uint8_t *rows, uint32_t count, failure *why);
     bool (*end_page)(image_writer *writer, failure *why);
+    bool (*finish)(image_writer *writer, failure *why);
     void (*close)(image_writer *writer);
     /* Needed by a format that sets `outgrown`: empties the output, and takes up its larger form. */
     bool (*start_over)(image_writer *writer, failure *why);
@@ -32,19 +38,30 @@ struct image_writer {
     void *state; /* the format's own; starts zeroed */
     output_file *output;
     uint64_t pages_begun;
-    char dropped[128];
+    char dropped[256];
     bool outgrown; /* the file passed a size limit that another form of the format lacks */
 
     /* The page in progress. */
     uint32_t width;
     uint32_t height;
     uint32_t next_row;
-    bq_layout layout;
-    bq_metadata given;
-    bq_metadata metadata; /* as the format stores it */
-    pixel_pair pixels;
+    bq_layout layout; /* as it was given */
+    /* These two describe the rows that the format gets. With no channels and no layout of numbers they are
+     * packed, 1 is black, and BQ_MAPPING_INVERTED asks for 0 to be stored as black. Otherwise they are whole
+     * pixels of the storage's layout, and a mapping is one that holds_stored() took. */
+    bq_metadata metadata;
+    bq_storage storage;
+    item_list items; /* those that are still true of what is written; it borrows their data */
     size_t row_size;
     uint8_t *row; /* scratch of that size */
+
+    /* How the rows that were given become those. */
+    bq_storage given_storage;
+    bq_metadata before_fitting;
+    bq_layout layout_before_fitting;
+    uint8_t *picture_row; /* NULL unless stored numbers are turned into a picture */
+    pixel_pair pixels;    /* of a bi-level page */
+    uint8_t pair[2 * MAX_PIXEL_SIZE];
 };
 
 extern const image_format PNG_SINK;
@@ -55,6 +72,7 @@ extern const image_format PPM_SINK;
 extern const image_format PAM_SINK;
 extern const image_format PNM_SINK;
 
+/* A kind of NULL is passed over. */
 void note_unwritten(image_writer *writer, const char *kind);
 
 /* A fit_colours() for formats whose samples have 8 or 16 bits. */

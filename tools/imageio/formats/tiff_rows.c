@@ -300,17 +300,13 @@ static void fetch_pixel(const image_reader *reader, size_t y, size_t x, uint32_t
 
 static void convert_row(const image_reader *reader, size_t y, uint8_t *row)
 {
-    const tiff_page *page = &((tiff_state *)reader->state)->page;
     const size_t channels = reader->page.metadata.colour_channels;
-    const uint32_t maximum = reader->page.metadata.colour_maximum;
     for (size_t x = 0; x < reader->page.width; x++) {
         uint32_t pixel[MAX_CHANNELS] = {0};
         fetch_pixel(reader, y, x, pixel);
-        const uint32_t alpha = page->premultiplied ? pixel[channels - 1] : 0;
         for (size_t channel = 0; channel < channels; channel++) {
-            const uint32_t sample =
-                straight_sample(pixel[channel], channel < channels - 1 ? alpha : 0, maximum);
-            if (reader->page.layout == SAMPLES_16) {
+            const uint32_t sample = pixel[channel];
+            if (layout_sample_size(reader->page.layout) == 2) {
                 memcpy(row + 2 * (x * channels + channel), &(uint16_t){(uint16_t)sample}, sizeof(uint16_t));
             } else {
                 row[x * channels + channel] = (uint8_t)sample;
@@ -332,7 +328,7 @@ bool tiff_read_row(image_reader *reader, uint8_t *row, failure *why)
     const bool as_stored =
         page->planes == 1 && (page->bits == 8 || page->bits == 16) && !page->premultiplied &&
         (page->photometric == PHOTOMETRIC_MINISBLACK || page->photometric == PHOTOMETRIC_RGB);
-    if (as_stored || reader->page.layout == SAMPLES_PACKED) {
+    if (as_stored || reader->page.layout == BQ_LAYOUT_BITS) {
         memcpy(row, band_row(page, 0, y), reader->page.row_size);
     } else {
         convert_row(reader, y, row);

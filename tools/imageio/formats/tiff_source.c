@@ -248,7 +248,7 @@ static bool describe_samples(image_reader *reader, failure *why)
     }
     if (page->photometric > PHOTOMETRIC_PALETTE) {
         reader->page.converted = true;
-        page->premultiplied = true;
+        reader->page.metadata.premultiplied = 1;
         set_page_samples(reader, 4, UINT8_MAX, false);
         return true;
     }
@@ -264,18 +264,14 @@ static bool describe_samples(image_reader *reader, failure *why)
     if (page->samples > colour_samples && (extra_count == 0 || extras[0] == EXTRASAMPLE_UNSPECIFIED)) {
         note_dropped(reader, "role of the extra channel (it becomes alpha)");
     }
-    if (reader->keeps_premultiplied) {
-        reader->page.metadata.premultiplied = page->premultiplied;
-        page->premultiplied = false;
-    }
+    reader->page.metadata.premultiplied = page->premultiplied;
     if (page->photometric == PHOTOMETRIC_PALETTE) {
         return describe_palette(reader, why);
     }
     const bool packed = page->bits == 1 && page->samples == 1;
     set_page_samples(reader, page->samples, page->largest_sample, packed);
     if (packed && page->photometric == PHOTOMETRIC_MINISWHITE) {
-        reader->page.metadata.colours[0][0] = 1;
-        reader->page.metadata.colours[1][0] = 0;
+        reader->page.storage.mapping = BQ_MAPPING_INVERTED;
     }
     return true;
 }
@@ -407,6 +403,7 @@ static void close_tiff(image_reader *reader)
 }
 
 const source_format TIFF_SOURCE = {.recognise = recognise,
+                                   .origin = BQ_ORIGIN_TIFF,
                                    .holds_pages = true,
                                    .state_size = sizeof(tiff_state),
                                    .next_page = next_page,

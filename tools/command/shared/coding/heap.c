@@ -26,7 +26,7 @@ void prepare_heap_for_page(uint32_t width, uint32_t height, bq_layout layout)
 {
     enum { BLOCK_SIZE = LARGEST_BUFFER - HUGE_PAGE, LARGE_PAGE = 8 << 20 };
     static atomic_flag done = ATOMIC_FLAG_INIT;
-    if (layout_row_size(layout, width) < LARGE_PAGE / height || atomic_flag_test_and_set(&done)) {
+    if (bq_row_size(layout, width) < LARGE_PAGE / height || atomic_flag_test_and_set(&done)) {
         return;
     }
     mallopt(M_ARENA_MAX, 1); /* or each new thread gets a heap of its own */

@@ -14,7 +14,7 @@ enum { NOTICEABLE_MEMORY = 8 << 20 };
 static uint64_t borrow_for_page(allowance *memory, const image_page *page, const char *name)
 {
     const uint64_t pixels = (uint64_t)page->width * page->height;
-    const uint64_t bytes = pixels / 8 + (page->layout == SAMPLES_PACKED ? 0 : pixels);
+    const uint64_t bytes = pixels / 8 + (page->layout == BQ_LAYOUT_BITS ? 0 : pixels);
     if (bytes > memory->limit && bytes > NOTICEABLE_MEMORY) {
         report_warning("%s: the image needs %s, more than the %s of --memory that is kept for images; "
                        "it is read while the other threads wait",
@@ -26,7 +26,7 @@ static uint64_t borrow_for_page(allowance *memory, const image_page *page, const
 
 bool read_pages(input_file *input, const char *name, const page_reading *reading, failure *why)
 {
-    image_reader *const reader = image_open(input, reading->limits, why);
+    image_reader *const reader = image_open(input, &(reading_options){.limits = *reading->limits}, why);
     const image_page *page = NULL;
     page_result next = reader != NULL ? image_next_page(reader, &page, why) : PAGE_FAILED;
     for (uint64_t number = 1; next == PAGE_READY; number++) {
