@@ -1,6 +1,7 @@
 /* The decoder context: has batches of tiles decoded and hands out their rows. */
 #include "codec/base/sized.h"
 #include "codec/container/layers.h"
+#include "codec/container/lost_tiles.h"
 #include "codec/container/pipeline.h"
 
 #include <inttypes.h>
@@ -10,11 +11,14 @@ typedef enum decoder_state { NO_FILE, BEFORE_FIRST_PAGE, INSIDE_PAGE, AT_END } d
 struct bq_decoder {
     bq_heap heap;
     bq_options options;
-    const bq_dictionary *dictionary;
     bq_observer observer;
 
     decoder_state state;
     bq_reader reader;
+    /* The current page as the caller sees it: its picture, or else its stored numbers. */
+    bq_page page;
+    bq_metadata metadata;
+    bool makes_picture;
 
     bq_tile_settings settings;
     bq_rectangle crop;
@@ -29,6 +33,7 @@ struct bq_decoder {
     bq_rows_function use; /* during bq_decoder_push_rows() */
     void *use_user;
     bq_failure failure;
+    bq_failure refusal; /* apart, as rows are handed out while another thread reads */
 };
 
 bq_decoder *bq_decoder_create(void)
@@ -41,10 +46,8 @@ bq_decoder *bq_decoder_create_with(const bq_allocator *allocator)
     bq_decoder *const decoder = bq_create_on_heap(allocator, sizeof *decoder);
     if (decoder != NULL) {
         decoder->options = bq_default_options();
-        decoder->reader.options = &decoder->options;
-        decoder->reader.failure = &decoder->failure;
         decoder->failure.heap = decoder->held_memory.heap = decoder->pipeline.slots.heap = &decoder->heap;
-        decoder->reader.header_bytes.heap = decoder->reader.first_tile.heap = &decoder->heap;
+        bq_reader_init(&decoder->reader, &decoder->options, &decoder->failure);
         decoder->batch = decoder->layers.store = BQ_BATCH_ON(&decoder->heap);
     }
     return decoder;
@@ -69,12 +72,23 @@ bq_status bq_decoder_set(bq_decoder *decoder, bq_option option, uint64_t value)
 
 void bq_decoder_set_dictionary(bq_decoder *decoder, const bq_dictionary *dictionary)
 {
-    decoder->dictionary = dictionary;
+    decoder->reader.dictionary = dictionary;
 }
 
 void bq_decoder_set_observer(bq_decoder *decoder, bq_region_function observe, void *user)
 {
     decoder->observer = (bq_observer){observe, user};
+}
+
+void bq_decoder_set_salvage(bq_decoder *decoder, bq_damage_function report, void *user)
+{
+    decoder->reader.report = report;
+    decoder->reader.report_user = user;
+}
+
+uint32_t bq_decoder_page_count(const bq_decoder *decoder)
+{
+    return decoder->reader.pages_known;
 }
 
 const char *bq_decoder_error(const bq_decoder *decoder)
@@ -99,6 +113,11 @@ bq_status bq_decoder_open_memory(bq_decoder *decoder, const uint8_t *data, size_
 
 bq_status bq_decoder_open(bq_decoder *decoder, const bq_source *source)
 {
+    return bq_decoder_open_seekable(decoder, source, NULL);
+}
+
+bq_status bq_decoder_open_seekable(bq_decoder *decoder, const bq_source *source, bq_seek_function seek)
+{
     bq_source known = {0};
     if (source == NULL || !bq_read_sized(&known, sizeof known, BQ_SIZE_THROUGH(bq_source, size), source) ||
         known.read == NULL) {
@@ -106,8 +125,34 @@ bq_status bq_decoder_open(bq_decoder *decoder, const bq_source *source)
                      bq_fail(&decoder->failure, BQ_ERROR_ARGUMENT,
                              "the source lacks its struct_size or read function, or is of a later release"));
     }
-    bq_input_open(&decoder->reader.input, &known);
+    bq_input_open(&decoder->reader.input, &known, seek);
     return enter(decoder, BEFORE_FIRST_PAGE, bq_reader_start(&decoder->reader));
+}
+
+static bq_status show_page(bq_decoder *decoder, bq_status status, const bq_page **page)
+{
+    if (status != BQ_OK) {
+        return enter(decoder, AT_END, status);
+    }
+    const bq_header *const header = &decoder->reader.header;
+    bq_page *const shown = &decoder->page;
+    *shown = header->page;
+    decoder->metadata = header->metadata;
+    shown->metadata = &decoder->metadata;
+    shown->storage = &header->held.storage;
+    shown->attachments = header->attachments;
+    decoder->makes_picture = decoder->options.stored_numbers == 0 && bq_is_tone(shown->layout) &&
+                             shown->storage->mapping != BQ_MAPPING_NONE;
+    if (decoder->makes_picture) {
+        shown->layout = bq_picture_layout(shown->storage, &decoder->metadata);
+        status = bq_check_limits(&decoder->options, shown, shown->index, &decoder->failure);
+    }
+    *page = status == BQ_OK ? shown : NULL;
+    decoder->crop = (bq_rectangle){0, 0, shown->width, shown->height};
+    decoder->next_row = 0;
+    decoder->held = (bq_tile_rows){0};
+    decoder->layers.passes = 0;
+    return enter(decoder, INSIDE_PAGE, status);
 }
 
 bq_status bq_decoder_next_page(bq_decoder *decoder, const bq_page **page)
@@ -116,23 +161,23 @@ bq_status bq_decoder_next_page(bq_decoder *decoder, const bq_page **page)
     if (decoder->state == NO_FILE) {
         return bq_fail(&decoder->failure, BQ_ERROR_ARGUMENT, "no file is open");
     }
-    const bq_status status = decoder->state == AT_END ? BQ_END : bq_reader_next_page(&decoder->reader);
-    if (status != BQ_OK) {
-        return enter(decoder, AT_END, status);
+    return show_page(decoder, decoder->state == AT_END ? BQ_END : bq_reader_next_page(&decoder->reader),
+                     page);
+}
+
+bq_status bq_decoder_seek_page(bq_decoder *decoder, uint32_t index, const bq_page **page)
+{
+    *page = NULL;
+    if (decoder->state == NO_FILE) {
+        return bq_fail(&decoder->failure, BQ_ERROR_ARGUMENT, "no file is open");
     }
-    bq_header *const header = &decoder->reader.header;
-    header->page.metadata = &header->metadata;
-    *page = &header->page;
-    decoder->crop = (bq_rectangle){0, 0, header->page.width, header->page.height};
-    decoder->next_row = 0;
-    decoder->held = (bq_tile_rows){0};
-    decoder->layers.passes = 0;
-    return enter(decoder, INSIDE_PAGE, BQ_OK);
+    const bool is_past_end = decoder->state == AT_END && index >= decoder->reader.pages_read;
+    return show_page(decoder, is_past_end ? BQ_END : bq_reader_seek_page(&decoder->reader, index), page);
 }
 
 bq_status bq_decoder_crop(bq_decoder *decoder, uint32_t x, uint32_t y, uint32_t width, uint32_t height)
 {
-    const bq_page *const page = &decoder->reader.header.page;
+    const bq_page *const page = &decoder->page;
     if (decoder->state != INSIDE_PAGE || decoder->next_row != decoder->crop.y) {
         return bq_fail(&decoder->failure, BQ_ERROR_ARGUMENT,
                        "a crop comes after a page's header and before its rows");
@@ -151,17 +196,17 @@ bq_status bq_decoder_crop(bq_decoder *decoder, uint32_t x, uint32_t y, uint32_t 
 
 static bq_status find_dictionary(bq_decoder *decoder, uint32_t id, const bq_dictionary **found)
 {
-    *found = decoder->dictionary;
+    *found = decoder->reader.dictionary;
     for (uint32_t i = 0; *found == NULL || bq_dictionary_describe(*found)->id != id; i++) {
         *found = bq_dictionary_shipped(i);
-        if (*found == NULL && decoder->dictionary == NULL) {
+        if (*found == NULL && decoder->reader.dictionary == NULL) {
             return bq_fail(&decoder->failure, BQ_ERROR_DICTIONARY, "needs dictionary %08" PRIx32 ", %s", id,
                            i > 0 ? "which is not a shipped one" : "and none is built in");
         }
         if (*found == NULL) {
             return bq_fail(&decoder->failure, BQ_ERROR_DICTIONARY,
                            "needs dictionary %08" PRIx32 ", but the one given is %08" PRIx32, id,
-                           bq_dictionary_describe(decoder->dictionary)->id);
+                           bq_dictionary_describe(decoder->reader.dictionary)->id);
         }
     }
     return BQ_OK;
@@ -175,45 +220,76 @@ static uint32_t thread_count(const bq_decoder *decoder)
 /* The tiles still to decode: the columns that the crop touches, from the row of tiles that is due. */
 static bq_tile_rows rows_left(const bq_decoder *decoder)
 {
-    const bq_page *const page = &decoder->reader.header.page;
+    const bq_page *const page = &decoder->page;
     const bq_rectangle crop = decoder->crop;
     const uint32_t x = crop.x - crop.x % page->tile_width;
     const uint32_t y = decoder->next_row - decoder->next_row % page->tile_height;
     const uint32_t width =
         bq_min(bq_divide_up(crop.x + crop.width, page->tile_width) * page->tile_width, page->width) - x;
-    return (bq_tile_rows){page, &decoder->settings, &decoder->layers,
-                          .area = {x, y, width, crop.y + crop.height - y}};
+    return (bq_tile_rows){page, &decoder->settings, decoder, .area = {x, y, width, crop.y + crop.height - y}};
 }
 
 static bq_status read_tiles(bq_decoder *decoder, bq_batch *batch, size_t count)
 {
     bq_job *const jobs = bq_batch_jobs(batch, count);
     bq_status status = BQ_OK;
-    for (size_t i = 0; i < count && status == BQ_OK && decoder->layers.passes == 0; i++) {
-        status = bq_reader_read_tile(&decoder->reader, jobs[i].tile_index, &jobs[i].coded);
+    for (size_t i = 0; i < count && status == BQ_OK; i++) {
+        if (decoder->layers.passes > 0) {
+            jobs[i].fault = bq_layers_fault(&decoder->layers, &decoder->page,
+                                            bq_tile_place(&decoder->page, jobs[i].tile_index));
+        } else {
+            status = bq_reader_read_tile(&decoder->reader, jobs[i].tile_index, &jobs[i]);
+        }
     }
     return status;
 }
 
+/* A tile that does not decode gets a fault, like one that could not be read. */
 static bq_status decode_job(const bq_tile_rows *rows, bq_job *job, bq_workspace *workspace)
 {
-    const bq_layers *const layers = rows->context;
+    const bq_decoder *const decoder = rows->context;
+    const bq_storage *const storage = rows->page->storage;
     const bq_rectangle place = bq_tile_place(rows->page, job->tile_index);
-    const bq_image pixels = bq_tile_pixels(rows, place);
-    return layers->passes > 0
-               ? bq_decode_layers(layers, rows->page, rows->settings, workspace, place, &pixels)
-               : bq_decode_tile(rows->settings, workspace, place, &job->coded, &pixels);
+    const bq_image shown = bq_tile_pixels(rows, place);
+    bq_tile_rows stored = {.area = {0, 0, shown.width, shown.height}, .pixels = shown};
+    if (decoder->makes_picture && !bq_hold_pixels(&stored, storage->layout, &workspace->numbers)) {
+        return BQ_ERROR_MEMORY;
+    }
+    const bq_status status =
+        job->fault.status != BQ_OK ? BQ_OK
+        : decoder->layers.passes > 0
+            ? bq_decode_layers(&decoder->layers, rows->page, rows->settings, workspace, place, &stored.pixels)
+            : bq_decode_tile(rows->settings, workspace, place, &job->coded, &stored.pixels);
+    if (status == BQ_ERROR_DAMAGED) {
+        job->fault = (bq_fault){status, "damaged: a tile does not decode", job->tile_index};
+    } else if (status != BQ_OK) {
+        return status;
+    }
+    if (job->fault.status != BQ_OK) {
+        bq_fill_as_lost(storage, place, &stored.pixels);
+    }
+    if (decoder->makes_picture) {
+        bq_make_picture(storage, &stored.pixels, &shown);
+    }
+    return BQ_OK;
+}
+
+static bq_status report_lost_tiles(bq_decoder *decoder, bq_batch *batch, size_t count)
+{
+    return bq_report_lost_tiles(&decoder->reader, bq_batch_jobs(batch, count), count, &decoder->refusal);
 }
 
 /* For what goes wrong on threads that may not word it. */
 static bq_status explain(bq_decoder *decoder, bq_status status)
 {
+    if (decoder->refusal.text[0] != '\0') {
+        memcpy(decoder->failure.text, decoder->refusal.text, sizeof decoder->failure.text);
+        decoder->refusal.text[0] = '\0';
+        return status;
+    }
     switch (status) {
     case BQ_OK:
         return BQ_OK;
-    case BQ_ERROR_DAMAGED:
-        return bq_fail(&decoder->failure, status, "damaged: a tile of page %" PRIu32 " does not decode",
-                       decoder->reader.pages_read);
     case BQ_ERROR_IO:
         return bq_fail(&decoder->failure, status, "writing the rows failed");
     default:
@@ -223,11 +299,13 @@ static bq_status explain(bq_decoder *decoder, bq_status status)
 
 static bq_status decode_area(bq_decoder *decoder, const bq_tile_rows *rows)
 {
-    const size_t count = bq_batch_cover(&decoder->batch, &decoder->reader.header.page, rows->area);
+    const size_t count = bq_batch_cover(&decoder->batch, &decoder->page, rows->area);
     const bq_status status = read_tiles(decoder, &decoder->batch, count);
-    return status != BQ_OK ? status
-                           : explain(decoder, bq_batch_run(&decoder->batch, count, thread_count(decoder),
-                                                           decode_job, rows));
+    if (status != BQ_OK) {
+        return status;
+    }
+    const bq_status decoded = bq_batch_run(&decoder->batch, count, thread_count(decoder), decode_job, rows);
+    return explain(decoder, decoded != BQ_OK ? decoded : report_lost_tiles(decoder, &decoder->batch, count));
 }
 
 /* Moves the crop's part of the next row to `to`, which may be at or before it in `held`. Leaves the held row
@@ -238,7 +316,7 @@ static void take_row(bq_decoder *decoder, const bq_tile_rows *held, bq_layout la
     const uint32_t width = decoder->crop.width;
     const uint32_t x = decoder->crop.x - held->area.x;
     uint8_t *const row = held->pixels.pixels + (decoder->next_row++ - held->area.y) * held->pixels.stride;
-    if (bq_is_tone(layout)) {
+    if (bq_has_samples(layout)) {
         memmove(to, row + bq_layout_row_size(layout, x), bq_layout_row_size(layout, width));
         return;
     }
@@ -260,7 +338,7 @@ static bq_status deliver_rows(bq_decoder *decoder, const bq_image *rows)
 {
     bq_tile_rows *const held = &decoder->held;
     if (decoder->next_row >= held->area.y + held->area.height) {
-        const bq_page *const page = &decoder->reader.header.page;
+        const bq_page *const page = &decoder->page;
         *held = rows_left(decoder);
         held->area.height =
             bq_min(held->area.height, bq_batch_rows(page, held->area.width, thread_count(decoder)));
@@ -285,10 +363,10 @@ static bq_status deliver_rows(bq_decoder *decoder, const bq_image *rows)
 /* Before any rows are decoded. */
 static bq_status prepare_tiles(bq_decoder *decoder)
 {
-    const bq_page *const page = &decoder->reader.header.page;
+    const bq_page *const page = &decoder->page;
     decoder->settings =
         (bq_tile_settings){page->method, bq_cpu_of(&decoder->options), .observer = decoder->observer,
-                           .heap = &decoder->heap, .maximum = page->metadata->colour_maximum};
+                           .heap = &decoder->heap, .maximum = decoder->reader.header.metadata.colour_maximum};
     const bq_status status =
         page->has_dictionary ? find_dictionary(decoder, page->dictionary_id, &decoder->settings.dictionary)
                              : BQ_OK;
@@ -304,7 +382,7 @@ bq_status bq_decoder_read_rows(bq_decoder *decoder, const bq_image *rows)
         return enter(decoder, NO_FILE, bq_fail(&decoder->failure, BQ_ERROR_ARGUMENT, "no page is open"));
     }
     const uint32_t first = decoder->next_row;
-    bq_status status = bq_check_rows(rows, decoder->reader.header.page.layout, decoder->crop.width,
+    bq_status status = bq_check_rows(rows, decoder->page.layout, decoder->crop.width,
                                      decoder->crop.y + decoder->crop.height - first, &decoder->failure);
     if (status == BQ_OK && rows->height > 0) {
         status = prepare_tiles(decoder);
@@ -324,6 +402,10 @@ static bq_status read_band(void *context, bq_band *band)
 static bq_status hand_over_band(void *context, bq_band *band)
 {
     bq_decoder *const decoder = context;
+    const bq_status status = report_lost_tiles(decoder, &band->tiles, band->tile_count);
+    if (status != BQ_OK) {
+        return status;
+    }
     const bq_rectangle area = band->rows.area;
     bq_image rows = band->rows.pixels;
     rows.width = decoder->crop.width;
@@ -348,10 +430,9 @@ bq_status bq_decoder_push_rows(bq_decoder *decoder, bq_rows_function use, void *
     decoder->use_user = user;
     bq_status status = prepare_tiles(decoder);
     if (status == BQ_OK) {
-        const bq_stages stages = {
-            rows_left(decoder),   decoder,        read_band,
-            decode_job,           hand_over_band, decoder->reader.header.page.tile_height,
-            thread_count(decoder)};
+        const bq_stages stages = {rows_left(decoder),   decoder,        read_band,
+                                  decode_job,           hand_over_band, decoder->page.tile_height,
+                                  thread_count(decoder)};
         bq_stage failed = BQ_STAGE_FILL;
         status = bq_pipeline_run(&decoder->pipeline, &decoder->batch, &stages, &failed);
         status = failed == BQ_STAGE_FILL && status != BQ_ERROR_MEMORY ? status : explain(decoder, status);

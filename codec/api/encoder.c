@@ -1,5 +1,6 @@
 /* The encoder context: gathers rows into batches of tiles, has them coded, and frames the result. */
-#include "codec/base/sized.h"
+#include "codec/container/encode_extras.h"
+#include "codec/container/encode_frames.h"
 #include "codec/container/encode_lossy.h"
 #include "codec/container/pipeline.h"
 #include "codec/dictionary/choose.h"
@@ -19,24 +20,21 @@ struct bq_encoder {
     const bq_dictionary *dictionary;
 
     encoder_state state;
-    bq_write_function write;
-    void *user;
+    bq_framer framer;
+    bq_extras extras;
     uint32_t pages_begun;
     bq_loss_report loss_report;
 
     bq_header header;
     bq_tile_settings settings;
     bq_loss page_loss;
-    uint32_t page_checksum;
     uint32_t threads;
     uint32_t batch_rows;
     uint32_t rows_coded;
     uint32_t rows_waiting;
 
     bq_buffer waiting; /* rows, in the page's layout, that do not yet fill a batch */
-    bq_buffer icc_profile;
-    bq_buffer framed; /* bytes on their way to `write` */
-    bq_buffer file;   /* the result of bq_encoder_encode() */
+    bq_buffer file;    /* the result of bq_encoder_encode() */
     bq_batch batch;
     bq_pipeline pipeline;
     bq_rows_function fill; /* during bq_encoder_pull_rows() */
@@ -54,8 +52,11 @@ bq_encoder *bq_encoder_create_with(const bq_allocator *allocator)
     bq_encoder *const encoder = bq_create_on_heap(allocator, sizeof *encoder);
     if (encoder != NULL) {
         encoder->options = bq_default_options();
-        encoder->failure.heap = encoder->waiting.heap = encoder->icc_profile.heap = &encoder->heap;
-        encoder->framed.heap = encoder->file.heap = encoder->pipeline.slots.heap = &encoder->heap;
+        encoder->failure.heap = encoder->waiting.heap = &encoder->heap;
+        encoder->file.heap = encoder->pipeline.slots.heap = &encoder->heap;
+        encoder->header.held = BQ_STORAGE_ON(&encoder->heap);
+        bq_framer_init(&encoder->framer, &encoder->failure);
+        bq_extras_init(&encoder->extras, &encoder->failure);
         encoder->batch = BQ_BATCH_ON(&encoder->heap);
     }
     return encoder;
@@ -65,8 +66,9 @@ void bq_encoder_destroy(bq_encoder *encoder)
 {
     if (encoder != NULL) {
         bq_buffer_free(&encoder->waiting);
-        bq_buffer_free(&encoder->icc_profile);
-        bq_buffer_free(&encoder->framed);
+        bq_held_storage_free(&encoder->header.held);
+        bq_framer_free(&encoder->framer);
+        bq_extras_free(&encoder->extras);
         bq_buffer_free(&encoder->file);
         bq_batch_free(&encoder->batch);
         bq_pipeline_free(&encoder->pipeline);
@@ -98,50 +100,25 @@ static bq_status abandon_on_failure(bq_encoder *encoder, bq_status status)
 {
     if (status != BQ_OK) {
         encoder->state = NO_FILE;
+        bq_extras_clear(&encoder->extras);
     }
     return status;
 }
 
-static bq_status flush(bq_encoder *encoder)
+bq_status bq_encoder_set_storage(bq_encoder *encoder, const bq_storage *storage)
 {
-    if (encoder->framed.failed) {
-        return bq_fail_plainly(&encoder->failure, BQ_ERROR_MEMORY);
-    }
-    if (!encoder->write(encoder->user, encoder->framed.data, encoder->framed.size)) {
-        return bq_fail(&encoder->failure, BQ_ERROR_IO, "writing failed");
-    }
-    bq_buffer_clear(&encoder->framed);
-    return BQ_OK;
+    return abandon_on_failure(encoder, bq_extras_set_storage(&encoder->extras, storage));
 }
 
-/* Writes the batch's first `count` tiles, after the page's header if they begin the page. */
+bq_status bq_encoder_attach(bq_encoder *encoder, const uint8_t *data, size_t size)
+{
+    return abandon_on_failure(encoder, bq_extras_attach(&encoder->extras, data, size));
+}
+
 static bq_status write_tiles(bq_encoder *encoder, bq_batch *batch, size_t count)
 {
-    const bq_cpu cpu = encoder->settings.cpu;
-    const bq_job *const jobs = bq_batch_jobs(batch, count);
-    bq_buffer *const out = &encoder->framed;
-    if (jobs[0].tile_index == 0) {
-        const size_t start = out->size;
-        bq_write_header(&encoder->header, out);
-        if (out->failed) {
-            return flush(encoder);
-        }
-        encoder->page_checksum =
-            bq_page_checksum(cpu, encoder->pages_begun - 1, out->data + start, out->size - start);
-    }
-    bq_status status = BQ_OK;
-    for (size_t i = 0; i < count && status == BQ_OK; i++) {
-        const bq_buffer *const coded = &jobs[i].coded;
-        if (!encoder->header.runs_to_end) {
-            bq_put_varint(out, (uint32_t)coded->size);
-        }
-        bq_put_bytes(out, coded->data, coded->size);
-        bq_put_number(
-            out, bq_tile_checksum(cpu, encoder->page_checksum, jobs[i].tile_index, coded->data, coded->size),
-            BQ_CHECKSUM_BYTES);
-        status = flush(encoder);
-    }
-    return status;
+    encoder->framer.cpu = encoder->settings.cpu;
+    return bq_frame_tiles(&encoder->framer, &encoder->header, bq_batch_jobs(batch, count), count);
 }
 
 /* For what goes wrong on threads that may not word it. */
@@ -167,7 +144,7 @@ static bq_status settle_dictionary(bq_encoder *encoder, const bq_image *rows)
         return BQ_OK;
     }
     const bq_dictionary *const given = encoder->settings.dictionary;
-    const bq_dictionary *const chosen = bq_is_tone(page->layout)
+    const bq_dictionary *const chosen = bq_has_samples(page->layout)
                                             ? bq_choose_tone_dictionary(bq_shipped, given)
                                         : given != NULL ? given
                                                         : bq_choose_dictionary(bq_shipped, rows);
@@ -312,12 +289,9 @@ bq_status bq_encoder_begin(bq_encoder *encoder, bq_write_function write, void *u
                                   bq_fail(&encoder->failure, BQ_ERROR_ARGUMENT, "no write function"));
     }
     encoder->state = BETWEEN_PAGES;
-    encoder->write = write;
-    encoder->user = user;
     encoder->pages_begun = 0;
     encoder->loss_report = (bq_loss_report){0};
-    bq_buffer_clear(&encoder->framed);
-    bq_put_number(&encoder->framed, BQ_MAGIC << 8 | BQ_FORMAT_VERSION, BQ_SIGNATURE_BYTES);
+    bq_framer_begin(&encoder->framer, write, user);
     return BQ_OK;
 }
 
@@ -332,33 +306,18 @@ static bq_status close_page(bq_encoder *encoder, bool is_last)
     }
     const size_t records = (size_t)bq_record_count(&encoder->header.page);
     encoder->header.is_last = is_last;
-    encoder->header.runs_to_end = is_last && records == 1;
     return write_tiles(encoder, &encoder->batch, records);
 }
 
-static bq_status copy_metadata(bq_encoder *encoder, const bq_metadata *from)
+static bq_status copy_metadata(bq_encoder *encoder, const bq_metadata *metadata)
 {
-    bq_metadata *const to = &encoder->header.metadata;
-    bq_failure *const failure = &encoder->failure;
-    *to = (bq_metadata)BQ_METADATA_INIT;
-    const size_t first_size = BQ_SIZE_THROUGH(bq_metadata, premultiplied);
-    if (from != NULL && !bq_read_sized(to, sizeof *to, first_size, from)) {
-        return from->struct_size < first_size
-                   ? bq_fail(failure, BQ_ERROR_ARGUMENT, "the metadata's struct_size is not set")
-                   : bq_fail(failure, BQ_ERROR_UNSUPPORTED, "the metadata uses a field of a later release");
-    }
-
-    if (!bq_header_settle_metadata(&encoder->header)) {
-        return bq_fail(failure, BQ_ERROR_ARGUMENT, "the metadata is out of range");
-    }
-    encoder->settings.maximum = to->colour_maximum;
-    if (to->icc_profile_size > 0) {
-        bq_buffer_clear(&encoder->icc_profile);
-        bq_put_bytes(&encoder->icc_profile, to->icc_profile, to->icc_profile_size);
-        to->icc_profile = encoder->icc_profile.data;
-        return encoder->icc_profile.failed ? bq_fail_plainly(failure, BQ_ERROR_MEMORY) : BQ_OK;
-    }
-    return BQ_OK;
+    const bq_header *const header = &encoder->header;
+    const bq_status status = bq_extras_fill_header(&encoder->extras, metadata, &encoder->header);
+    bq_extras_clear(&encoder->extras);
+    encoder->settings.maximum = header->metadata.colour_maximum;
+    encoder->settings.palette =
+        header->held.storage.mapping == BQ_MAPPING_PALETTE ? &header->held.storage : NULL;
+    return status;
 }
 
 static bq_status open_page(bq_encoder *encoder, uint32_t width, uint32_t height, bq_layout layout,
@@ -367,7 +326,7 @@ static bq_status open_page(bq_encoder *encoder, uint32_t width, uint32_t height,
     if (height == 0 || bq_layout_row_size(layout, width) == 0) {
         return bq_fail(&encoder->failure, BQ_ERROR_ARGUMENT, "the page is empty or has an unknown layout");
     }
-    if (bq_is_lossy(&encoder->options.loss) && bq_is_tone(layout)) {
+    if (bq_is_lossy(&encoder->options.loss) && bq_has_samples(layout)) {
         return bq_fail(&encoder->failure, BQ_ERROR_ARGUMENT, "lossy coding takes bi-level pages only");
     }
     if (encoder->pages_begun > 0 && (encoder->options.loss.max_bytes | encoder->page_loss.max_bytes) != 0) {
@@ -380,13 +339,17 @@ static bq_status open_page(bq_encoder *encoder, uint32_t width, uint32_t height,
         return status;
     }
     bq_page *const page = &encoder->header.page;
-    encoder->header = (bq_header){.page = {.width = width, .height = height}};
-    layout = bq_is_tone(layout) ? layout : BQ_LAYOUT_BITS;
+    bq_reset_header(&encoder->header, BQ_FORMAT_VERSION);
+    page->width = width;
+    page->height = height;
+    layout = bq_has_samples(layout) ? layout : BQ_LAYOUT_BITS;
     if (!bq_header_set_method(&encoder->header, (bq_method)encoder->options.method, layout)) {
         bq_header_set_method(&encoder->header, BQ_METHOD_LEVEL_2, layout);
     }
-    if (encoder->options.tile_side != 0) {
-        page->tile_width = page->tile_height = (uint32_t)encoder->options.tile_side;
+    if (encoder->options.tile_side != 0 || bq_is_numbers(layout)) {
+        bq_header_set_tile_side(&encoder->header, encoder->options.tile_side != 0
+                                                      ? (uint32_t)encoder->options.tile_side
+                                                      : page->tile_width);
     }
     encoder->settings = (bq_tile_settings){.method = page->method,
                                            .cpu = bq_cpu_of(&encoder->options),
@@ -419,11 +382,7 @@ bq_status bq_encoder_finish(bq_encoder *encoder)
     if (status == BQ_OK && encoder->pages_begun == 0) {
         status = bq_fail(&encoder->failure, BQ_ERROR_ARGUMENT, "a file needs at least one page");
     }
-    if (status != BQ_OK || encoder->header.runs_to_end) {
-        return status;
-    }
-    bq_put_number(&encoder->framed, BQ_END_MARKER, 1);
-    return flush(encoder);
+    return abandon_on_failure(encoder, status != BQ_OK ? status : bq_framer_finish(&encoder->framer));
 }
 
 static bool append_to_buffer(void *user, const uint8_t *data, size_t size)

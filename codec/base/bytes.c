@@ -82,6 +82,13 @@ void bq_put_varint(bq_buffer *buffer, uint32_t value)
     bq_put_number(buffer, value, 1);
 }
 
+void bq_put_section(bq_buffer *buffer, const void *data, size_t size)
+{
+    BQ_ASSERT((uint32_t)size == size);
+    bq_put_varint(buffer, (uint32_t)size);
+    bq_put_bytes(buffer, data, size);
+}
+
 const uint8_t *bq_get_bytes(bq_parser *parser, size_t size)
 {
     if (parser->failed || size > parser->left) {

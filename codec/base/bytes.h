@@ -37,6 +37,8 @@ void bq_put_bytes(bq_buffer *buffer, const void *data, size_t size);
 void bq_put_number(bq_buffer *buffer, uint64_t value, uint32_t size);
 /* Seven bits a byte, least significant first; the top bit says that another byte follows. */
 void bq_put_varint(bq_buffer *buffer, uint32_t value);
+/* A varint length and the bytes. */
+void bq_put_section(bq_buffer *buffer, const void *data, size_t size);
 
 static inline uint32_t bq_varint_size(uint32_t value)
 {

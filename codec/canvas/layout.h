@@ -92,4 +92,41 @@ BQ_INLINE void bq_store_sample(uint8_t *row, uint32_t sample_bytes, size_t index
     }
 }
 
+/* The bits of a sample of any size, in the machine's byte order. */
+BQ_INLINE uint64_t bq_load_bits(const uint8_t *sample, uint32_t size)
+{
+    uint32_t half = 0;
+    if (size == sizeof half) {
+        memcpy(&half, sample, sizeof half);
+        return half;
+    }
+    return size == sizeof(uint64_t) ? bq_load64(sample) : bq_load_sample(sample, size, 0);
+}
+
+BQ_INLINE void bq_store_bits(uint8_t *sample, uint32_t size, uint64_t bits)
+{
+    const uint32_t half = (uint32_t)bits;
+    if (size == sizeof bits) {
+        bq_store64(sample, bits);
+    } else if (size == sizeof half) {
+        memcpy(sample, &half, sizeof half);
+    } else {
+        bq_store_sample(sample, size, 0, half);
+    }
+}
+
+/* Copies a row between the machine's byte order and the file's, which has the high byte first. */
+static inline void bq_copy_high_first(bq_layout layout, uint32_t width, const uint8_t *from, uint8_t *to)
+{
+    const uint32_t size = bq_sample_bytes(layout);
+    const size_t row_size = bq_layout_row_size(layout, width);
+    memcpy(to, from, row_size);
+    for (size_t i = 0; size > 1 && i < row_size; i += size) {
+        bq_store_bits(to + i, size,
+                      BQ_BIG_ENDIAN(16, 1) == 1
+                          ? bq_load_bits(from + i, size)
+                          : __builtin_bswap64(bq_load_bits(from + i, size)) >> (64 - 8 * size));
+    }
+}
+
 #endif

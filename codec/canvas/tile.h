@@ -22,9 +22,11 @@ typedef struct bq_workspace {
     bq_buffer model;
     bq_buffer sample;
     bq_buffer coded;
+    bq_buffer numbers; /* a tile's stored numbers, on their way to being its picture */
 } bq_workspace;
 
-#define BQ_WORKSPACE_ON(on) ((bq_workspace){{.heap = (on)}, {.heap = (on)}, {.heap = (on)}, {.heap = (on)}})
+#define BQ_WORKSPACE_ON(on)                                                                                  \
+    ((bq_workspace){{.heap = (on)}, {.heap = (on)}, {.heap = (on)}, {.heap = (on)}, {.heap = (on)}})
 void bq_workspace_free(bq_workspace *workspace);
 
 typedef struct bq_observer {
@@ -39,8 +41,9 @@ typedef struct bq_tile_settings {
     const bq_dictionary *dictionary; /* NULL for a method that uses none */
     bq_observer observer;
     bq_heap *heap;
-    uint32_t maximum; /* of a grey or colour page's samples */
-    uint64_t *counts; /* NULL unless the learner is listening */
+    uint32_t maximum;          /* of a grey or colour page's samples */
+    uint64_t *counts;          /* NULL unless the learner is listening */
+    const bq_storage *palette; /* for an encoder: NULL unless the samples are indices into its palette */
 } bq_tile_settings;
 
 typedef struct bq_rectangle {
@@ -82,8 +85,8 @@ typedef bq_status (*bq_tile_function)(bq_tile *tile);
 /* No tile is coded in more bytes than this, its size when stored raw. */
 static inline uint32_t bq_tile_bound(bq_layout layout, uint32_t width, uint32_t height)
 {
-    return 1 +
-           (bq_is_tone(layout) ? width * height * bq_pixel_bytes(layout) : bq_divide_up(width * height, 8));
+    return 1 + (bq_has_samples(layout) ? width * height * bq_pixel_bytes(layout)
+                                       : bq_divide_up(width * height, 8));
 }
 
 /* Readies a tile for encoding into `out`, with its raw size as the limit. False if memory runs out. */

@@ -4,10 +4,18 @@
 
 #include "codec/container/header.h"
 
+/* Why a tile cannot be read. All zeros if it can. */
+typedef struct bq_fault {
+    bq_status status;
+    const char *cause; /* a constant */
+    uint64_t record;
+} bq_fault;
+
 typedef struct bq_job {
     uint64_t tile_index;
     bq_buffer coded;
     bq_status status;
+    bq_fault fault; /* of a tile that salvage goes on past */
 } bq_job;
 
 typedef struct bq_batch {

@@ -1,5 +1,6 @@
 #include "codec/container/encode_lossy.h"
 
+#include "codec/container/encode_frames.h"
 #include "codec/methods/lossy/flips.h"
 #include "codec/methods/lossy/refine.h"
 
@@ -57,7 +58,7 @@ static uint64_t layer_size(const attempt *self, uint32_t layer)
     const bq_job *const jobs = bq_batch_jobs(self->task->batch, count) + layer * count;
     uint64_t size = 0;
     for (size_t i = 0; i < count; i++) {
-        size += bq_varint_size((uint32_t)jobs[i].coded.size) + jobs[i].coded.size + BQ_CHECKSUM_BYTES;
+        size += bq_record_size((uint32_t)jobs[i].coded.size);
     }
     return size;
 }
@@ -72,19 +73,10 @@ static bq_status try_flips(attempt *self, size_t count)
     bq_header *const header = self->task->header;
     header->page.flipped_pixels = count;
     header->page.passes = count > 0 ? (uint32_t)self->task->loss.passes : 0;
-    bq_status status = run_on_tiles(self, bq_encode_job);
-    bq_buffer written = {.heap = self->flips.heap};
-    bq_write_header(header, &written);
-    status = written.failed ? BQ_ERROR_MEMORY : status;
-    if (status == BQ_OK) {
-        self->size = BQ_SIGNATURE_BYTES + written.size + layer_size(self, 0) + (header->page.passes == 0);
-    }
-    if (status == BQ_OK && bq_record_count(&header->page) == 1) {
-        /* It runs to the end, with no length and no end marker. */
-        self->size -= bq_varint_size((uint32_t)bq_batch_jobs(self->task->batch, 1)->coded.size) + 1;
-    }
-    bq_buffer_free(&written);
-    return status;
+    const bq_status status = run_on_tiles(self, bq_encode_job);
+    return status != BQ_OK ? status
+                           : bq_size_alone(header, bq_batch_jobs(self->task->batch, 1),
+                                           self->task->settings->cpu, self->task->failure, &self->size);
 }
 
 /* With all flips applied, takes back as many as the limit allows. Sizes fall smoothly with the flips, so

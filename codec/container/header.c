@@ -3,10 +3,16 @@
 #include <inttypes.h>
 
 enum mode_bits {
-    MODE_METHOD = 0x1F,
-    MODE_RUNS_TO_END = 0x20,
+    MODE_TRAITS = 0x20, /* in version 1: the page runs to the end */
     MODE_WIDE_SIZES = 0x40,
     MODE_EXTENSIONS = 0x80
+};
+
+enum trait_bits {
+    TRAIT_ORIGIN = BQ_ORIGIN_LIMIT - 1,
+    TRAIT_INVERTED = 0x10,
+    TRAIT_REPAIRED = 0x20,
+    TRAITS = 0x3F
 };
 
 /* A decoder must know an odd tag, and may skip an even one. */
@@ -18,10 +24,32 @@ typedef enum extension {
     TAG_PASSES = 5,
     TAG_FLIPS = 6,
     TAG_ICC_PROFILE = 10,
-    TAG_SAMPLES = 11 /* makes the page a grey or colour one, and comes first */
+    TAG_SAMPLES = 11, /* makes the page one of grey, colour or numbers, and comes first */
+    TAG_ATTACHMENT = 12,
+    TAG_STORAGE = 13
 } extension;
 
 enum { NARROW_SIDE_BITS = 12, NARROW_SIDE = 1 << NARROW_SIDE_BITS };
+
+void bq_reset_header(bq_header *header, uint32_t version)
+{
+    *header = (bq_header){.page.format_version = version, .metadata = BQ_METADATA_INIT, .held = header->held};
+    header->held.storage = (bq_storage){.struct_size = sizeof(bq_storage)};
+}
+
+static bool has_too_large_tiles(const bq_page *page)
+{
+    return bq_is_numbers(page->layout) &&
+           (uint64_t)page->tile_width * page->tile_height * bq_pixel_bytes(page->layout) > BQ_MAX_TILE_BYTES;
+}
+
+void bq_header_set_tile_side(bq_header *header, uint32_t side)
+{
+    do {
+        header->page.tile_width = header->page.tile_height = side;
+        side /= 2;
+    } while (has_too_large_tiles(&header->page));
+}
 
 bool bq_header_set_method(bq_header *header, bq_method method, bq_layout layout)
 {
@@ -29,7 +57,6 @@ bool bq_header_set_method(bq_header *header, bq_method method, bq_layout layout)
     if (coder == NULL) {
         return false;
     }
-    header->page.format_version = BQ_FORMAT_VERSION;
     header->page.layout = layout;
     header->page.method = method;
     header->page.has_dictionary = bq_method_describe(method)->uses_dictionary;
@@ -42,6 +69,9 @@ bool bq_header_settle_metadata(bq_header *header)
 {
     bq_metadata *const metadata = &header->metadata;
     const bq_layout layout = header->page.layout;
+    if (bq_is_numbers(layout)) {
+        metadata->colour_channels = metadata->colour_maximum = 0;
+    }
     if (bq_is_tone(layout)) {
         memset(metadata->colours, 0, sizeof metadata->colours);
         metadata->colour_channels = bq_channels_of(layout);
@@ -108,7 +138,7 @@ static void put_extensions(const bq_header *header, bq_buffer *out)
 {
     const bq_page *const page = &header->page;
     const bq_metadata *const metadata = &header->metadata;
-    if (bq_is_tone(page->layout)) {
+    if (bq_has_samples(page->layout)) {
         const uint32_t values[] = {page->layout, metadata->colour_maximum, metadata->premultiplied};
         put_extension(out, TAG_SAMPLES, values, BQ_COUNT_OF(values));
     }
@@ -135,10 +165,17 @@ static void put_extensions(const bq_header *header, bq_buffer *out)
         put_extension(out, TAG_RESOLUTION, values, BQ_COUNT_OF(values));
     }
     put_loss(header, out);
-    if (metadata->icc_profile_size != 0) {
+    if (header->held.coded.size != 0) {
+        bq_put_varint(out, TAG_STORAGE);
+        bq_put_section(out, header->held.coded.data, header->held.coded.size);
+    }
+    if (header->profile.data != NULL) {
         bq_put_varint(out, TAG_ICC_PROFILE);
-        bq_put_varint(out, metadata->icc_profile_size);
-        bq_put_bytes(out, metadata->icc_profile, metadata->icc_profile_size);
+        bq_put_section(out, header->profile.data, header->profile.size);
+    }
+    for (uint32_t i = 0; i < page->attachment_count; i++) {
+        bq_put_varint(out, TAG_ATTACHMENT);
+        bq_put_section(out, header->attachments[i].data, header->attachments[i].size);
     }
 }
 
@@ -148,10 +185,17 @@ void bq_write_header(const bq_header *header, bq_buffer *out)
     bq_buffer extensions = {.heap = out->heap};
     put_extensions(header, &extensions);
     const bool wide = page->width > NARROW_SIDE || page->height > NARROW_SIDE;
+    const bq_storage *const storage = &header->held.storage;
+    const uint32_t traits = storage->origin |
+                            (storage->mapping == BQ_MAPPING_INVERTED ? TRAIT_INVERTED : 0U) |
+                            (storage->repaired != 0 ? TRAIT_REPAIRED : 0U);
     bq_put_number(out,
-                  page->method | (header->runs_to_end ? MODE_RUNS_TO_END : 0U) |
-                      (wide ? MODE_WIDE_SIZES : 0U) | (extensions.size > 0 ? MODE_EXTENSIONS : 0U),
+                  page->method | (traits != 0 ? MODE_TRAITS : 0U) | (wide ? MODE_WIDE_SIZES : 0U) |
+                      (extensions.size > 0 ? MODE_EXTENSIONS : 0U),
                   1);
+    if (traits != 0) {
+        bq_put_number(out, traits, 1);
+    }
     if (page->has_dictionary) {
         bq_put_number(out, page->dictionary_id, 4);
     }
@@ -162,27 +206,35 @@ void bq_write_header(const bq_header *header, bq_buffer *out)
         bq_put_number(out, (page->width - 1) << NARROW_SIDE_BITS | (page->height - 1), 3);
     }
     if (extensions.size > 0) {
-        bq_put_varint(out, (uint32_t)extensions.size);
-        bq_put_bytes(out, extensions.data, extensions.size);
+        bq_put_section(out, extensions.data, extensions.size);
     }
     out->failed |= extensions.failed;
     bq_buffer_free(&extensions);
 }
 
-bq_status bq_parse_header(bq_parser *parser, bq_header *header, uint32_t *extension_size, bq_failure *failure)
+bq_status bq_parse_header(bq_parser *parser, uint32_t version, bq_header *header, uint32_t *extension_size,
+                          bq_failure *failure)
 {
-    *header = (bq_header){.metadata = BQ_METADATA_INIT};
+    bq_reset_header(header, version);
     bq_page *const page = &header->page;
     const uint32_t mode = (uint32_t)bq_get_number(parser, 1);
-    const bq_method method = (bq_method)(mode & MODE_METHOD);
+    const bq_method method = (bq_method)(mode & BQ_METHOD_BITS);
     /* Until the extensions have told the layout. */
     if (!bq_header_set_method(header, method, BQ_LAYOUT_BITS) &&
         !bq_header_set_method(header, method, BQ_LAYOUT_GREY_8)) {
         return bq_fail(failure, BQ_ERROR_UNSUPPORTED,
                        "unknown method %" PRIu32 ": the file is from a later release, or damaged",
-                       mode & MODE_METHOD);
+                       mode & BQ_METHOD_BITS);
     }
-    header->runs_to_end = (mode & MODE_RUNS_TO_END) != 0;
+    header->runs_to_end = version == 1 && (mode & MODE_TRAITS) != 0;
+    const uint64_t traits = version > 1 && (mode & MODE_TRAITS) != 0 ? bq_get_number(parser, 1) : 0;
+    if (traits > TRAITS) {
+        return bq_fail(failure, BQ_ERROR_UNSUPPORTED,
+                       "unknown traits: the file is from a later release, or damaged");
+    }
+    header->held.storage.origin = (bq_origin)(traits & TRAIT_ORIGIN);
+    header->held.storage.mapping = (traits & TRAIT_INVERTED) != 0 ? BQ_MAPPING_INVERTED : BQ_MAPPING_NONE;
+    header->held.storage.repaired = (traits & TRAIT_REPAIRED) != 0;
     if (page->has_dictionary) {
         page->dictionary_id = (uint32_t)bq_get_number(parser, 4);
     }
@@ -231,7 +283,7 @@ static void get_colours(bq_parser *parser, bq_metadata *metadata)
 static void get_samples(bq_parser *parser, bq_header *header)
 {
     const uint32_t layout = bq_get_varint(parser);
-    parser->failed |= !bq_is_tone((bq_layout)layout) ||
+    parser->failed |= !(header->page.format_version == 1 ? bq_is_tone : bq_has_samples)((bq_layout)layout) ||
                       !bq_header_set_method(header, header->page.method, (bq_layout)layout);
     header->metadata.colour_maximum = bq_get_varint(parser);
     header->metadata.premultiplied = bq_get_varint(parser);
@@ -241,7 +293,8 @@ static void get_passes(bq_parser *parser, bq_header *header)
 {
     const uint64_t passes = bq_get_number(parser, 1);
     const uint64_t is_last = bq_get_number(parser, 1);
-    parser->failed |= passes == 0 || passes > BQ_MAX_PASSES || is_last > 1 || bq_is_tone(header->page.layout);
+    parser->failed |=
+        passes == 0 || passes > BQ_MAX_PASSES || is_last > 1 || bq_has_samples(header->page.layout);
     header->page.passes = parser->failed ? 0 : (uint32_t)passes;
     header->is_last = is_last == 1;
     for (uint32_t layer = 0; layer <= header->page.passes; layer++) {
@@ -255,9 +308,17 @@ static bq_ratio get_ratio(bq_parser *parser)
     return (bq_ratio){numerator, bq_get_varint(parser)};
 }
 
+static bq_attachment get_rest(bq_parser *parser)
+{
+    const size_t size = parser->left;
+    return (bq_attachment){bq_get_bytes(parser, size), size};
+}
+
 bq_status bq_parse_extensions(bq_parser *parser, bq_header *header, bq_failure *failure)
 {
     bq_metadata *const metadata = &header->metadata;
+    const bool is_current = header->page.format_version > 1;
+    bq_attachment storage = {NULL, 0};
     for (bool is_first = true; parser->left > 0 && !parser->failed; is_first = false) {
         const uint32_t tag = bq_get_varint(parser);
         bq_parser content = bq_get_section(parser);
@@ -280,8 +341,12 @@ bq_status bq_parse_extensions(bq_parser *parser, bq_header *header, bq_failure *
             get_samples(&content, header);
             content.failed |= !is_first;
         } else if (tag == TAG_ICC_PROFILE) {
-            metadata->icc_profile_size = (uint32_t)content.left;
-            metadata->icc_profile = bq_get_bytes(&content, content.left);
+            header->profile = get_rest(&content);
+        } else if (tag == TAG_ATTACHMENT && is_current) {
+            content.failed |= header->page.attachment_count == BQ_MAX_ATTACHMENTS;
+            header->attachments[header->page.attachment_count++ % BQ_MAX_ATTACHMENTS] = get_rest(&content);
+        } else if (tag == TAG_STORAGE && is_current) {
+            storage = get_rest(&content);
         } else if (tag % 2 == 1 && !parser->failed) {
             return bq_fail(failure, BQ_ERROR_UNSUPPORTED,
                            "unknown extension %" PRIu32 ": the file is from a later release, or damaged",
@@ -291,22 +356,14 @@ bq_status bq_parse_extensions(bq_parser *parser, bq_header *header, bq_failure *
         }
         parser->failed |= !bq_parsed_whole(&content);
     }
-    if (parser->failed || !bq_header_settle_metadata(header) ||
-        (header->runs_to_end && bq_record_count(&header->page) != 1)) {
-        return bq_fail(failure, BQ_ERROR_DAMAGED, "damaged: a page header holds an impossible value");
-    }
-    return BQ_OK;
-}
-
-uint32_t bq_tile_checksum(bq_cpu cpu, uint32_t page_checksum, uint64_t tile_index, const uint8_t *data,
-                          size_t size)
-{
-    uint8_t prefix[8];
-    bq_store_be64(prefix, tile_index);
-    return BQ_RUN(cpu, checksum)(BQ_RUN(cpu, checksum)(page_checksum, prefix, sizeof prefix), data, size);
-}
-
-uint32_t bq_page_checksum(bq_cpu cpu, uint32_t page_index, const uint8_t *header, size_t size)
-{
-    return bq_tile_checksum(cpu, 0, (uint64_t)BQ_FORMAT_VERSION << 32 | page_index, header, size);
+    const bool is_possible = !parser->failed && bq_header_settle_metadata(header) &&
+                             !has_too_large_tiles(&header->page) &&
+                             (!header->runs_to_end || bq_record_count(&header->page) == 1);
+    const bq_status status = is_possible
+                                 ? bq_parse_storage(&header->held, storage, header->page.layout, metadata)
+                                 : BQ_ERROR_DAMAGED;
+    return status == BQ_ERROR_DAMAGED
+               ? bq_fail(failure, status, "damaged: a page header holds an impossible value")
+           : status != BQ_OK ? bq_fail_plainly(failure, status)
+                             : BQ_OK;
 }

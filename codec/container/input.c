@@ -1,41 +1,59 @@
 #include "codec/container/input.h"
 
+/* Small, since cropping reads a tile's length and then skips the tile. */
+enum { READ_AHEAD = 4096 };
+
 void bq_input_open_memory(bq_input *input, const uint8_t *data, size_t size)
 {
-    bq_input_open(input, &(bq_source){.size = size});
+    bq_input_open(input, &(bq_source){.size = size}, NULL);
+    input->has_ended = true;
     if (size > 0) {
-        input->next = data;
+        input->memory = input->next = data;
         input->available = size;
     }
 }
 
-void bq_input_open(bq_input *input, const bq_source *source)
+void bq_input_open(bq_input *input, const bq_source *source, bq_seek_function seek)
 {
-    input->source = *source;
-    input->next = input->window;
-    input->available = 0;
-    input->position = 0;
-    input->failed = false;
+    static const uint8_t nothing[1];
+    *input = (bq_input){*source, seek, .next = nothing, .window = input->window};
+    bq_buffer_clear(&input->window);
 }
 
-static size_t fetch(bq_input *input, uint8_t *data, size_t size)
+static void fail(bq_input *input, bq_status status)
 {
-    const int64_t count = input->source.read(input->source.user, data, size);
-    if (count > 0 && (uint64_t)count <= size) {
-        return (size_t)count;
+    input->failure = input->failure != BQ_OK ? input->failure : status;
+    input->has_ended = true;
+}
+
+/* The window at most doubles at a time, so that its memory follows the file and not what a length claims. */
+static void fetch(bq_input *input, size_t wanted)
+{
+    bq_buffer *const window = &input->window;
+    const size_t missing = (size_t)bq_min64(wanted - input->available, 16 * READ_AHEAD + input->available);
+    const size_t size = missing > READ_AHEAD ? missing : READ_AHEAD;
+    /* Moving only once half is used up keeps a search that looks far ahead linear. */
+    if (window->size >= 2 * input->available && window->data != NULL) {
+        memmove(window->data, input->next, input->available);
+        window->size = input->available;
     }
-    input->failed |= count != 0;
-    input->source.read = NULL;
-    return 0;
+    uint8_t *const room = bq_buffer_extend(window, size);
+    const int64_t count = room != NULL ? input->source.read(input->source.user, room, size) : 0;
+    const size_t taken = count > 0 && (uint64_t)count <= size ? (size_t)count : 0;
+    if (taken == 0) {
+        fail(input, room == NULL ? BQ_ERROR_MEMORY : count != 0 ? BQ_ERROR_IO : BQ_OK);
+    }
+    window->size -= room != NULL ? size - taken : 0;
+    input->available += taken;
+    if (window->data != NULL) {
+        input->next = window->data + window->size - input->available;
+    }
 }
 
 bq_parser bq_input_peek(bq_input *input, size_t size)
 {
-    BQ_ASSERT(size <= BQ_INPUT_WINDOW);
-    while (input->available < size && input->source.read != NULL) {
-        input->next = memmove(input->window, input->next, input->available);
-        input->available +=
-            fetch(input, input->window + input->available, BQ_INPUT_WINDOW - input->available);
+    while (input->available < size && !input->has_ended) {
+        fetch(input, size);
     }
     return (bq_parser){input->next, (size_t)bq_min64(size, input->available), false};
 }
@@ -49,31 +67,43 @@ static size_t take(bq_input *input, size_t size)
     return size;
 }
 
-size_t bq_input_read(bq_input *input, uint8_t *data, size_t size)
-{
-    const uint8_t *const at_hand = input->next;
-    size_t done = take(input, size);
-    memcpy(data, at_hand, done);
-    while (done < size && input->source.read != NULL) {
-        done += fetch(input, data + done, size - done);
-    }
-    input->position += done;
-    return done;
-}
-
 void bq_input_skip(bq_input *input, size_t size)
 {
     input->position += size;
     size -= take(input, size);
-    if (size > 0 && input->source.read != NULL && input->source.skip != NULL) {
+    if (size > 0 && !input->has_ended && input->source.skip != NULL) {
         if (!input->source.skip(input->source.user, size)) {
-            input->failed = true;
-            input->source.read = NULL;
+            fail(input, BQ_ERROR_IO);
         }
         return;
     }
     while (size > 0 && bq_input_peek(input, 1).left > 0) {
         size -= take(input, size);
+    }
+}
+
+bool bq_input_can_seek(const bq_input *input)
+{
+    return input->memory != NULL || (input->seek != NULL && input->source.size != 0);
+}
+
+void bq_input_seek(bq_input *input, uint64_t position)
+{
+    BQ_ASSERT(bq_input_can_seek(input));
+    if (position >= input->position && position - input->position <= input->available) {
+        bq_input_skip(input, (size_t)(position - input->position));
+        return;
+    }
+    input->position = position;
+    if (input->memory != NULL) {
+        input->available = (size_t)bq_input_left(input);
+        input->next = input->memory + input->source.size - input->available;
+        return;
+    }
+    take(input, input->available);
+    input->has_ended = input->failure != BQ_OK || position >= input->source.size;
+    if (!input->has_ended && !input->seek(input->source.user, position)) {
+        fail(input, BQ_ERROR_IO);
     }
 }
 

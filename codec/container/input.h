@@ -1,31 +1,35 @@
-/* The bytes of a file in memory or behind callbacks, with a little look-ahead. */
+/* The bytes of a file in memory or behind callbacks. A reader looks at bytes before it takes them, so after
+ * damage it can search on from where it was, even in a pipe. */
 #ifndef BQ_INPUT_H
 #define BQ_INPUT_H
 
 #include "bitquilt.h"
 #include "codec/base/bytes.h"
 
-/* Small, since cropping reads a tile's length and then skips the tile. */
-enum { BQ_INPUT_WINDOW = 4096 };
-
 typedef struct bq_input {
-    bq_source source; /* its read function is NULL once nothing more is to come */
+    bq_source source; /* without a read function for a file in memory */
+    bq_seek_function seek;
+    const uint8_t *memory;
     const uint8_t *next;
     size_t available;
     uint64_t position;
-    bool failed; /* a callback has failed */
-    uint8_t window[BQ_INPUT_WINDOW];
+    bool has_ended;
+    bq_status failure; /* BQ_ERROR_IO or BQ_ERROR_MEMORY, which look like the end of the file */
+    bq_buffer window;  /* start with its heap set */
 } bq_input;
 
 void bq_input_open_memory(bq_input *input, const uint8_t *data, size_t size);
-void bq_input_open(bq_input *input, const bq_source *source);
+/* `seek` may be NULL. */
+void bq_input_open(bq_input *input, const bq_source *source, bq_seek_function seek);
 
-/* The next `size` bytes, or fewer at the end, without taking them; `size` fits the window. */
+/* The next `size` bytes, or fewer at the end, without taking them. They last until the next peek or move. */
 bq_parser bq_input_peek(bq_input *input, size_t size);
-/* Returns how many bytes there were. */
-size_t bq_input_read(bq_input *input, uint8_t *data, size_t size);
-/* Passing the end shows at the next read. */
+/* Passing the end shows at the next peek. */
 void bq_input_skip(bq_input *input, size_t size);
+
+bool bq_input_can_seek(const bq_input *input);
+void bq_input_seek(bq_input *input, uint64_t position);
+
 /* UINT64_MAX if the file's size is unknown. */
 uint64_t bq_input_left(const bq_input *input);
 

@@ -18,22 +18,34 @@ bq_status bq_read_layers(bq_layers *layers, bq_reader *reader, bq_rectangle crop
         const uint64_t row = tiles.y + i % count / tiles.width;
         const uint64_t record =
             i / count * bq_tile_count(page) + row * bq_tile_columns(page) + tiles.x + i % tiles.width;
-        status = jobs != NULL ? bq_reader_read_tile(reader, record, &jobs[i].coded)
+        status = jobs != NULL ? bq_reader_read_tile(reader, record, &jobs[i])
                               : bq_fail_plainly(reader->failure, BQ_ERROR_MEMORY);
     }
     return status;
 }
 
+static const bq_job *job_of(const bq_layers *layers, const bq_page *page, bq_rectangle place, size_t layer)
+{
+    const bq_rectangle tiles = layers->tiles;
+    const size_t row = layer * tiles.height + place.y / page->tile_height - tiles.y;
+    return (const bq_job *)layers->store.jobs.data + row * tiles.width + place.x / page->tile_width - tiles.x;
+}
+
+bq_fault bq_layers_fault(const bq_layers *layers, const bq_page *page, bq_rectangle place)
+{
+    size_t layer = 0;
+    while (layer < layers->passes && job_of(layers, page, place, layer)->fault.status == BQ_OK) {
+        layer++;
+    }
+    return job_of(layers, page, place, layer)->fault;
+}
+
 bq_status bq_decode_layers(const bq_layers *layers, const bq_page *page, const bq_tile_settings *settings,
                            bq_workspace *workspace, bq_rectangle place, const bq_image *pixels)
 {
-    const bq_rectangle tiles = layers->tiles;
-    const size_t index =
-        (size_t)(place.y / page->tile_height - tiles.y) * tiles.width + place.x / page->tile_width - tiles.x;
     const bq_buffer *coded[1 + BQ_MAX_PASSES];
     for (size_t layer = 0; layer <= layers->passes; layer++) {
-        coded[layer] =
-            &((const bq_job *)layers->store.jobs.data)[layer * tiles.width * tiles.height + index].coded;
+        coded[layer] = &job_of(layers, page, place, layer)->coded;
     }
     bq_tile_rows lossy = {.area = place};
     const bq_status status = bq_hold_pixels(&lossy, BQ_LAYOUT_BITS, &workspace->coded)

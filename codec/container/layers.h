@@ -15,6 +15,9 @@ typedef struct bq_layers {
 /* Reads the tiles that `crop` touches. */
 bq_status bq_read_layers(bq_layers *layers, bq_reader *reader, bq_rectangle crop, uint32_t passes);
 
+/* The first fault among a tile's layers. */
+bq_fault bq_layers_fault(const bq_layers *layers, const bq_page *page, bq_rectangle place);
+
 /* As bq_decode_tile(). */
 bq_status bq_decode_layers(const bq_layers *layers, const bq_page *page, const bq_tile_settings *settings,
                            bq_workspace *workspace, bq_rectangle place, const bq_image *pixels);

@@ -29,7 +29,8 @@ static const option_row option_rows[] = {
     {BQ_OPTION_MAX_BYTES, BQ_ENCODER_SIDE, FIELD(loss.max_bytes), 0, UINT64_MAX, 0},
     {BQ_OPTION_REMOVE_SPECKS, BQ_ENCODER_SIDE, FIELD(loss.removes_specks), 0, 1, 0},
     {BQ_OPTION_REFINE, BQ_ENCODER_SIDE, FIELD(loss.passes), 0, BQ_MAX_PASSES, 0},
-    {BQ_OPTION_PASSES, BQ_DECODER_SIDE, FIELD(passes), 0, BQ_ALL_PASSES, BQ_ALL_PASSES}};
+    {BQ_OPTION_PASSES, BQ_DECODER_SIDE, FIELD(passes), 0, BQ_ALL_PASSES, BQ_ALL_PASSES},
+    {BQ_OPTION_STORED_NUMBERS, BQ_DECODER_SIDE, FIELD(stored_numbers), 0, 1, 0}};
 
 bq_options bq_default_options(void)
 {
@@ -70,15 +71,16 @@ bq_status bq_set_option(bq_options *options, bq_side side, bq_option option, uin
 bq_status bq_check_limits(const bq_options *options, const bq_page *page, uint32_t page_index,
                           bq_failure *failure)
 {
-    const uint64_t addressable_width =
-        SIZE_MAX / (bq_is_tone(page->layout) ? bq_pixel_bytes(page->layout) : 1);
+    const uint32_t pixel_bytes = bq_has_samples(page->layout) ? bq_pixel_bytes(page->layout) : 1;
+    const uint64_t addressable_width = SIZE_MAX / pixel_bytes;
     const struct {
         const char *name;
         uint64_t value;
         uint64_t limit;
     } checks[] = {{"width", page->width, bq_min64(options->max_width, addressable_width)},
                   {"height", page->height, options->max_height},
-                  {"pixel count", (uint64_t)page->width * page->height, options->max_pixels},
+                  {"pixel count", (uint64_t)page->width * page->height,
+                   options->max_pixels / bq_divide_up(pixel_bytes, 8)},
                   {"page count", (uint64_t)page_index + 1, options->max_pages}};
     for (size_t i = 0; i < BQ_COUNT_OF(checks); i++) {
         if (checks[i].value > checks[i].limit) {
@@ -105,7 +107,7 @@ bq_status bq_check_rows(const bq_image *rows, bq_layout layout, uint32_t width, 
     if (row_size == 0 || rows->stride < row_size) {
         return bq_fail(failure, BQ_ERROR_ARGUMENT, "the rows have an unknown layout or too short a stride");
     }
-    if (rows->layout != layout && (bq_is_tone(layout) || bq_is_tone(rows->layout))) {
+    if (rows->layout != layout && (bq_has_samples(layout) || bq_has_samples(rows->layout))) {
         return bq_fail(failure, BQ_ERROR_ARGUMENT, "the rows have layout %d, but the page has layout %d",
                        (int)rows->layout, (int)layout);
     }

@@ -30,6 +30,7 @@ typedef struct bq_options {
     uint64_t tile_side;
     bq_loss loss;
     uint64_t passes;
+    uint64_t stored_numbers;
 } bq_options;
 
 typedef enum bq_side { BQ_ENCODER_SIDE = 1, BQ_DECODER_SIDE = 2, BQ_BOTH_SIDES = 3 } bq_side;

@@ -1,42 +1,56 @@
 #include "codec/container/reader.h"
 
-#include "codec/dictionary/format.h"
-#include "codec/methods/lossy/refine.h"
-
 #include <inttypes.h>
+
+#include "codec/container/framed.h"
+#include "codec/dictionary/format.h"
+
+void bq_reader_init(bq_reader *reader, const bq_options *options, bq_failure *failure)
+{
+    *reader =
+        (bq_reader){.options = options, .failure = failure, .header.held = BQ_STORAGE_ON(failure->heap)};
+    reader->input.window.heap = reader->header_bytes.heap = reader->profile.heap = failure->heap;
+    for (size_t i = 0; i < BQ_PIECE_SLOTS; i++) {
+        reader->pieces[i].bytes.heap = failure->heap;
+    }
+}
 
 void bq_reader_free(bq_reader *reader)
 {
+    bq_buffer_free(&reader->input.window);
     bq_buffer_free(&reader->header_bytes);
-    bq_buffer_free(&reader->first_tile);
+    bq_buffer_free(&reader->profile);
+    bq_held_storage_free(&reader->header.held);
+    for (size_t i = 0; i < BQ_PIECE_SLOTS; i++) {
+        bq_buffer_free(&reader->pieces[i].bytes);
+    }
 }
 
-/* Above the input, a failed callback looks like the end of the file. This names the real cause. */
+/* Above the input, its failure looks like the end of the file. This names the real cause. */
 static bq_status blame(bq_reader *reader, bq_status status)
 {
-    return reader->input.failed ? bq_fail(reader->failure, BQ_ERROR_IO, "reading failed") : status;
+    return reader->input.failure == BQ_ERROR_IO ? bq_fail(reader->failure, BQ_ERROR_IO, "reading failed")
+           : reader->input.failure != BQ_OK     ? bq_fail_plainly(reader->failure, reader->input.failure)
+                                                : status;
 }
 
-static bq_status fail_at_tile(bq_reader *reader, bq_status status, const char *cause)
+bq_status bq_fail_at_tile(bq_failure *failure, const bq_page *page, bq_fault fault)
 {
-    const uint64_t count = bq_tile_count(&reader->header.page);
-    if (reader->next_tile >= count) {
-        return bq_fail(reader->failure, status, "%s (page %" PRIu32 ", refinement pass %" PRIu64 ")", cause,
-                       reader->pages_read, reader->next_tile / count);
+    const uint64_t count = bq_tile_count(page);
+    if (fault.record >= count) {
+        return bq_fail(failure, fault.status,
+                       "%s (page %" PRIu32 ", tile %" PRIu64 " of refinement pass %" PRIu64 ")", fault.cause,
+                       page->index + 1, fault.record % count + 1, fault.record / count);
     }
-    return bq_fail(reader->failure, status, "%s (page %" PRIu32 ", tile %" PRIu64 " of %" PRIu64 ")", cause,
-                   reader->pages_read, reader->next_tile + 1, count);
+    return bq_fail(failure, fault.status, "%s (page %" PRIu32 ", tile %" PRIu64 " of %" PRIu64 ")",
+                   fault.cause, page->index + 1, fault.record + 1, count);
 }
 
 static bq_status check_signature(bq_reader *reader)
 {
-    bq_parser parser = bq_input_peek(&reader->input, 4);
-    if (parser.left == 0) {
-        return bq_fail(reader->failure, BQ_ERROR_TRUNCATED, "truncated: the file is empty");
-    }
-    if (parser.left == 4 && bq_load_be32(parser.next) == BQ_DICTIONARY_MAGIC) {
-        return bq_fail(reader->failure, BQ_ERROR_NOT_BITQUILT, "a dictionary, not a compressed image");
-    }
+    bq_parser parser = bq_input_peek(&reader->input, BQ_SIGNATURE_BYTES + 1);
+    const bool has_frames =
+        parser.left > BQ_SIGNATURE_BYTES && (parser.next[BQ_SIGNATURE_BYTES] & BQ_METHOD_BITS) == 0;
     if (parser.next[0] != BQ_MAGIC >> 8 || (parser.left > 1 && parser.next[1] != (BQ_MAGIC & 0xFF))) {
         return bq_fail_plainly(reader->failure, BQ_ERROR_NOT_BITQUILT);
     }
@@ -44,202 +58,114 @@ static bq_status check_signature(bq_reader *reader)
     if (parser.failed) {
         return bq_fail(reader->failure, BQ_ERROR_TRUNCATED, "truncated inside the signature");
     }
-    if (version != BQ_FORMAT_VERSION) {
+    if (version - 1 >= BQ_FORMAT_VERSION) {
         return bq_fail(reader->failure, BQ_ERROR_UNSUPPORTED,
                        "unknown format version %" PRIu32 ": the file is from a later release, or damaged",
                        version);
     }
-    bq_input_skip(&reader->input, BQ_SIGNATURE_BYTES);
+    reader->framing = version == 1 ? &bq_version_1_pages : has_frames ? &bq_framed_pages : &bq_lone_page;
     return BQ_OK;
+}
+
+/* Tells the framing by what checks here, whatever the signature says. */
+static bool is_any_page(bq_reader *reader)
+{
+    bq_frame frame;
+    if (bq_peek_frame(reader, &frame) == BQ_OK) {
+        reader->framing = &bq_framed_pages;
+    } else if (bq_is_version_1_page(reader)) {
+        reader->framing = &bq_version_1_pages;
+    } else if (reader->input.position == BQ_SIGNATURE_BYTES &&
+               bq_peek_bare_header(reader, BQ_FORMAT_VERSION, 0) == BQ_OK &&
+               bq_peek_last_tile(reader, reader->header_bytes.size, &(bq_parser){0}).status == BQ_OK) {
+        reader->framing = &bq_lone_page;
+    } else {
+        return false;
+    }
+    return true;
+}
+
+/* One version's number can have turned into the other's, so even a signature that looks right is tried. */
+static bq_status get_past_signature(bq_reader *reader, bq_status status)
+{
+    const bq_failure cause = *reader->failure;
+    const bq_framing *const stated = reader->framing;
+    reader->header.page.method = 0;
+    const bool is_found = status == BQ_OK ? is_any_page(reader) : bq_search(reader, is_any_page);
+    if (is_found && reader->framing != stated) {
+        return bq_lose_bytes(reader, 0, reader->input.position, "the start of the file");
+    }
+    *reader->failure = cause;
+    return status;
 }
 
 bq_status bq_reader_start(bq_reader *reader)
 {
-    reader->pages_read = 0;
-    return blame(reader, check_signature(reader));
-}
-
-static uint32_t next_tile_bound(const bq_reader *reader)
-{
-    const uint64_t count = bq_tile_count(&reader->header.page);
-    const bq_rectangle place = bq_tile_place(&reader->header.page, reader->next_tile % count);
-    if (reader->next_tile >= count) {
-        return bq_pass_bound(place.width, place.height);
+    reader->framing = NULL;
+    reader->pages_read = reader->pages_known = 0;
+    reader->is_in_page = reader->is_seeking = reader->has_sought_shift = reader->has_met_shift = false;
+    reader->checked_in_vain = reader->profile_offset = 0;
+    reader->shift = 0;
+    for (size_t i = 0; i < BQ_PIECE_SLOTS; i++) {
+        reader->pieces[i].offset = 0;
     }
-    return bq_tile_bound(reader->header.page.layout, place.width, place.height);
-}
-
-static bq_status read_length(bq_reader *reader, size_t *size)
-{
-    bq_parser parser = bq_input_peek(&reader->input, BQ_MAX_VARINT_BYTES);
-    const size_t available = parser.left;
-    *size = bq_get_varint(&parser);
-    if (parser.failed && available < BQ_MAX_VARINT_BYTES) {
-        return fail_at_tile(reader, BQ_ERROR_TRUNCATED, "truncated");
+    const bq_parser start = bq_input_peek(&reader->input, 4);
+    if (start.left == 0) {
+        return blame(reader, bq_fail(reader->failure, BQ_ERROR_TRUNCATED, "truncated: the file is empty"));
     }
-    if (*size == 0 || *size > next_tile_bound(reader)) {
-        return fail_at_tile(reader, BQ_ERROR_DAMAGED, "damaged: impossible tile length");
+    if (start.left == 4 && bq_load_be32(start.next) == BQ_DICTIONARY_MAGIC) {
+        return bq_fail(reader->failure, BQ_ERROR_NOT_BITQUILT, "a dictionary, not a compressed image");
     }
-    bq_input_skip(&reader->input, available - parser.left);
-    return BQ_OK;
-}
-
-static bool checksum_holds(const bq_reader *reader, const bq_buffer *coded)
-{
-    return bq_load_be32(coded->data + coded->size) ==
-           bq_tile_checksum(bq_cpu_of(reader->options), reader->page_checksum, reader->next_tile, coded->data,
-                            coded->size);
-}
-
-static bq_status read_next_tile(bq_reader *reader, bq_buffer *coded)
-{
-    const bool runs_to_end = reader->header.runs_to_end;
-    size_t size = 0;
-    if (runs_to_end) {
-        size = (size_t)bq_min64(next_tile_bound(reader), bq_input_left(&reader->input));
-    } else {
-        const bq_status status = read_length(reader, &size);
-        if (status != BQ_OK) {
-            return status;
-        }
-    }
-    if (bq_buffer_scratch(coded, size + BQ_CHECKSUM_BYTES + BQ_TILE_READ_SLACK) == NULL) {
-        return bq_fail_plainly(reader->failure, BQ_ERROR_MEMORY);
-    }
-    const size_t found = bq_input_read(&reader->input, coded->data, size + BQ_CHECKSUM_BYTES);
-    if (found < (runs_to_end ? 1 : size) + BQ_CHECKSUM_BYTES) {
-        return fail_at_tile(reader, BQ_ERROR_TRUNCATED, "truncated");
-    }
-    memset(coded->data + found, 0, BQ_TILE_READ_SLACK);
-    coded->size = found - BQ_CHECKSUM_BYTES;
-    if (!checksum_holds(reader, coded)) {
-        return fail_at_tile(reader, BQ_ERROR_DAMAGED,
-                            runs_to_end ? "damaged or truncated: wrong checksum" : "damaged: wrong checksum");
-    }
-    reader->next_tile++;
-    return BQ_OK;
-}
-
-static bq_status skip_to_tile(bq_reader *reader, uint64_t index)
-{
-    for (; reader->next_tile < index; reader->next_tile++) {
-        size_t size = 0;
-        const bq_status status = read_length(reader, &size);
-        if (status != BQ_OK) {
-            return status;
-        }
-        bq_input_skip(&reader->input, size + BQ_CHECKSUM_BYTES);
-    }
-    return BQ_OK;
-}
-
-bq_status bq_reader_read_tile(bq_reader *reader, uint64_t index, bq_buffer *coded)
-{
-    BQ_ASSERT((index == 0 || index >= reader->next_tile) && index < bq_record_count(&reader->header.page));
-    if (index == 0) {
-        const bq_buffer spare = *coded;
-        *coded = reader->first_tile;
-        reader->first_tile = spare;
-        return BQ_OK;
-    }
-    const bq_status status = skip_to_tile(reader, index);
-    return blame(reader, status != BQ_OK ? status : read_next_tile(reader, coded));
-}
-
-static bq_status read_header(bq_reader *reader)
-{
-    bq_parser parser = bq_input_peek(&reader->input, BQ_MAX_HEADER_BYTES);
-    const size_t available = parser.left;
-    uint32_t extension_size = 0;
-    const bq_status status = bq_parse_header(&parser, &reader->header, &extension_size, reader->failure);
-    if (status != BQ_OK) {
-        return status;
-    }
-    const size_t size = available - parser.left + extension_size;
-    const bool fits = size <= bq_input_left(&reader->input);
-    uint8_t *const bytes = bq_buffer_scratch(&reader->header_bytes, fits ? size : 0);
-    if (bytes == NULL) {
-        return bq_fail_plainly(reader->failure, BQ_ERROR_MEMORY);
-    }
-    if (!fits || bq_input_read(&reader->input, bytes, size) < size) {
-        return bq_fail(reader->failure, BQ_ERROR_TRUNCATED, "truncated inside a page header");
-    }
-    reader->page_checksum = bq_page_checksum(bq_cpu_of(reader->options), reader->pages_read, bytes, size);
-    parser = (bq_parser){bytes + size - extension_size, extension_size, false};
-    return bq_parse_extensions(&parser, &reader->header, reader->failure);
-}
-
-static bq_status read_page(bq_reader *reader)
-{
-    const bq_page *const page = &reader->header.page;
-    bq_status status = read_header(reader);
-    if (status == BQ_OK) {
-        status = bq_check_limits(reader->options, page, reader->pages_read, reader->failure);
-    }
-    if (status != BQ_OK) {
-        return status;
-    }
-    reader->pages_read++;
-    reader->next_tile = 0;
-    uint64_t end = reader->input.position;
-    for (uint32_t layer = 0; page->passes > 0 && layer <= page->passes; layer++) {
-        reader->header.page.pass_ends[layer] = end += reader->header.layer_sizes[layer];
-    }
-    const uint64_t left = bq_input_left(&reader->input);
-    if (!reader->header.runs_to_end && bq_tile_count(page) > left / BQ_MIN_TILE_RECORD_BYTES) {
-        return bq_fail(reader->failure, BQ_ERROR_TRUNCATED,
-                       "truncated or damaged: %" PRIu64 " bytes cannot hold a page of %" PRIu32 " x %" PRIu32,
-                       left, page->width, page->height);
-    }
-    return read_next_tile(reader, &reader->first_tile);
-}
-
-static bq_status confirm_end(bq_reader *reader)
-{
-    if (bq_input_peek(&reader->input, 1).left > 0) {
-        return bq_fail(reader->failure, BQ_ERROR_DAMAGED, "damaged: bytes follow the end of the last page");
-    }
-    return BQ_END;
-}
-
-static bq_status find_next_page(bq_reader *reader)
-{
-    if (reader->pages_read > 0) {
-        if (reader->header.runs_to_end) {
-            return confirm_end(reader);
-        }
-
-        const bq_status status = skip_to_tile(reader, bq_record_count(&reader->header.page));
-        if (status != BQ_OK) {
-            return status;
-        }
-    }
-    const bq_parser mode = bq_input_peek(&reader->input, 1);
-    if (mode.left == 0) {
-        return bq_fail(reader->failure, BQ_ERROR_TRUNCATED, "truncated: the file ends before its end marker");
-    }
-    if (mode.next[0] != BQ_END_MARKER && reader->pages_read > 0 && reader->header.is_last) {
-        return bq_fail(reader->failure, BQ_ERROR_DAMAGED, "damaged: a page follows the last");
-    }
-    if (mode.next[0] != BQ_END_MARKER) {
-        return read_page(reader);
-    }
-    if (reader->pages_read == 0) {
-        return bq_fail(reader->failure, BQ_ERROR_DAMAGED, "damaged: the file holds no page");
-    }
-    bq_input_skip(&reader->input, 1);
-    return confirm_end(reader);
+    const bq_status status = check_signature(reader);
+    bq_input_skip(&reader->input, BQ_SIGNATURE_BYTES);
+    return blame(reader, reader->report != NULL ? get_past_signature(reader, status) : status);
 }
 
 bq_status bq_reader_next_page(bq_reader *reader)
 {
-    const bq_page *const page = &reader->header.page;
-    if (reader->pages_read == 0 || !reader->header.is_last || reader->options->passes == BQ_ALL_PASSES) {
-        return blame(reader, find_next_page(reader));
+    return blame(reader, reader->framing->next_page(reader));
+}
+
+bq_status bq_reader_seek_page(bq_reader *reader, uint32_t index)
+{
+    bq_input *const input = &reader->input;
+    if (index < reader->pages_read) {
+        if (!bq_input_can_seek(input)) {
+            return bq_fail(reader->failure, BQ_ERROR_ARGUMENT, "the source cannot go back to page %" PRIu32,
+                           index + 1);
+        }
+        bq_input_seek(input, BQ_SIGNATURE_BYTES);
+        reader->pages_read = 0;
+        reader->is_in_page = false;
     }
-    /* The file may end anywhere after the passes that are wanted. */
-    const uint64_t end = page->pass_ends[bq_min64(reader->options->passes, page->passes)];
-    const bq_status status = find_next_page(reader);
-    const uint64_t size = reader->input.source.size != 0 ? reader->input.source.size : reader->input.position;
-    return blame(reader, status == BQ_ERROR_TRUNCATED && size >= end ? BQ_END : status);
+    reader->is_seeking = true;
+    reader->wanted = index;
+    if (reader->framing == &bq_framed_pages && index > reader->pages_read && bq_input_can_seek(input)) {
+        bq_follow_index(reader);
+    }
+    bq_status status = BQ_OK;
+    while (status == BQ_OK && reader->pages_read <= index) {
+        status = reader->framing->next_page(reader);
+    }
+    reader->is_seeking = false;
+    return blame(reader, status);
+}
+
+bq_status bq_reader_read_tile(bq_reader *reader, uint64_t record, bq_job *job)
+{
+    BQ_ASSERT(reader->is_in_page && record < bq_record_count(&reader->header.page));
+    bq_parser tile = {NULL, 0, false};
+    job->fault = reader->framing->read_record(reader, record, &tile);
+    if (job->fault.status != BQ_OK) {
+        return blame(reader, reader->report != NULL
+                                 ? BQ_OK
+                                 : bq_fail_at_tile(reader->failure, &reader->header.page, job->fault));
+    }
+    if (bq_buffer_scratch(&job->coded, tile.left + BQ_TILE_READ_SLACK) == NULL) {
+        return bq_fail_plainly(reader->failure, BQ_ERROR_MEMORY);
+    }
+    memcpy(job->coded.data, tile.next, tile.left);
+    memset(job->coded.data + tile.left, 0, BQ_TILE_READ_SLACK);
+    job->coded.size = tile.left;
+    return BQ_OK;
 }

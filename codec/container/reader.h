@@ -2,32 +2,72 @@
 #ifndef BQ_READER_H
 #define BQ_READER_H
 
-#include "codec/container/header.h"
+#include "codec/container/batch.h"
+#include "codec/container/frames.h"
 #include "codec/container/input.h"
 #include "codec/container/options.h"
 
-typedef struct bq_reader {
+typedef struct bq_reader bq_reader;
+
+/* One of the three ways in which a file holds its pages. */
+typedef struct bq_framing {
+    /* Passes what is left of the current page, and fills the header of the next. */
+    bq_status (*next_page)(bq_reader *reader);
+    /* Moves past that record. *tile is valid until the input is next used. */
+    bq_fault (*read_record)(bq_reader *reader, uint64_t record, bq_parser *tile);
+} bq_framing;
+
+extern const bq_framing bq_framed_pages;
+extern const bq_framing bq_lone_page;
+extern const bq_framing bq_version_1_pages;
+
+struct bq_reader {
     bq_input input;
     const bq_options *options;
     bq_failure *failure;
-    uint32_t pages_read;
-    bq_header header;
-    uint32_t page_checksum;
-    uint64_t next_tile;
-    bq_buffer header_bytes;
-    bq_buffer first_tile; /* read with the header, which its checksum vouches for */
-} bq_reader;
+    bq_damage_function report; /* NULL unless the caller salvages */
+    void *report_user;
+    const bq_dictionary *dictionary; /* the caller's, whose ID helps to find pages of version 1 */
 
+    const bq_framing *framing;
+    uint32_t pages_read; /* or lost */
+    uint32_t pages_known;
+    bool is_seeking; /* only page `wanted` matters */
+    uint32_t wanted;
+    uint64_t checked_in_vain; /* bytes */
+
+    bool is_in_page;
+    bq_header header;
+    bq_buffer header_bytes;
+    uint32_t page_checksum;
+    uint64_t next_record;
+    bq_fault passed; /* of the records before the next that a search has passed over */
+
+    /* Framed pages. If bytes have been inserted or cut out, later frames lie `shift` after where they were
+     * written. */
+    bool has_sought_shift;
+    bool has_met_shift;
+    int64_t shift;
+    bq_piece pieces[BQ_PIECE_SLOTS];
+    bq_buffer profile;
+    uint64_t profile_offset; /* of the piece that it was unpacked from, or 0 */
+};
+
+void bq_reader_init(bq_reader *reader, const bq_options *options, bq_failure *failure);
 void bq_reader_free(bq_reader *reader);
 
 /* Checks the signature at the start of reader->input. */
 bq_status bq_reader_start(bq_reader *reader);
 
-/* Fills reader->header, or returns BQ_END. */
+/* Both fill reader->header, or return BQ_END. */
 bq_status bq_reader_next_page(bq_reader *reader);
+bq_status bq_reader_seek_page(bq_reader *reader, uint32_t index);
 
-/* Reads a tile of the current page into `coded`, with BQ_TILE_READ_SLACK bytes of room after it. Tiles are
- * asked for in rising order; those of each pass are numbered on from the last. */
-bq_status bq_reader_read_tile(bq_reader *reader, uint64_t index, bq_buffer *coded);
+/* Reads a record of the current page into job->coded, with BQ_TILE_READ_SLACK bytes of room after it. They
+ * are asked for in rising order; those of each pass are numbered on from the last. With salvage, damage is no
+ * failure, and goes to job->fault. */
+bq_status bq_reader_read_tile(bq_reader *reader, uint64_t record, bq_job *job);
+
+bq_status bq_fail_at_tile(bq_failure *failure, const bq_page *page, bq_fault fault);
 
 #endif

@@ -502,7 +502,8 @@ typedef struct bq_damage {
     const char *text; /* one line, which counts pages from 1 */
 } bq_damage;
 
-/* Returns whether to go on. It must not call the decoder, and runs as the `use` of bq_decoder_push_rows(). */
+/* Returns whether to go on. It must not call the decoder. During bq_decoder_push_rows() it runs as `use`
+ * does. */
 typedef bool (*bq_damage_function)(void *user, const bq_damage *damage);
 
 /* NULL if memory runs out, or if the allocator, which may itself be NULL, lacks a field. */

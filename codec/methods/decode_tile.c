@@ -62,7 +62,7 @@ bq_status bq_decode_tile(const bq_tile_settings *settings, bq_workspace *workspa
                     .data = coded->data + 1,
                     .size = coded->size - 1};
     tile.rows_needed = settings->observer.observe != NULL ? place.height : pixels->height;
-    const bq_status status = bq_is_tone(pixels->layout) ? run_method(&tile) : decode_bilevel(&tile);
+    const bq_status status = bq_has_samples(pixels->layout) ? run_method(&tile) : decode_bilevel(&tile);
     bq_pool_free(&tile.pool);
     return status;
 }

@@ -49,7 +49,8 @@ bq_status bq_encode_tile(const bq_tile_settings *settings, bq_workspace *workspa
     if (!bq_start_tile(&tile, settings, workspace, pixels, out)) {
         return BQ_ERROR_MEMORY;
     }
-    const bq_status status = bq_is_tone(pixels->layout) ? coder->encode(&tile) : encode_bilevel(&tile, coder);
+    const bq_status status =
+        bq_has_samples(pixels->layout) ? coder->encode(&tile) : encode_bilevel(&tile, coder);
     BQ_ASSERT(status != BQ_OK || out->failed ||
               out->size - 1 < bq_tile_bound(pixels->layout, pixels->width, pixels->height));
     bq_pool_free(&tile.pool);

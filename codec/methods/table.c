@@ -3,6 +3,7 @@
 #include "codec/methods/context/context.h"
 #include "codec/methods/continuous/continuous.h"
 #include "codec/methods/mixing/mixing.h"
+#include "codec/methods/numbers/numbers.h"
 #include "codec/methods/quadtree/quadtree.h"
 #include "codec/methods/selection/selection.h"
 #include "codec/methods/tree/tree.h"
@@ -42,6 +43,10 @@ static const method_row methods[BQ_METHOD_LIMIT] = {
 };
 /* clang-format on */
 
+/* The levels share it. */
+static const bq_tile_coder numbers = {
+    CODER(bq_encode_numbers, bq_decode_numbers, BQ_NUMBERS_KINDS, 1024, 1024)};
+
 const bq_method_info *bq_method_describe(bq_method method)
 {
     return (uint32_t)method < BQ_METHOD_LIMIT && methods[method].info.name != NULL ? &methods[method].info
@@ -56,6 +61,9 @@ const char *bq_method_name(bq_method method)
 const bq_tile_coder *bq_find_coder(bq_method method, bq_layout layout)
 {
     const bq_method_info *const info = bq_method_describe(method);
+    if (bq_is_numbers(layout)) {
+        return method >= BQ_METHOD_LEVEL_1 && method <= BQ_METHOD_LEVEL_3 ? &numbers : NULL;
+    }
     if (info == NULL || !(bq_is_tone(layout) ? info->codes_continuous : info->codes_bilevel)) {
         return NULL;
     }

@@ -17,7 +17,7 @@ LAYERS = [
     "tools/imageio", "tools/command", "tools/bench",
 ]
 # A method knows another only if it is built on it.
-BUILT_ON = {"quadtree": {"context"}, "mixing": {"context", "shapes"}}
+BUILT_ON = {"quadtree": {"context"}, "mixing": {"context", "shapes"}, "numbers": {"continuous"}}
 PUBLIC_HEADERS = {"bitquilt.h": "codec/include/bitquilt.h", "bitquilt_learn.h": "learn/include/bitquilt_learn.h"}
 
 INCLUDE = re.compile(r'^\s*#\s*include\s*(?:"([^"]+)"|<((?:codec/|learn/|tools/|bitquilt)[^>]*)>)', re.MULTILINE)

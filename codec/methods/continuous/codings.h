@@ -15,8 +15,9 @@ typedef struct bq_palette {
     uint16_t slots[BQ_PALETTE_SLOTS]; /* the encoder's hash table: an index plus 1, or 0 */
 } bq_palette;
 
-/* Lists the colours from dark to light. False if there are too many. */
-bool bq_find_palette(const bq_image *pixels, bq_palette *palette);
+/* Lists the colours from dark to light. False if there are too many. Pixels that are themselves indices
+ * go by their colours in `page`, which is NULL for others. */
+bool bq_find_palette(const bq_image *pixels, const bq_storage *page, bq_palette *palette);
 
 /* A decoder passes room for a palette. */
 bq_status bq_code_indexed(bq_tile *tile, bq_palette *palette);

@@ -20,16 +20,6 @@ static bool exceeds(const bq_tile *tile)
     return largest > maximum;
 }
 
-/* Between the machine's byte order and the file's, which has the high byte first. */
-static void copy_raw_row(const bq_image *pixels, const uint8_t *from, uint8_t *to)
-{
-    const size_t size = (size_t)pixels->width * bq_pixel_bytes(pixels->layout);
-    memcpy(to, from, size);
-    for (size_t i = 0; bq_sample_bytes(pixels->layout) == 2 && i < size / 2; i++) {
-        bq_store_sample(to, 2, i, BQ_BIG_ENDIAN(16, bq_load16(from + 2 * i)));
-    }
-}
-
 /* From every eighth row. */
 static uint32_t percent_repeated(const bq_image *pixels)
 {
@@ -77,7 +67,8 @@ static bq_status settle(bq_tile *tile, bq_status status)
     if (status == BQ_OK && tile->out->size == 0) {
         const size_t row_size = bq_layout_row_size(pixels->layout, pixels->width);
         for (size_t y = 0; y < pixels->height; y++) {
-            copy_raw_row(pixels, pixels->pixels + y * pixels->stride, tile->trial + y * row_size);
+            bq_copy_high_first(pixels->layout, pixels->width, pixels->pixels + y * pixels->stride,
+                               tile->trial + y * row_size);
         }
         bq_keep_trial(tile, BQ_TONE_RAW, pixels->height * row_size);
     }
@@ -91,8 +82,9 @@ static bq_status try_level(bq_tile *tile)
     bq_palette palette;
     bq_status status = BQ_OK;
     /* Every 8-bit grey image has a palette, which alone says nothing. */
-    if (bq_find_palette(tile->pixels, &palette) &&
-        (bq_channels_of(tile->pixels->layout) > 1 || repeated >= DRAWN || palette.count <= FEW_GREYS)) {
+    if (bq_find_palette(tile->pixels, tile->settings->palette, &palette) &&
+        (bq_channels_of(tile->pixels->layout) > 1 || tile->settings->palette != NULL || repeated >= DRAWN ||
+         palette.count <= FEW_GREYS)) {
         status = try_coding(tile, BQ_TONE_INDEXED, &palette);
         if (palette.count == 1 || (repeated >= FLAT_AREAS && effort != BQ_EFFORT_MIXED)) {
             return status;
@@ -123,7 +115,8 @@ static bq_status read_raw(const bq_tile *tile)
         return BQ_ERROR_DAMAGED;
     }
     for (size_t y = 0; y < pixels->height; y++) {
-        copy_raw_row(pixels, tile->data + y * row_size, pixels->pixels + y * pixels->stride);
+        bq_copy_high_first(pixels->layout, pixels->width, tile->data + y * row_size,
+                           pixels->pixels + y * pixels->stride);
     }
     return exceeds(tile) ? BQ_ERROR_DAMAGED : BQ_OK;
 }

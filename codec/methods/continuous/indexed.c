@@ -41,6 +41,13 @@ static uint16_t *find_slot(bq_palette *palette, uint64_t colour)
     return &palette->slots[slot];
 }
 
+static int compare_numbers(const void *first, const void *second)
+{
+    const uint64_t a = *(const uint64_t *)first;
+    const uint64_t b = *(const uint64_t *)second;
+    return (a > b) - (a < b);
+}
+
 static int compare_lightness(const void *first, const void *second)
 {
     const uint64_t a = *(const uint64_t *)first;
@@ -49,10 +56,25 @@ static int compare_lightness(const void *first, const void *second)
     for (uint32_t channel = 0; channel < BQ_MAX_PLANES; channel++) {
         difference += (int32_t)sample_of(a, channel) - (int32_t)sample_of(b, channel);
     }
-    return difference != 0 ? difference : (a > b) - (a < b);
+    return difference != 0 ? difference : compare_numbers(first, second);
 }
 
-bool bq_find_palette(const bq_image *pixels, bq_palette *palette)
+/* An index has at most alpha beside it, so its colour's lightness fits in the upper half, for as long as it
+ * takes. */
+static void sort_by_page_palette(const bq_storage *page, bq_palette *palette)
+{
+    for (uint32_t i = 0; i < palette->count; i++) {
+        const uint32_t index = bq_min(sample_of(palette->colours[i], 0), page->palette_size - 1);
+        const uint16_t *const entry = page->palette + (size_t)index * page->palette_channels;
+        palette->colours[i] |= ((uint64_t)entry[0] + entry[1] + entry[2]) << 32;
+    }
+    qsort(palette->colours, palette->count, sizeof *palette->colours, compare_numbers);
+    for (uint32_t i = 0; i < palette->count; i++) {
+        palette->colours[i] &= UINT32_MAX;
+    }
+}
+
+bool bq_find_palette(const bq_image *pixels, const bq_storage *page, bq_palette *palette)
 {
     *palette = (bq_palette){0};
     for (size_t y = 0; y < pixels->height; y++) {
@@ -68,7 +90,11 @@ bool bq_find_palette(const bq_image *pixels, bq_palette *palette)
             }
         }
     }
-    qsort(palette->colours, palette->count, sizeof *palette->colours, compare_lightness);
+    if (page != NULL) {
+        sort_by_page_palette(page, palette);
+    } else {
+        qsort(palette->colours, palette->count, sizeof *palette->colours, compare_lightness);
+    }
     memset(palette->slots, 0, sizeof palette->slots);
     for (uint32_t i = 0; i < palette->count; i++) {
         *find_slot(palette, palette->colours[i]) = (uint16_t)(i + 1);

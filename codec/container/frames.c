@@ -1,0 +1,20 @@
+#include "codec/container/frames.h"
+
+uint32_t bq_frame_checksum(bq_cpu cpu, uint64_t offset, const uint8_t *frame, size_t size)
+{
+    return BQ_RUN(cpu, checksum)(0, frame, size) ^ (uint32_t)offset;
+}
+
+uint32_t bq_tile_checksum(bq_cpu cpu, uint32_t page_checksum, uint64_t tile_index, const uint8_t *data,
+                          size_t size)
+{
+    uint8_t prefix[8];
+    bq_store_be64(prefix, tile_index);
+    return BQ_RUN(cpu, checksum)(BQ_RUN(cpu, checksum)(page_checksum, prefix, sizeof prefix), data, size);
+}
+
+uint32_t bq_bare_page_checksum(bq_cpu cpu, uint32_t version, uint32_t page_index, const uint8_t *header,
+                               size_t size)
+{
+    return bq_tile_checksum(cpu, 0, (uint64_t)version << 32 | page_index, header, size);
+}
