@@ -6,6 +6,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "tools/command/shared/cli/characters.h"
+
 /* Room for two paths and a cause. */
 enum { MESSAGE_LIMIT = 2 * PATH_MAX + 512, ESCAPE_LENGTH = 4 };
 
@@ -34,13 +36,17 @@ __attribute__((format(printf, 3, 0))) static void print_line(verbosity needed, c
     char text[MESSAGE_LIMIT];
     char escaped[ESCAPE_LENGTH * MESSAGE_LIMIT];
     vsnprintf(text, sizeof text, format, arguments);
+    const size_t size = strlen(text);
     size_t length = 0;
-    for (const char *next = text; *next != '\0'; next++) {
-        const uint8_t byte = (uint8_t)*next;
-        if (byte < ' ' || byte == 0x7f) {
-            length += (size_t)snprintf(escaped + length, ESCAPE_LENGTH + 1, "\\x%02x", byte);
-        } else {
-            escaped[length++] = *next;
+    for (size_t done = 0; done < size;) {
+        const character next = first_character(text + done, size - done);
+        for (const size_t end = done + next.length; done < end; done++) {
+            if (next.is_harmless) {
+                escaped[length++] = text[done];
+            } else {
+                length +=
+                    (size_t)snprintf(escaped + length, ESCAPE_LENGTH + 1, "\\x%02x", (uint8_t)text[done]);
+            }
         }
     }
     escaped[length] = '\0';
@@ -93,11 +99,23 @@ void show_status_line(const char *text)
     pthread_mutex_unlock(&terminal_lock);
 }
 
+void print_user_text(const void *text, size_t size)
+{
+    const char *bytes = text;
+    for (size_t done = 0; done < size;) {
+        const character next = first_character(bytes + done, size - done);
+        if (next.is_harmless) {
+            fwrite(bytes + done, 1, next.length, stdout);
+        } else {
+            putchar('?');
+        }
+        done += next.length;
+    }
+}
+
 void print_name(const char *name)
 {
-    for (; *name != '\0'; name++) {
-        putchar((uint8_t)*name < ' ' || *name == 0x7f ? '?' : *name);
-    }
+    print_user_text(name, strlen(name));
 }
 
 const char *plural(uint64_t count)
