@@ -188,20 +188,6 @@ uint64_t output_size(output_file *output)
     return output->size;
 }
 
-/* A new name lasts only once its folder is on the disk. Some file systems cannot say; that is no failure. */
-static bool sync_folder_of(const char *path)
-{
-    char folder[PATH_MAX];
-    copy_folder_of(path, folder);
-    const int descriptor = open(folder, O_RDONLY | O_DIRECTORY);
-    if (descriptor < 0) {
-        return true;
-    }
-    const bool synced = fsync(descriptor) == 0 || errno == EINVAL;
-    close(descriptor);
-    return synced;
-}
-
 static bool commit_temporary(output_file *output, failure *why)
 {
     if (output->options.sync && fsync(output->descriptor) != 0 && errno != EINVAL) {
@@ -212,6 +198,9 @@ static bool commit_temporary(output_file *output, failure *why)
     output->descriptor = -1;
     if (closed != 0) {
         return FAIL_ERRNO(why, "cannot write");
+    }
+    if (output->options.sync && !sync_new_folders()) {
+        return FAIL_ERRNO(why, "cannot sync a new folder");
     }
     if (!temporary_rename(output->temporary, output->path, output->options.force)) {
         return errno == EEXIST ? FAIL(why, "%s", EXISTS) : FAIL_ERRNO(why, "cannot create");

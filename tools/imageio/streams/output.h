@@ -12,7 +12,7 @@
 
 typedef struct output_options {
     bool force;    /* replace an existing file */
-    bool sync;     /* be on the disk, not only in its cache, when output_commit() returns */
+    bool sync;     /* be on the disk, with the folders made for it, when output_commit() returns */
     bool seekable; /* the caller seeks or reads back, so a pipe gets everything at the end */
     bool text;     /* may go to a terminal */
     uint32_t mode; /* permissions before the umask; 0 means 0666 */

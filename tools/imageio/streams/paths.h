@@ -1,4 +1,4 @@
-/* Taking paths apart, joining them, and making folders. */
+/* Taking paths apart, joining them, and making and syncing folders. */
 #ifndef BITQUILT_TOOLS_PATHS_H
 #define BITQUILT_TOOLS_PATHS_H
 
@@ -27,7 +27,14 @@ void copy_folder_of(const char *path, char folder[PATH_MAX]);
 /* The caller frees the result; NULL if memory runs out. */
 char *join_path(const char *folder, const char *name, failure *why);
 
-/* As mkdir -p. */
+/* As mkdir -p. Any thread may call it. */
 bool make_folders(const char *path, failure *why);
+
+/* Puts a name on the disk, by syncing the folder that holds it. A failure leaves errno. */
+bool sync_folder_of(const char *path);
+
+/* Does so for every folder that make_folders() has made, on any thread. After one failure it always fails:
+ * a second fsync() can succeed although the data is lost. */
+bool sync_new_folders(void);
 
 #endif
