@@ -9,7 +9,7 @@ find_library(NETTLE_LIBRARY nettle REQUIRED)
 add_library(bitquilt_tools STATIC
   shared/cli/arguments.c shared/cli/characters.c shared/cli/json.c shared/cli/messages.c shared/cli/numbers.c
   shared/cli/progress.c shared/cli/threads.c
-  shared/files/identity.c shared/files/walk.c)
+  shared/files/identity.c shared/files/rehearsal.c shared/files/walk.c)
 target_link_libraries(bitquilt_tools PUBLIC bitquilt_imageio)
 bitquilt_strict(bitquilt_tools)
 bitquilt_use_threads(bitquilt_tools)

@@ -13,7 +13,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define PREFIX ".bitquilt-partial-"
+static const int SIGNALS[] = {SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXCPU};
 
 /* One for each of the most threads that -T allows, and a few to spare. Unused ones take no memory. */
 enum { SLOT_COUNT = 1040 };
@@ -52,7 +52,6 @@ static void remove_all_and_die(int signal_number)
 
 static void catch_fatal_signals(void)
 {
-    static const int SIGNALS[] = {SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXCPU};
     sigemptyset(&fatal_signals);
     for (size_t i = 0; i < sizeof SIGNALS / sizeof SIGNALS[0]; i++) {
         struct sigaction action;
@@ -65,10 +64,25 @@ static void catch_fatal_signals(void)
     }
 }
 
+void hold_fatal_signals(sigset_t *held)
+{
+    sigset_t blocked;
+    pthread_sigmask(SIG_BLOCK, NULL, &blocked);
+    sigemptyset(held);
+    for (size_t i = 0; i < sizeof SIGNALS / sizeof SIGNALS[0]; i++) {
+        struct sigaction action;
+        if (sigaction(SIGNALS[i], NULL, &action) == 0 && action.sa_handler != SIG_IGN &&
+            sigismember(&blocked, SIGNALS[i]) == 0) {
+            sigaddset(held, SIGNALS[i]);
+        }
+    }
+    pthread_sigmask(SIG_BLOCK, held, NULL);
+}
+
 static int create_in_slot(temporary_file *slot, const char *folder, uint32_t mode)
 {
     while (!atomic_load(&dying)) {
-        const int length = snprintf(slot->path, sizeof slot->path, "%s/" PREFIX "%d-%u", folder,
+        const int length = snprintf(slot->path, sizeof slot->path, "%s/" TEMPORARY_PREFIX "%d-%u", folder,
                                     (int)getpid(), atomic_fetch_add(&next_serial, 1));
         if (length >= PATH_MAX) {
             errno = ENAMETOOLONG;
@@ -117,13 +131,14 @@ static bool rename_without_replacing(const char *from, const char *to)
         unlink(from);
         return true;
     }
-    /* The file system has neither. */
+    /* The file system has neither. The lock keeps at least our own threads from slipping in between. */
+    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+    pthread_mutex_lock(&lock);
     struct stat status;
-    if (lstat(to, &status) == 0) {
-        errno = EEXIST;
-        return false;
-    }
-    return rename(from, to) == 0;
+    const int error = lstat(to, &status) == 0 ? EEXIST : rename(from, to) == 0 ? 0 : errno;
+    pthread_mutex_unlock(&lock);
+    errno = error;
+    return error == 0;
 }
 
 bool temporary_rename(temporary_file *file, const char *path, bool replace)
@@ -143,5 +158,5 @@ void temporary_remove(temporary_file *file)
 
 bool is_temporary_name(const char *name)
 {
-    return strncmp(name, PREFIX, strlen(PREFIX)) == 0;
+    return strncmp(name, TEMPORARY_PREFIX, strlen(TEMPORARY_PREFIX)) == 0;
 }

@@ -3,8 +3,11 @@
 #ifndef BITQUILT_TOOLS_TEMPORARY_H
 #define BITQUILT_TOOLS_TEMPORARY_H
 
+#include <signal.h>
 #include <stdbool.h>
 #include <stdint.h>
+
+#define TEMPORARY_PREFIX ".bitquilt-partial-"
 
 typedef struct temporary_file temporary_file;
 
@@ -18,6 +21,10 @@ void temporary_remove(temporary_file *file);
 
 /* For a process that is about to end; no more can be created afterwards. */
 void temporary_remove_all(void);
+
+/* For a thread that cleans up by itself: blocks the fatal signals, and gives those that it must watch for and
+ * later unblock. Ones that were ignored or blocked already are left alone. */
+void hold_fatal_signals(sigset_t *held);
 
 /* Whether a file's name, without its folder, is one of these: kill -9 leaves them behind. */
 bool is_temporary_name(const char *name);

@@ -3,18 +3,35 @@
 
 #include <errno.h>
 #include <inttypes.h>
+#include <pthread.h>
 #include <stdatomic.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "tools/command/shared/cli/numbers.h"
 #include "tools/command/shared/cli/progress.h"
 #include "tools/command/shared/coding/heap.h"
+#include "tools/imageio/streams/memory.h"
 #include "tools/imageio/streams/paths.h"
+
+typedef struct stream_claim {
+    struct stream_claim *next;
+    file_identity stream;
+    const char *input;
+} stream_claim;
+
+/* The pipes and devices that have been given a result. */
+typedef struct stream_claims {
+    pthread_mutex_t lock;
+    stream_claim *first;
+} stream_claims;
 
 typedef struct batch {
     const batch_task *task;
     const coding_settings *settings;
     plan work;
+    stream_claims claims;
     bool is_single; /* one file was asked for, so its own line is the summary */
     atomic_size_t next;
     atomic_size_t succeeded;
@@ -56,6 +73,43 @@ bool job_wrote(job *task, bool succeeded)
     return succeeded;
 }
 
+/* A link to a file is replaced, and so shares nothing. But a link to a pipe or a device is followed. */
+static bool claim_if_stream(job *task)
+{
+    struct stat status;
+    if (!output_is_stream(task->output_path) || stat(task->output_path, &status) != 0) {
+        return true;
+    }
+    stream_claim *claim = allocate(1, sizeof *claim, &task->why);
+    if (claim == NULL) {
+        return false;
+    }
+    stream_claims *claims = task->claims;
+    pthread_mutex_lock(&claims->lock);
+    *claim = (stream_claim){claims->first, {status.st_dev, status.st_ino}, task->file->input->path};
+    const stream_claim *earlier = claims->first;
+    while (earlier != NULL && compare_identities(&earlier->stream, &claim->stream) != 0) {
+        earlier = earlier->next;
+    }
+    if (earlier == NULL) {
+        claims->first = claim;
+    } else {
+        free(claim);
+    }
+    pthread_mutex_unlock(&claims->lock);
+    return earlier == NULL ||
+           FAIL(&task->why, "leads to the same pipe or device as the output of %s", earlier->input);
+}
+
+static void free_claims(stream_claims *claims)
+{
+    while (claims->first != NULL) {
+        stream_claim *claim = claims->first;
+        claims->first = claim->next;
+        free(claim);
+    }
+}
+
 static bool open_output(job *task, const char *extension, const output_options *options)
 {
     const bool named = task->work->output_is_named;
@@ -68,8 +122,11 @@ static bool open_output(job *task, const char *extension, const output_options *
     }
     char folder[PATH_MAX];
     copy_folder_of(task->output_path, folder);
-    if (!named && !make_folders(folder, &task->why)) {
+    if (!named && !(make_folders(folder, &task->why) && claim_if_stream(task))) {
         return false;
+    }
+    if (task->file->error != 0 && !output_is_stream(task->output_path)) {
+        return FAIL(&task->why, "cannot create: %s", strerror(task->file->error));
     }
     task->output = output_open(task->output_path, options, &task->why);
     return task->output != NULL;
@@ -159,7 +216,8 @@ static void run_job(batch *all, job *task, const planned_file *file)
 /* Takes files until the one at `end`. */
 static void work_through(batch *all, size_t end, uint32_t codec_threads)
 {
-    job task = {.settings = all->settings, .threads = codec_threads, .work = &all->work};
+    job task = {
+        .settings = all->settings, .threads = codec_threads, .work = &all->work, .claims = &all->claims};
     for (size_t i = all->next++; i < end; i = all->next++) {
         run_job(all, &task, &all->work.files[i]);
     }
@@ -220,6 +278,7 @@ exit_status run_batch(const batch_task *task, coding_settings *settings, operand
     keep_buffers_on_the_heap();
     batch all = {.task = task,
                  .settings = settings,
+                 .claims = {.lock = PTHREAD_MUTEX_INITIALIZER},
                  .is_single = inputs.count == 1 && !(settings->recursive && is_folder(inputs.items[0]))};
     bool done = load_dictionary(settings) && make_plan(&all.work, &task->rules, settings, inputs);
     if (done && all.work.count + all.work.failures == 0) {
@@ -235,6 +294,7 @@ exit_status run_batch(const batch_task *task, coding_settings *settings, operand
         }
         done = failures == 0;
     }
+    free_claims(&all.claims);
     free_plan(&all.work);
     unload_dictionary(settings);
     return done ? EXIT_DONE : EXIT_FAILED;

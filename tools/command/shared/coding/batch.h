@@ -23,6 +23,7 @@ typedef struct job {
     char remark[160]; /* a line to print after a success, or "" */
 
     const plan *work;
+    struct stream_claims *claims;
     const planned_file *file;
     char output_path[PATH_MAX];
     uint64_t progress; /* input bytes reported */

@@ -3,8 +3,8 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
+#include "tools/command/shared/files/rehearsal.h"
 #include "tools/imageio/streams/memory.h"
 #include "tools/imageio/streams/paths.h"
 
@@ -55,31 +55,14 @@ static char *name_output(const plan *work, const plan_rules *rules, const char *
     return path;
 }
 
-static file_identity identify_folder_of(const char *path)
-{
-    char folder[PATH_MAX];
-    copy_folder_of(path, folder);
-    struct stat status;
-    return stat(folder, &status) == 0 ? (file_identity){status.st_dev, status.st_ino} : (file_identity){0};
-}
-
-/* One folder has many spellings, so a folder that exists goes by its identity. */
-static int compare_places(const planned_file *left, const planned_file *right)
-{
-    const int order = compare_identities(&left->folder, &right->folder);
-    if (order != 0) {
-        return order;
-    }
-    return left->folder.inode != 0 ? strcmp(base_name(left->output), base_name(right->output))
-                                   : strcmp(left->output, right->output);
-}
-
-static int compare_outputs(const void *left_item, const void *right_item)
+static int compare_places(const void *left_item, const void *right_item)
 {
     const planned_file *left = left_item;
     const planned_file *right = right_item;
-    const int order = compare_places(left, right);
-    return order != 0 ? order : strcmp(left->input->path, right->input->path);
+    if (left->place != right->place) {
+        return left->place < right->place ? -1 : 1;
+    }
+    return strcmp(left->input->path, right->input->path);
 }
 
 static int compare_sizes(const void *left_item, const void *right_item)
@@ -97,19 +80,34 @@ static bool is_same_input(const planned_file *left, const planned_file *right)
            compare_identities(&first, &second) == 0;
 }
 
+static bool find_places(plan *work, failure *why)
+{
+    rehearsed_name *names = allocate(work->count, sizeof *names, why);
+    if (names == NULL) {
+        return false;
+    }
+    for (size_t i = 0; i < work->count; i++) {
+        names[i].stem = work->files[i].output;
+    }
+    rehearse_names(names, work->count);
+    for (size_t i = 0; i < work->count; i++) {
+        work->files[i].place = names[i].place;
+        work->files[i].error = names[i].error;
+    }
+    free(names);
+    return true;
+}
+
 /* Of inputs that would share an output, none is taken: any choice could pass for the others later. One file
  * that is listed several times is taken once. */
 static void drop_clashes(plan *work)
 {
     planned_file *files = work->files;
-    for (size_t i = 0; i < work->count; i++) {
-        files[i].folder = identify_folder_of(files[i].output);
-    }
-    qsort(files, work->count, sizeof *files, compare_outputs);
+    qsort(files, work->count, sizeof *files, compare_places);
     size_t kept = 0;
     for (size_t first = 0, end = 0; first < work->count; first = end) {
         bool is_one_file = true;
-        for (end = first + 1; end < work->count && compare_places(&files[end], &files[first]) == 0; end++) {
+        for (end = first + 1; end < work->count && files[end].place == files[first].place; end++) {
             is_one_file = is_one_file && is_same_input(&files[end], &files[first]);
         }
         if (is_one_file) {
@@ -156,6 +154,16 @@ static bool take_listed_files(plan *work, const plan_rules *rules, const coding_
     return true;
 }
 
+static bool make_output_folder(const plan *work, const char *output)
+{
+    failure why;
+    if (output != NULL && !work->output_is_named && work->count > 0 && !make_folders(output, &why)) {
+        report_error("%s: %s", output, why.text);
+        return false;
+    }
+    return true;
+}
+
 bool make_plan(plan *work, const plan_rules *rules, const coding_settings *settings, operands inputs)
 {
     *work = (plan){.output_is_named = names_one_output(settings, inputs)};
@@ -173,17 +181,21 @@ bool make_plan(plan *work, const plan_rules *rules, const coding_settings *setti
         report_error("%s", why.text);
         return false;
     }
-    if (rules->stem_length != NULL) {
+    if (rules->stem_length != NULL && work->count > 1) {
+        /* Where new/.. leads shows only once new exists. */
+        if (settings->output != NULL && strstr(settings->output, "/..") != NULL &&
+            !make_output_folder(work, settings->output)) {
+            return false;
+        }
+        if (!find_places(work, &why)) {
+            report_error("%s", why.text);
+            return false;
+        }
         drop_clashes(work);
     }
     qsort(work->files, work->count, sizeof *work->files, compare_sizes);
     qsort(work->inputs, work->input_count, sizeof *work->inputs, compare_identities);
-    if (settings->output != NULL && !work->output_is_named && work->count > 0 &&
-        !make_folders(settings->output, &why)) {
-        report_error("%s: %s", settings->output, why.text);
-        return false;
-    }
-    return true;
+    return make_output_folder(work, settings->output);
 }
 
 void free_plan(plan *work)

@@ -16,7 +16,8 @@ typedef struct plan_rules {
 typedef struct planned_file {
     const listed_file *input;
     char *output; /* the whole path if the user gave it, else the path without its extension; or NULL */
-    file_identity folder; /* the output's; zero if it is yet to be made */
+    size_t place; /* equal for files that would share an output */
+    int error;    /* errno if the output's name could not be tried, so that it must not be written; else 0 */
 } planned_file;
 
 typedef struct plan {
