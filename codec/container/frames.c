@@ -2,7 +2,8 @@
 
 uint32_t bq_frame_checksum(bq_cpu cpu, uint64_t offset, const uint8_t *frame, size_t size)
 {
-    return BQ_RUN(cpu, checksum)(0, frame, size) ^ (uint32_t)offset;
+    return BQ_RUN(cpu, checksum)(BQ_RUN(cpu, checksum)(0, &(uint8_t){BQ_FORMAT_VERSION}, 1), frame, size) ^
+           (uint32_t)offset;
 }
 
 uint32_t bq_tile_checksum(bq_cpu cpu, uint32_t page_checksum, uint64_t tile_index, const uint8_t *data,

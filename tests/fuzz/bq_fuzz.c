@@ -1,5 +1,5 @@
 /* Decodes any bytes as a .bq file, with the best kernels and with the plain ones, which must agree. */
-#include "codec/container/header.h"
+#include "codec/container/frames.h"
 #include "fuzz/target.h"
 #include "tests/codec/support/coding.h"
 

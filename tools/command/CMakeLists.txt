@@ -2,6 +2,7 @@
 option(BITQUILT_MPI "Let count, build and train run on a cluster (needs MPI)" OFF)
 
 find_package(PNG REQUIRED)
+find_package(ZLIB REQUIRED)
 find_path(NETTLE_INCLUDE_DIR nettle/sha2.h REQUIRED)
 find_library(NETTLE_LIBRARY nettle REQUIRED)
 
@@ -32,11 +33,13 @@ else()
 endif()
 
 add_executable(bitquilt main.c
-  shared/coding/batch.c shared/coding/coded_reader.c shared/coding/heap.c shared/coding/plan.c
+  shared/coding/batch.c shared/coding/coded_reader.c shared/coding/damage.c
+  shared/coding/heap.c shared/coding/plan.c
   shared/coding/settings.c
   encode/compare.c encode/encode.c encode/loss.c
-  decode.c verify.c
-  info/info.c info/json.c info/map.c info/store_info.c info/survey.c info/text.c
+  decode/choose_format.c decode/decode.c decode/pages.c
+  verify.c
+  info/info.c info/item_text.c info/json.c info/map.c info/store_info.c info/survey.c info/text.c
   train/tone_training.c train/train.c
   count.c merge.c build.c dump.c
   study/study.c
@@ -44,7 +47,7 @@ add_executable(bitquilt main.c
   study/measure/trial.c
   study/report/gallery.c study/report/plot.c study/report/report.c study/report/sections.c study/report/table.c)
 set_target_properties(bitquilt PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-target_link_libraries(bitquilt PRIVATE bitquilt_learning bitquilt_static PNG::PNG m)
+target_link_libraries(bitquilt PRIVATE bitquilt_learning bitquilt_static PNG::PNG ZLIB::ZLIB m)
 bitquilt_strict(bitquilt)
 
 # The guard against a damaged store needs --wrap, which the linkers of ELF systems have and Apple's lacks.

@@ -1,11 +1,13 @@
 /* bitquilt verify: decodes .bq files in full and writes nothing. */
 #include "tools/command/commands.h"
+#include "tools/command/shared/cli/messages.h"
 #include "tools/command/shared/coding/batch.h"
 #include "tools/command/shared/coding/coded_reader.h"
 
 typedef struct verification {
     job *task;
     coded_reader reader;
+    damage_log damage;
 } verification;
 
 static bool show_progress(void *user, const bq_image *band, failure *why)
@@ -17,20 +19,37 @@ static bool show_progress(void *user, const bq_image *band, failure *why)
     return true;
 }
 
+static bool verify_page(verification *state)
+{
+    job *task = state->task;
+    item_list items = {0};
+    failure cause;
+    const bool is_read = read_page_items(state->reader.page, &items, &cause);
+    clear_items(&items);
+    if (!is_read && cause.is_local) {
+        return FAIL(&task->why, "%s", cause.text);
+    }
+    return (is_read || log_damage(&state->damage,
+                                  &(bq_damage){BQ_LOST_METADATA, BQ_ERROR_DAMAGED, .text = cause.text})) &&
+           coded_reader_decode(&state->reader, show_progress, state, &task->why);
+}
+
 static bool verify_file(job *task)
 {
-    verification state = {.task = task};
-    if (!job_need_decoder(task) ||
-        !coded_reader_open(&state.reader, task->decoder, task->input, &task->why)) {
+    verification state = {.task = task, .damage.name = input_name(task->file->input->path)};
+    if (!job_need_decoder(task) || bq_decoder_set(task->decoder, BQ_OPTION_STORED_NUMBERS, 1) != BQ_OK ||
+        !coded_reader_open(&state.reader, task->decoder, task->input,
+                           (damage_handler){log_damage, &state.damage}, &task->why)) {
         return false;
     }
     page_result result;
     while ((result = coded_reader_next_page(&state.reader, &task->why)) == PAGE_READY) {
-        if (!coded_reader_decode(&state.reader, show_progress, &state, &task->why)) {
+        if (!verify_page(&state)) {
             return false;
         }
     }
-    return result == PAGE_NONE_LEFT;
+    task->losses = state.damage.count;
+    return result == PAGE_NONE_LEFT && (state.reader.page_number > 0 || FAIL(&task->why, "no page is sound"));
 }
 
 static exit_status run(const command *self, int argc, char **argv)
@@ -54,8 +73,8 @@ const command VERIFY_COMMAND = {
     .name = "verify",
     .summary = "check that .bq files are whole",
     .usage = "[OPTIONS] FILE...",
-    .description = "Decodes every page and checks every checksum, and writes nothing. The exit\n"
-                   "status is 1 if any file fails.\n",
+    .description = "Decodes every page and checks every checksum, and writes nothing. It lists all\n"
+                   "damage, and the exit status is 1 if any file fails.\n",
     .examples = "  bitquilt verify page.bq\n"
                 "  bitquilt verify -r -D scans.bqd archive\n",
     .options = OPTIONS,

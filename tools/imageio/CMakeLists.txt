@@ -4,6 +4,8 @@ find_package(PNG REQUIRED)
 find_package(JPEG REQUIRED)
 find_package(TIFF REQUIRED)
 find_package(ZLIB REQUIRED)
+find_path(ZSTD_INCLUDE_DIR zstd.h REQUIRED)
+find_library(ZSTD_LIBRARY zstd REQUIRED)
 
 # Other libjpegs cannot read ICC profiles, and decode a subsampled JPEG to other pixels. A failure is not kept
 # in the cache, so that installing the right one is enough.
@@ -23,7 +25,7 @@ endif()
 
 add_library(bitquilt_imageio STATIC
   binarize.c colours.c page_reader.c reader.c tones.c two_tone.c writer.c
-  metadata/items.c metadata/meaning.c
+  metadata/bundles.c metadata/items.c metadata/meaning.c
   formats/source.c
   formats/png_sink.c formats/pnm_sink.c formats/tiff_sink.c
   formats/exif.c formats/jpeg_source.c formats/png_source.c formats/pnm_source.c
@@ -34,4 +36,6 @@ target_include_directories(bitquilt_imageio PUBLIC ${PROJECT_SOURCE_DIR})
 target_compile_definitions(bitquilt_imageio PUBLIC _GNU_SOURCE _FILE_OFFSET_BITS=64)
 target_link_libraries(bitquilt_imageio PUBLIC bitquilt_learn_static Threads::Threads
                       PRIVATE PNG::PNG JPEG::JPEG TIFF::TIFF ZLIB::ZLIB)
+target_include_directories(bitquilt_imageio SYSTEM PRIVATE ${ZSTD_INCLUDE_DIR})
+target_link_libraries(bitquilt_imageio PRIVATE ${ZSTD_LIBRARY})
 bitquilt_strict(bitquilt_imageio)

@@ -153,6 +153,12 @@ static bool show_page(image_reader *reader, failure *why)
     if (shown->metadata.orientation == 1) {
         shown->metadata.orientation = 0;
     }
+    /* Many writers state square pixels of no size, which is what no resolution means too. */
+    bq_metadata *const metadata = &shown->metadata;
+    if (!reader->options.keeps_metadata && metadata->resolution_unit == BQ_UNIT_UNKNOWN &&
+        memcmp(&metadata->x_resolution, &metadata->y_resolution, sizeof metadata->x_resolution) == 0) {
+        metadata->x_resolution = metadata->y_resolution = (bq_ratio){0, 0};
+    }
     if (shown->layout == BQ_LAYOUT_BITS) {
         set_colours(&shown->metadata, &shown->storage, (const uint8_t[]){0, 1});
         if (shown->metadata.colour_channels == 4 && colours_are_opaque(&shown->metadata)) {

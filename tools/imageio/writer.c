@@ -187,6 +187,7 @@ static void choose_stored_numbers(image_writer *writer, const image_page *page)
         }
         writer->pixels = colours_as_pixels(metadata, writer->format->order, writer->pair);
     }
+    writer->storage.layout = is_numbers(page->layout) ? page->layout : tone_layout(metadata);
     writer->before_fitting = *metadata;
 }
 

@@ -12,6 +12,7 @@
 typedef struct comparison {
     coded_reader coded;
     page_reader original;
+    item_list items;
     uint8_t *row;
     failure *why;
 } comparison;
@@ -56,6 +57,61 @@ static bool same_metadata(const bq_metadata *left, const bq_metadata *right)
             memcmp(left->icc_profile, right->icc_profile, left->icc_profile_size) == 0);
 }
 
+static bool same_storage(const bq_storage *left, const bq_storage *right)
+{
+    if (left->origin != right->origin || left->repaired != right->repaired ||
+        left->mapping != right->mapping || left->layout != right->layout || left->maximum != right->maximum ||
+        (left->pair == NULL) != (right->pair == NULL) ||
+        (left->pair != NULL && memcmp(left->pair, right->pair, bq_row_size(left->layout, 2)) != 0)) {
+        return false;
+    }
+    if (left->mapping == BQ_MAPPING_TRANSPARENT) {
+        return memcmp(left->transparent, right->transparent,
+                      bq_layout_channels(left->layout) * sizeof *left->transparent) == 0;
+    }
+    return left->mapping != BQ_MAPPING_PALETTE ||
+           (left->palette_size == right->palette_size && left->palette_channels == right->palette_channels &&
+            left->palette_maximum == right->palette_maximum &&
+            memcmp(left->palette, right->palette,
+                   sizeof *left->palette * left->palette_size * left->palette_channels) == 0);
+}
+
+static int compare_items(const void *left_item, const void *right_item)
+{
+    const metadata_item *left = left_item;
+    const metadata_item *right = right_item;
+    const uint32_t keys[2][4] = {{left->space, left->key, left->type, left->size},
+                                 {right->space, right->key, right->type, right->size}};
+    const int order = memcmp(keys[0], keys[1], sizeof keys[0]);
+    return order != 0 ? order : memcmp(left->data, right->data, left->size);
+}
+
+/* The order of a page's items is kept only in a format of one page, and matters only there. */
+static bool compare_metadata(comparison *both)
+{
+    const item_list *const wanted = both->original.page.items;
+    const size_t count = wanted->count;
+    metadata_item *const copy = allocate(count + 1, sizeof *copy, both->why);
+    if (copy == NULL || !read_page_items(both->coded.page, &both->items, both->why)) {
+        free(copy);
+        return false;
+    }
+    bool same = both->items.count == count;
+    if (same && count > 0) {
+        memcpy(copy, wanted->items, count * sizeof *copy);
+        if (image_holds_pages(both->original.reader)) {
+            qsort(copy, count, sizeof *copy, compare_items);
+            qsort(both->items.items, count, sizeof *copy, compare_items);
+        }
+    }
+    for (size_t i = 0; same && i < count; i++) {
+        same = same_item(&copy[i], &both->items.items[i]);
+    }
+    free(copy);
+    return (same && same_metadata(both->coded.page->metadata, &both->original.page.metadata)) ||
+           differ(both, "metadata");
+}
+
 static bool compare_page(comparison *both)
 {
     const bq_page *page = both->coded.page;
@@ -63,8 +119,11 @@ static bool compare_page(comparison *both)
         page->layout != both->original.page.layout) {
         return differ(both, "dimensions");
     }
-    if (!same_metadata(page->metadata, &both->original.page.metadata)) {
-        return differ(both, "metadata");
+    if (!same_storage(page->storage, &both->original.page.storage)) {
+        return differ(both, "stored numbers");
+    }
+    if (!compare_metadata(both)) {
+        return false;
     }
     free(both->row);
     both->row = allocate(1, bq_row_size(page->layout, page->width), both->why);
@@ -93,16 +152,17 @@ static bool compare_pages(comparison *both)
 }
 
 bool compare_with_original(bq_decoder *decoder, input_file *coded, input_file *original,
-                           const image_limits *limits, bool binarize, failure *why)
+                           const reading_options *reading, bool binarize, failure *why)
 {
     failure cause;
     comparison both = {.why = &cause};
     input_seek(original, 0);
-    const bool same =
-        page_reader_open(&both.original, original, &(reading_options){*limits, VIEW_PICTURE, true, false},
-                         binarize, &cause) &&
-        coded_reader_open(&both.coded, decoder, coded, &cause) && compare_pages(&both);
+    bq_decoder_set(decoder, BQ_OPTION_STORED_NUMBERS, 1);
+    const bool same = page_reader_open(&both.original, original, reading, binarize, &cause) &&
+                      coded_reader_open(&both.coded, decoder, coded, (damage_handler){NULL, NULL}, &cause) &&
+                      compare_pages(&both);
     page_reader_close(&both.original);
+    clear_items(&both.items);
     free(both.row);
     return same || FAIL(why, "verification failed, and nothing is kept: %s", cause.text);
 }

@@ -6,6 +6,6 @@
 
 /* Both inputs must be seekable. Pages, sizes, metadata and every pixel must agree. */
 bool compare_with_original(bq_decoder *decoder, input_file *coded, input_file *original,
-                           const image_limits *limits, bool binarize, failure *why);
+                           const reading_options *reading, bool binarize, failure *why);
 
 #endif

@@ -7,6 +7,7 @@
 #include "tools/command/encode/loss.h"
 #include "tools/command/shared/coding/batch.h"
 #include "tools/command/shared/coding/heap.h"
+#include "tools/imageio/metadata/bundles.h"
 #include "tools/imageio/page_reader.h"
 #include "tools/imageio/streams/paths.h"
 
@@ -19,11 +20,14 @@ typedef struct encode_settings {
     loss_settings loss;
     bool binarize;
     bool verify;
+    bool strip;
+    bool accept_damaged;
 } encode_settings;
 
 typedef struct encoding {
     job *task;
     page_reader pages;
+    bundler metadata;
     bool rows_failed;
 } encoding;
 
@@ -75,6 +79,22 @@ static bool suits_options(job *task, bq_layout layout)
                             "bi-level ones; leave them out, or add --binarize");
 }
 
+static bool begin_page(encoding *state)
+{
+    job *task = state->task;
+    const image_page *page = &state->pages.page;
+    bool done =
+        suits_options(task, page->layout) &&
+        bundle_items(&state->metadata, page->items, image_holds_pages(state->pages.reader), &task->why) &&
+        check(task, bq_encoder_set_storage(task->encoder, &page->storage));
+    for (size_t i = 0; done && i < state->metadata.count; i++) {
+        const bq_attachment bytes = bundle_bytes(&state->metadata.bundles[i]);
+        done = check(task, bq_encoder_attach(task->encoder, bytes.data, bytes.size));
+    }
+    return done && check(task, bq_encoder_begin_page(task->encoder, page->width, page->height, page->layout,
+                                                     &page->metadata));
+}
+
 static bool encode_pages(encoding *state)
 {
     job *task = state->task;
@@ -87,15 +107,18 @@ static bool encode_pages(encoding *state)
         if (result == PAGE_NONE_LEFT) {
             return check(task, bq_encoder_finish(task->encoder));
         }
-        if (result == PAGE_FAILED || !suits_options(task, pages->page.layout) ||
-            !check(task, bq_encoder_begin_page(task->encoder, pages->page.width, pages->page.height,
-                                               pages->page.layout, &pages->page.metadata)) ||
-            !encode_rows(state)) {
+        if (result == PAGE_FAILED || !begin_page(state) || !encode_rows(state)) {
             const failure cause = task->why;
             return number > 1 && image_holds_pages(pages->reader) && !task->output_at_fault &&
                    FAIL(&task->why, "page %" PRIu64 ": %s", number, cause.text);
         }
     }
+}
+
+static reading_options reading_of(const encode_settings *settings)
+{
+    return (reading_options){settings->common.limits, VIEW_STORED_NUMBERS, !settings->strip,
+                             settings->accept_damaged};
 }
 
 static bool verify_output(job *task)
@@ -106,9 +129,9 @@ static bool verify_output(job *task)
         return false;
     }
     input_file *coded = input_open_descriptor(descriptor, &task->why);
-    const bool same =
-        coded != NULL && compare_with_original(task->decoder, coded, task->input, &settings->common.limits,
-                                               settings->binarize, &task->why);
+    const reading_options reading = reading_of(settings);
+    const bool same = coded != NULL && compare_with_original(task->decoder, coded, task->input, &reading,
+                                                             settings->binarize, &task->why);
     input_close(coded);
     return same;
 }
@@ -117,11 +140,10 @@ static bool encode_file(job *task)
 {
     const encode_settings *settings = task->settings;
     const bool verify = settings->verify;
+    const reading_options reading = reading_of(settings);
     encoding state = {.task = task};
     const bool done = (!verify || input_make_seekable(task->input, &task->why)) &&
-                      page_reader_open(&state.pages, task->input,
-                                       &(reading_options){settings->common.limits, VIEW_PICTURE, true, false},
-                                       settings->binarize, &task->why) &&
+                      page_reader_open(&state.pages, task->input, &reading, settings->binarize, &task->why) &&
                       job_open_output(task, "bq", (output_options){.sync = verify, .seekable = verify}) &&
                       need_encoder(task) && encode_pages(&state);
     if (done) {
@@ -133,7 +155,12 @@ static bool encode_file(job *task)
             "%s: the result will be larger than the JPEG, since it keeps the decoded pixels exactly",
             input_name(task->file->input->path));
     }
+    if (done && image_repairs(state.pages.reader)[0] != '\0') {
+        report_warning("%s: damaged, and kept as repaired: %s", input_name(task->file->input->path),
+                       image_repairs(state.pages.reader));
+    }
     page_reader_close(&state.pages);
+    free_bundler(&state.metadata);
     return done && (!verify || verify_output(task));
 }
 
@@ -198,6 +225,9 @@ static const option OPTIONS[] = {
     {0, "binarize", OPTION_FLAG, FIELD(binarize), NULL, "turn grey and colour into black and white", 0, 0},
     {0, "verify", OPTION_FLAG, FIELD(verify), NULL,
      "decode, compare with the input and sync to the\ndisk before keeping a file", 0, 0},
+    {0, "strip", OPTION_FLAG, FIELD(strip), NULL, "leave out descriptive metadata and ICC profiles", 0, 0},
+    {0, "accept-damaged", OPTION_FLAG, FIELD(accept_damaged), NULL,
+     "take a fax with bad lines as it can be repaired,\nand record that", 0, 0},
     OUTPUT_OPTIONS,
     RECURSIVE_OPTION,
     THREADS_OPTION(coding_settings, threads),
@@ -212,9 +242,9 @@ const command ENCODE_COMMAND = {
     .name = "encode",
     .summary = "compress images into .bq files",
     .usage = "[OPTIONS] IN... [-o OUT]",
-    .description = "Compresses bi-level, grey and colour PNG, TIFF, PNM, PAM and JPEG images without\n"
-                   "loss. All pages, their colours, ICC profile, resolution and orientation are\n"
-                   "kept; of a JPEG, the decoded pixels. page.png becomes page.bq, and stays.\n"
+    .description = "Compresses PNG, TIFF, PNM, PAM, BMP, GIF and JPEG images without loss. All pages,\n"
+                   "their stored numbers and their metadata are kept; of a JPEG, the decoded pixels.\n"
+                   "page.png becomes page.bq, and stays.\n"
                    "- is standard input or output.\n",
     .examples = "  bitquilt encode page.png                      writes page.bq\n"
                 "  bitquilt encode --verify -r scans -o archive  mirrors a tree\n"

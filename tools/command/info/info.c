@@ -1,4 +1,5 @@
 /* bitquilt info: tells a .bq file, a dictionary and a store apart, and has each described. */
+#include <inttypes.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -29,7 +30,7 @@ static bool write_map(const info_settings *settings, bq_decoder *decoder, input_
     uint8_t *png = NULL;
     size_t size = 0;
     failure cause;
-    const bool done = coded_reader_open(&reader, decoder, input, why) &&
+    const bool done = coded_reader_open(&reader, decoder, input, (damage_handler){NULL, NULL}, why) &&
                       coded_reader_seek_page(&reader, settings->page != 0 ? settings->page : 1, why) &&
                       draw_map(&reader, settings->crop, &png, &size, why) &&
                       (output_save(settings->map, &options, png, size, &cause) ||
@@ -66,7 +67,12 @@ static bool describe_file(const info_settings *settings, const char *path, input
     } else if (survey.status == BQ_ERROR_NOT_BITQUILT && settings->map == NULL) {
         done = describe_dictionary(settings, path, input, why);
     }
-    free(survey.pages);
+    if (done && survey.damage_count > 0) {
+        const uint64_t others = survey.damage_count - 1 + survey.unlisted_damage;
+        done = FAIL(why, others > 0 ? "%s, and in %" PRIu64 " more place%s" : "%s",
+                    survey.damage[0].line.text, others, plural(others));
+    }
+    free_survey(&survey);
     bq_decoder_destroy(decoder);
     return done;
 }
@@ -151,8 +157,8 @@ const command INFO_COMMAND = {
     .summary = "describe a .bq file, a dictionary or a store",
     .usage = "[OPTIONS] FILE... | --dicts",
     .description = "Describes a .bq file, a .bqd file, a shipped dictionary or a store. For each page\n"
-                   "it gives the method, the dictionary, and the share of the area and of the bits\n"
-                   "that each patch size and arithmetic coding take.\n",
+                   "it gives the method, the dictionary, the metadata, and the share of the area and\n"
+                   "of the bits that each coding takes. It lists any damage, and then exits with 1.\n",
     .examples = "  bitquilt info page.bq\n"
                 "  bitquilt info --json scans.bqd\n"
                 "  bitquilt info page.bq --map quadtree.png\n"

@@ -28,7 +28,7 @@ static void print_metadata(const bq_metadata *metadata, bq_layout layout)
         printf("null");
     }
     printf(", \"icc_profile_bytes\": %" PRIu32 ", \"tones\": ", metadata->icc_profile_size);
-    if (layout != BQ_LAYOUT_BITS) {
+    if (layout != BQ_LAYOUT_BITS && !is_numbers(layout)) {
         printf("{\"channels\": %" PRIu32 ", \"maximum\": %" PRIu32 ", \"premultiplied\": %s}",
                metadata->colour_channels, metadata->colour_maximum,
                metadata->premultiplied != 0 ? "true" : "false");
@@ -43,6 +43,47 @@ static void print_metadata(const bq_metadata *metadata, bq_layout layout)
     }
 }
 
+static void print_storage(const page_survey *page)
+{
+    const bq_storage *storage = &page->storage;
+    const bq_layout layout = stored_layout(page);
+    printf(", \"origin\": ");
+    print_json_string(stdout, origin_name(storage->origin));
+    printf(", \"repaired\": %s, \"stored\": {\"type\": \"%s\", \"channels\": %" PRIu32
+           ", \"zero_is_white\": %s, \"palette_entries\": %" PRIu32 ", \"transparent_colour\": %s}",
+           storage->repaired != 0 ? "true" : "false", sample_name(layout),
+           layout == BQ_LAYOUT_BITS ? 1 : bq_layout_channels(layout), zero_is_white(page) ? "true" : "false",
+           storage->palette_size, storage->mapping == BQ_MAPPING_TRANSPARENT ? "true" : "false");
+}
+
+static void print_items(const page_survey *page, const item_text *items)
+{
+    printf(", \"metadata\": [");
+    for (size_t i = 0; i < page->listed_count; i++) {
+        const item_text *const item = &items[page->first_listed + i];
+        printf("%s{\"source\": \"%s\", \"name\": ", i > 0 ? ", " : "", item->source);
+        print_json_string(stdout, item->name);
+        printf(", \"bytes\": %" PRIu32 ", \"text\": ", item->size);
+        print_json_text(stdout, item->value, item->length);
+        printf(", \"cut\": %s}", item->is_cut ? "true" : "false");
+    }
+    printf("]");
+}
+
+static void print_damage(const file_survey *survey)
+{
+    static const char *const KINDS[] = {NULL, "tile", "pages", "rest", "metadata", "framing"};
+    printf(", \"damage\": [");
+    for (size_t i = 0; i < survey->damage_count; i++) {
+        const bq_damage *const damage = &survey->damage[i].damage;
+        printf("%s{\"lost\": \"%s\", \"page\": %" PRIu32 ", \"text\": ", i > 0 ? ", " : "",
+               KINDS[damage->lost], damage->page + 1);
+        print_json_string(stdout, survey->damage[i].line.text);
+        printf("}");
+    }
+    printf("]");
+}
+
 static void print_loss(const bq_page *header, uint64_t file_size)
 {
     printf(", \"lossy\": %s, \"flipped_pixels\": %" PRIu64 ", \"pass_ends\": [",
@@ -53,7 +94,7 @@ static void print_loss(const bq_page *header, uint64_t file_size)
     printf("]");
 }
 
-static void print_page(const page_survey *page, uint64_t file_size)
+static void print_page(const page_survey *page, const file_survey *survey)
 {
     const bq_page *header = &page->header;
     printf("{\"page\": %" PRIu64 ", \"width\": %" PRIu32 ", \"height\": %" PRIu32
@@ -68,8 +109,10 @@ static void print_page(const page_survey *page, uint64_t file_size)
     } else {
         printf("null");
     }
-    print_loss(header, file_size);
+    print_loss(header, survey->size);
     print_metadata(&page->metadata, header->layout);
+    print_storage(page);
+    print_items(page, survey->items);
     printf(", \"coding\": ");
     for (size_t coding = 0; page->decoded && coding < CODING_COUNT; coding++) {
         printf("%s\"%s\": {\"pixels\": %" PRIu64 ", \"bits\": %" PRIu64
@@ -89,9 +132,11 @@ static void print_image(const char *name, const file_survey *survey)
            survey->pages[0].header.format_version, survey->size, survey->page_count);
     for (size_t i = 0; i < survey->count; i++) {
         printf("%s", i > 0 ? ", " : "");
-        print_page(&survey->pages[i], survey->size);
+        print_page(&survey->pages[i], survey);
     }
-    printf("]}\n");
+    printf("]");
+    print_damage(survey);
+    printf("}\n");
 }
 
 static void print_entries(const char *key, const uint32_t entries[4])

@@ -3,6 +3,7 @@
 
 #include <png.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "tools/imageio/streams/memory.h"
 #include "tools/imageio/tones.h"
@@ -53,11 +54,15 @@ static void draw_region(void *user, const bq_region *region)
     }
 }
 
-/* A grey or colour pixel goes by its grey or its green. */
+/* A grey or colour pixel goes by its grey or its green. Of numbers, only 0 is dark. */
 static bool is_dark(const bq_page *page, const uint8_t *row, size_t x)
 {
     if (page->layout == BQ_LAYOUT_BITS) {
         return packed_pixel(row, x) != 0;
+    }
+    if (is_numbers(page->layout)) {
+        const size_t size = bq_row_size(page->layout, 1);
+        return row[x * size] == 0 && memcmp(row + x * size, row + x * size + 1, size - 1) == 0;
     }
     const size_t channels = page->metadata->colour_channels;
     return 2 * load_sample(row, layout_sample_size(page->layout), x * channels + (channels >= 3)) <

@@ -3,6 +3,7 @@
 #define BITQUILT_TOOLS_REPORT_H
 
 #include "tools/command/info/survey.h"
+#include "tools/imageio/tones.h"
 
 typedef struct report_style {
     void (*image)(const char *name, const file_survey *survey);
@@ -32,6 +33,35 @@ static inline const char *unit_name(bq_unit unit)
            : unit == BQ_UNIT_CENTIMETRE ? "centimetre"
            : unit == BQ_UNIT_METRE      ? "metre"
                                         : NULL;
+}
+
+/* NULL for none, or for one of a later release. */
+static inline const char *origin_name(bq_origin origin)
+{
+    static const char *const NAMES[BQ_ORIGIN_LIMIT] = {NULL, "PNM", "PNG", "TIFF", "JPEG", "BMP", "GIF"};
+    return NAMES[origin];
+}
+
+/* As NumPy spells it. */
+static inline const char *sample_name(bq_layout layout)
+{
+    static const char *const NAMES[] = {"uint8", "uint16", "uint32", "uint64",  "int8",    "int16",
+                                        "int32", "int64",  NULL,     "float16", "float32", "float64"};
+    return layout == BQ_LAYOUT_BITS ? "bool" : NAMES[bq_layout_sample(layout)];
+}
+
+/* The layout of a page's stored numbers, which a bi-level page may leave to its colours. */
+static inline bq_layout stored_layout(const page_survey *page)
+{
+    return page->storage.layout == BQ_LAYOUT_BITS && page->metadata.colour_channels != 0
+               ? tone_layout(&page->metadata)
+               : page->storage.layout;
+}
+
+/* Plain white and black are the other way round from all else. */
+static inline bool zero_is_white(const page_survey *page)
+{
+    return (page->storage.mapping == BQ_MAPPING_INVERTED) != (stored_layout(page) == BQ_LAYOUT_BITS);
 }
 
 static inline double ratio_value(bq_ratio ratio)

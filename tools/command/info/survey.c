@@ -5,10 +5,47 @@
 
 #include "tools/imageio/streams/memory.h"
 
+/* About 100 MB of them. */
+enum { MOST_LISTED_ITEMS = 200000 };
+
 typedef struct surveyor {
     coded_reader reader;
+    file_survey *survey;
+    bool is_decoding; /* the second time through, when only tiles are news */
+    bool is_out_of_memory;
     failure *why;
 } surveyor;
+
+/* Returns the array with room for one more than `count`, or NULL. */
+static void *grow(void *array, size_t count, size_t size, failure *why)
+{
+    return (count & (count - 1)) == 0 ? reallocate(array, 2 * count + 1, size, why) : array;
+}
+
+static bool note_damage(void *user, const bq_damage *damage)
+{
+    surveyor *state = user;
+    file_survey *survey = state->survey;
+    if (state->is_decoding != (damage->lost == BQ_LOST_TILE)) {
+        return true;
+    }
+    if (survey->damage_count == MOST_LISTED_DAMAGE) {
+        survey->unlisted_damage++;
+        return true;
+    }
+    found_damage *const list = grow(survey->damage, survey->damage_count, sizeof *list, state->why);
+    state->is_out_of_memory |= list == NULL;
+    if (list != NULL) {
+        size_t at = survey->damage_count++;
+        for (; at > 0 && list[at - 1].damage.page > damage->page; at--) {
+            list[at] = list[at - 1];
+        }
+        list[at] = (found_damage){*damage, describe_damage(damage)};
+        list[at].damage.text = NULL;
+        survey->damage = list;
+    }
+    return true;
+}
 
 static void count_region(void *user, const bq_region *region)
 {
@@ -19,41 +56,83 @@ static void count_region(void *user, const bq_region *region)
     }
 }
 
-static bool list_pages(surveyor *state, uint64_t wanted, file_survey *survey)
+static bool list_items(surveyor *state, page_survey *page)
+{
+    file_survey *survey = state->survey;
+    const bq_page *coded = state->reader.page;
+    item_list items = {0};
+    failure cause;
+    bool done = read_page_items(coded, &items, &cause) ||
+                (cause.is_local ? FAIL(state->why, "%s", cause.text)
+                                : note_damage(state, &(bq_damage){BQ_LOST_METADATA, BQ_ERROR_DAMAGED,
+                                                                  coded->index, .text = cause.text}));
+    page->item_count = items.count;
+    page->first_listed = survey->item_count;
+    while (done && page->listed_count < items.count && survey->item_count < MOST_LISTED_ITEMS) {
+        item_text *const list = grow(survey->items, survey->item_count, sizeof *list, state->why);
+        done = list != NULL;
+        if (done) {
+            survey->items = list;
+            describe_item(&items.items[page->listed_count++], &list[survey->item_count++]);
+        }
+    }
+    for (uint32_t i = 0; i < coded->attachment_count; i++) {
+        page->attached_bytes += coded->attachments[i].size;
+    }
+    clear_items(&items);
+    return done;
+}
+
+static bool list_pages(surveyor *state, uint64_t wanted)
 {
     coded_reader *reader = &state->reader;
-    size_t capacity = 0;
+    file_survey *survey = state->survey;
     page_result result;
     while ((result = coded_reader_next_page(reader, state->why)) == PAGE_READY) {
         if (wanted != 0 && wanted != reader->page_number) {
             continue;
         }
-        if (survey->count == capacity) {
-            capacity = 2 * capacity + 1;
-            page_survey *pages = reallocate(survey->pages, capacity, sizeof *pages, state->why);
-            if (pages == NULL) {
-                return false;
-            }
-            survey->pages = pages;
+        page_survey *const pages = grow(survey->pages, survey->count, sizeof *pages, state->why);
+        if (pages == NULL) {
+            return false;
         }
-        page_survey *page = &survey->pages[survey->count++];
-        *page = (page_survey){
-            .number = reader->page_number, .header = *reader->page, .metadata = *reader->page->metadata};
-        page->header.metadata = NULL;
-        page->metadata.icc_profile = NULL;
+        survey->pages = pages;
+        page_survey *page = &pages[survey->count++];
+        *page = (page_survey){.number = reader->page_number,
+                              .header = *reader->page,
+                              .metadata = *reader->page->metadata,
+                              .storage = *reader->page->storage};
+        if (!list_items(state, page)) {
+            return false;
+        }
     }
-    survey->page_count = reader->page_number;
+    survey->page_count = bq_decoder_page_count(reader->decoder);
+    if (result == PAGE_NONE_LEFT && survey->count == 0 && survey->damage_count > 0) {
+        size_t nearest = 0;
+        while (nearest + 1 < survey->damage_count && survey->damage[nearest + 1].damage.page < wanted) {
+            nearest++;
+        }
+        return FAIL(state->why, "%s", survey->damage[nearest].line.text);
+    }
     return result == PAGE_NONE_LEFT && coded_reader_had_page(reader, wanted, state->why);
 }
 
-/* Headers need no dictionary, so a missing one only ends the decoding. */
-static bool decode_pages(surveyor *state, file_survey *survey)
+/* Headers need no dictionary, so a missing one only ends the decoding. The shares are those of the lossy
+ * image; the passes that the file is long enough for are decoded to check them. */
+static bool decode_pages(surveyor *state)
 {
+    const file_survey *survey = state->survey;
+    bq_decoder *const decoder = state->reader.decoder;
     for (page_survey *page = survey->pages; page < survey->pages + survey->count; page++) {
-        bq_decoder_set_observer(state->reader.decoder, count_region, page);
+        uint32_t passes = page->header.passes;
+        while (passes > 0 && page->header.pass_ends[passes] > survey->size) {
+            passes--;
+        }
+        bq_decoder_set(decoder, BQ_OPTION_PASSES, passes);
+        bq_decoder_set_observer(decoder, count_region, page);
         page->decoded = coded_reader_seek_page(&state->reader, page->number, state->why) &&
                         coded_reader_decode(&state->reader, NULL, NULL, state->why);
-        bq_decoder_set_observer(state->reader.decoder, NULL, NULL);
+        bq_decoder_set_observer(decoder, NULL, NULL);
         if (!page->decoded) {
             return state->reader.status == BQ_ERROR_DICTIONARY;
         }
@@ -63,13 +142,22 @@ static bool decode_pages(surveyor *state, file_survey *survey)
 
 bool survey_file(bq_decoder *decoder, input_file *input, uint64_t wanted, file_survey *survey, failure *why)
 {
-    surveyor state = {.why = why};
+    surveyor state = {.survey = survey, .why = why};
+    const damage_handler handler = {note_damage, &state};
     survey->size = input_size(input);
-    /* The shares are the lossy image's, and a file may have been cut after it. */
+    /* A file may have been cut after its lossy image. */
     bq_decoder_set(decoder, BQ_OPTION_PASSES, 0);
-    const bool done = coded_reader_open(&state.reader, decoder, input, why) &&
-                      list_pages(&state, wanted, survey) &&
-                      coded_reader_open(&state.reader, decoder, input, why) && decode_pages(&state, survey);
+    bool done = coded_reader_open(&state.reader, decoder, input, handler, why) && list_pages(&state, wanted);
+    state.is_decoding = true;
+    done = done && coded_reader_open(&state.reader, decoder, input, handler, why) && decode_pages(&state);
+    bq_decoder_set(decoder, BQ_OPTION_PASSES, 0);
     survey->status = state.reader.status;
-    return done;
+    return done && !state.is_out_of_memory;
+}
+
+void free_survey(file_survey *survey)
+{
+    free(survey->pages);
+    free(survey->items);
+    free(survey->damage);
 }

@@ -2,24 +2,40 @@
 #ifndef BITQUILT_TOOLS_SURVEY_H
 #define BITQUILT_TOOLS_SURVEY_H
 
+#include "tools/command/info/item_text.h"
 #include "tools/command/info/map.h"
 #include "tools/command/shared/coding/coded_reader.h"
 
 typedef struct page_survey {
     uint64_t number;
-    bq_page header; /* without its pointer to the metadata */
+    bq_page header; /* without its pointers, like the next two */
     bq_metadata metadata;
-    bool decoded; /* false if the dictionary is missing; the shares are then unknown */
+    bq_storage storage;
+    uint64_t attached_bytes;
+    size_t item_count;
+    size_t first_listed; /* among the file's items */
+    size_t listed_count; /* fewer than it has, once the file has had very many */
+    bool decoded;        /* false if the dictionary is missing; the shares are then unknown */
     uint64_t pixels[CODING_COUNT];
     uint64_t bits[CODING_COUNT];
 } page_survey;
+
+typedef struct found_damage {
+    bq_damage damage; /* without its text */
+    damage_text line;
+} found_damage;
 
 /* Starts zeroed. */
 typedef struct file_survey {
     uint64_t size;
     uint64_t page_count; /* of the file */
-    page_survey *pages;  /* those asked for; the caller frees them */
+    page_survey *pages;  /* the sound ones of those asked for */
     size_t count;
+    item_text *items;
+    size_t item_count;
+    found_damage *damage; /* by page, and at most MOST_LISTED_DAMAGE */
+    size_t damage_count;
+    uint64_t unlisted_damage;
     bq_status status; /* the codec's, after a failure */
 } file_survey;
 
@@ -32,5 +48,7 @@ static inline bool is_lossy(const bq_page *header, uint64_t file_size)
 
 /* Surveys page `wanted`, or all for 0. The input must be seekable. */
 bool survey_file(bq_decoder *decoder, input_file *input, uint64_t wanted, file_survey *survey, failure *why);
+
+void free_survey(file_survey *survey);
 
 #endif

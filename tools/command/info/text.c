@@ -20,7 +20,7 @@ static void print_metadata(const bq_metadata *metadata, bq_layout layout)
     if (metadata->icc_profile_size != 0) {
         printf("  ICC profile  %" PRIu32 " bytes\n", metadata->icc_profile_size);
     }
-    if (layout != BQ_LAYOUT_BITS) {
+    if (layout != BQ_LAYOUT_BITS && !is_numbers(layout)) {
         printf("  samples      %s, up to %" PRIu32 "%s\n", CHANNELS[metadata->colour_channels],
                metadata->colour_maximum, metadata->premultiplied != 0 ? ", premultiplied" : "");
     } else if (metadata->colour_channels != 0) {
@@ -35,6 +35,55 @@ static void print_metadata(const bq_metadata *metadata, bq_layout layout)
             }
         }
         printf(", of %" PRIu32 "\n", metadata->colour_maximum);
+    }
+}
+
+static void print_storage(const page_survey *page)
+{
+    const bq_storage *storage = &page->storage;
+    if (origin_name(storage->origin) != NULL) {
+        printf("  from         %s\n", origin_name(storage->origin));
+    }
+    if (storage->repaired != 0) {
+        printf("  REPAIRED     the original was damaged, and some pixels are a guess\n");
+    }
+    if (is_numbers(storage->layout)) {
+        const uint32_t channels = bq_layout_channels(storage->layout);
+        printf("  numbers      %s, %" PRIu32 " channel%s\n", sample_name(storage->layout), channels,
+               plural(channels));
+    }
+    if (storage->mapping == BQ_MAPPING_PALETTE) {
+        printf("  stored as    indices into %" PRIu32 " colour%s\n", storage->palette_size,
+               plural(storage->palette_size));
+    } else if (storage->mapping == BQ_MAPPING_TRANSPARENT) {
+        printf("  stored with  a transparent colour\n");
+    } else if (storage->mapping == BQ_MAPPING_INVERTED) {
+        printf("  stored with  0 as %s\n", zero_is_white(page) ? "white" : "black");
+    }
+}
+
+static void print_items(const page_survey *page, const item_text *items)
+{
+    enum { SHOWN_BYTES = 200 };
+    if (page->attached_bytes > 0) {
+        printf("  metadata     %zu item%s, stored in %" PRIu64 " bytes\n", page->item_count,
+               plural(page->item_count), page->attached_bytes);
+    }
+    for (size_t i = 0; i < page->listed_count; i++) {
+        const item_text *const item = &items[page->first_listed + i];
+        char value[SHOWN_BYTES];
+        const size_t length = item->length < sizeof value ? item->length : sizeof value;
+        for (size_t k = 0; k < length; k++) {
+            value[k] = item->value[k] >= '\t' && item->value[k] <= '\r' ? (char)' ' : item->value[k];
+        }
+        printf("    %s ", item->source);
+        print_name(item->name);
+        printf(": ");
+        print_user_text(value, length);
+        if (length == 0 || length < item->length || item->is_cut) {
+            printf("%s(%" PRIu32 " bytes)", length > 0 ? "... " : "", item->size);
+        }
+        printf("\n");
     }
 }
 
@@ -61,7 +110,7 @@ static const char *label_of(size_t coding, const bq_page *header)
     return is_fallback ? "arithmetic fallback" : CODING_STYLES[coding].label;
 }
 
-static void print_page(const page_survey *page, uint64_t file_size)
+static void print_page(const page_survey *page, const file_survey *survey)
 {
     const bq_page *header = &page->header;
     printf("page %" PRIu64 ": %" PRIu32 "x%" PRIu32 "\n  method       %s\n", page->number, header->width,
@@ -72,8 +121,10 @@ static void print_page(const page_survey *page, uint64_t file_size)
                name != NULL ? name : "not shipped");
     }
     printf("  tiles        %" PRIu32 "x%" PRIu32 "\n", header->tile_width, header->tile_height);
-    print_loss(header, file_size);
+    print_loss(header, survey->size);
     print_metadata(&page->metadata, header->layout);
+    print_storage(page);
+    print_items(page, survey->items);
     if (!page->decoded) {
         printf("  give the file's dictionary with -D to see how the area was coded\n");
         return;
@@ -103,7 +154,10 @@ static void print_image(const char *name, const file_survey *survey)
     }
     printf("\n");
     for (size_t i = 0; i < survey->count; i++) {
-        print_page(&survey->pages[i], survey->size);
+        print_page(&survey->pages[i], survey);
+    }
+    for (size_t i = 0; i < survey->damage_count; i++) {
+        printf("%s  %s\n", i == 0 ? "DAMAGE\n" : "", survey->damage[i].line.text);
     }
 }
 

@@ -66,10 +66,31 @@ bool same_item(const metadata_item *left, const metadata_item *right)
            left->size == right->size && memcmp(left->data, right->data, left->size) == 0;
 }
 
+static void free_data(const metadata_item *item)
+{
+    free((void *)(uintptr_t)item->data); /* NOLINT(performance-no-int-to-ptr): the list's own */
+}
+
+void strip_items(item_list *list)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < list->count; i++) {
+        const metadata_item item = list->items[i];
+        /* Only a description tells of planes behind one directory. */
+        if (item.space == SPACE_FORM && item.key != FORM_PLANES) {
+            list->items[kept++] = item;
+        } else {
+            list->bytes -= item.size;
+            free_data(&item);
+        }
+    }
+    list->count = kept;
+}
+
 void clear_items(item_list *list)
 {
     for (size_t i = 0; i < list->count; i++) {
-        free((void *)(uintptr_t)list->items[i].data); /* NOLINT(performance-no-int-to-ptr): the list's own */
+        free_data(&list->items[i]);
     }
     free(list->items);
     *list = (item_list){0};

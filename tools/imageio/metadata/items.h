@@ -73,6 +73,9 @@ uint32_t form_value(const item_list *list, form_key key, uint32_t usual);
 
 bool same_item(const metadata_item *left, const metadata_item *right);
 
+/* Removes all but those of SPACE_FORM that hold without the others. */
+void strip_items(item_list *list);
+
 /* Leaves the list empty, and ready for use. */
 void clear_items(item_list *list);
 

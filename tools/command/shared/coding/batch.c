@@ -160,13 +160,28 @@ static double percentage(uint64_t part, uint64_t whole)
     return whole != 0 ? 100 * (double)part / (double)whole : 0;
 }
 
+static void report_dropped(const job *task)
+{
+    if (task->dropped[0] != '\0') {
+        report_warning("%s: metadata not kept in %s: %s", input_name(task->file->input->path),
+                       output_name(task->output_path), task->dropped);
+    }
+}
+
+static void report_losses(const job *task)
+{
+    const bool has_output = task->file->output != NULL;
+    report_dropped(task);
+    report_error("%s: damaged in %" PRIu64 " place%s; %s%s", input_name(task->file->input->path),
+                 task->losses, plural(task->losses),
+                 has_output ? "what is sound is in " : "decode --salvage writes what is sound",
+                 has_output ? output_name(task->output_path) : "");
+}
+
 static void report_success(const batch *all, const job *task, uint64_t read, uint64_t written)
 {
     const char *name = input_name(task->file->input->path);
-    if (task->dropped[0] != '\0') {
-        report_warning("%s: metadata not kept in %s: %s", name, output_name(task->output_path),
-                       task->dropped);
-    }
+    report_dropped(task);
     if (task->remark[0] != '\0') {
         report_result("%s: %s", name, task->remark);
     }
@@ -186,7 +201,7 @@ static void run_job(batch *all, job *task, const planned_file *file)
     task->output = NULL;
     task->output_at_fault = false;
     task->dropped[0] = task->remark[0] = '\0';
-    task->progress = 0;
+    task->progress = task->losses = 0;
     task->input = input_open(file->input->path, &task->why);
     bool done = task->input != NULL && all->task->run(task);
     uint64_t written = 0;
@@ -196,7 +211,9 @@ static void run_job(batch *all, job *task, const planned_file *file)
     } else {
         output_discard(task->output);
     }
-    if (done) {
+    if (done && task->losses > 0) {
+        report_losses(task);
+    } else if (done) {
         const uint64_t read =
             input_is_seekable(task->input) ? input_size(task->input) : input_position(task->input);
         all->succeeded++;

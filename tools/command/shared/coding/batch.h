@@ -20,6 +20,7 @@ typedef struct job {
     bool output_at_fault; /* `why` concerns the output and not the input */
     char dropped[256];    /* metadata that the output lacks, or "" */
 
+    uint64_t losses;  /* damage that was gone past: the output is kept, but the job has failed */
     char remark[160]; /* a line to print after a success, or "" */
 
     const plan *work;

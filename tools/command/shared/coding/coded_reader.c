@@ -2,11 +2,13 @@
 #include "tools/command/shared/coding/coded_reader.h"
 
 #include <inttypes.h>
+#include <string.h>
 #include <strings.h>
 
 #include "tools/command/shared/cli/messages.h"
 #include "tools/command/shared/cli/numbers.h"
 #include "tools/command/shared/coding/heap.h"
+#include "tools/imageio/metadata/bundles.h"
 #include "tools/imageio/streams/paths.h"
 
 /* A small request gets just what is at hand: to skip a tile, the decoder needs only its length. */
@@ -27,19 +29,30 @@ static bool skip_bytes(void *user, uint64_t size)
     return size <= INT64_MAX && input_seek(input, input_position(input) + size);
 }
 
-static const char *advice_for(bq_status status)
+static bool seek_bytes(void *user, uint64_t position)
 {
-    switch (status) {
+    return position <= INT64_MAX && input_seek(((coded_reader *)user)->input, position);
+}
+
+static const char *advice_for(const coded_reader *reader)
+{
+    switch (reader->status) {
     case BQ_ERROR_DICTIONARY:
         return "; give it with -D";
     case BQ_ERROR_LIMIT:
         return "; --max-width, --max-height, --max-pixels and --max-pages set the limits";
+    case BQ_ERROR_DAMAGED:
+    case BQ_ERROR_TRUNCATED:
+        return !reader->goes_on && bq_decoder_page_count(reader->decoder) > 0
+                   ? "; decode --salvage writes what is sound"
+                   : "";
     default:
         return "";
     }
 }
 
-static bool check(coded_reader *reader, bq_status status, failure *why)
+/* `page` is the number of the one at hand. The codec itself says where damage is. */
+static bool check(coded_reader *reader, bq_status status, uint64_t page, failure *why)
 {
     reader->status = status;
     if (status == BQ_OK) {
@@ -48,16 +61,20 @@ static bool check(coded_reader *reader, bq_status status, failure *why)
     if (input_failed(reader->input)) {
         return FAIL_SHORT_READ(reader->input, why);
     }
-    if (reader->page_number > 1) {
-        return FAIL(why, "page %" PRIu64 ": %s%s", reader->page_number, bq_decoder_error(reader->decoder),
-                    advice_for(status));
+    const char *const text = bq_decoder_error(reader->decoder);
+    const bool is_placed = strstr(text, "(page") != NULL || strstr(text, "after page") != NULL ||
+                           strstr(text, "offset") != NULL || strstr(text, "last page") != NULL;
+    if (page > 1 && !is_placed) {
+        return FAIL(why, "page %" PRIu64 ": %s%s", page, text, advice_for(reader));
     }
-    return FAIL(why, "%s%s", bq_decoder_error(reader->decoder), advice_for(status));
+    return FAIL(why, "%s%s", text, advice_for(reader));
 }
 
-bool coded_reader_open(coded_reader *reader, bq_decoder *decoder, input_file *input, failure *why)
+bool coded_reader_open(coded_reader *reader, bq_decoder *decoder, input_file *input, damage_handler handler,
+                       failure *why)
 {
-    *reader = (coded_reader){.decoder = decoder, .input = input, .status = BQ_ERROR_IO};
+    *reader = (coded_reader){
+        .decoder = decoder, .input = input, .goes_on = handler.report != NULL, .status = BQ_ERROR_IO};
     const bool seekable = input_is_seekable(input);
     const uint8_t *start = NULL;
     if (seekable) {
@@ -66,32 +83,37 @@ bool coded_reader_open(coded_reader *reader, bq_decoder *decoder, input_file *in
     if (input_peek(input, 1, &start) == 0) {
         return input_failed(input) ? FAIL_SHORT_READ(input, why) : FAIL(why, "the file is empty");
     }
+    /* An image is no .bq file with a damaged start, and searching a large one would take long. */
+    bq_decoder_set_salvage(decoder, image_is_recognised(input) ? NULL : handler.report, handler.user);
     const bq_source source = {sizeof source, reader, read_bytes, seekable ? skip_bytes : NULL,
                               input_size(input)};
-    return check(reader, bq_decoder_open(decoder, &source), why);
+    return check(reader, bq_decoder_open_seekable(decoder, &source, seekable ? seek_bytes : NULL), 0, why);
 }
 
-page_result coded_reader_next_page(coded_reader *reader, failure *why)
+static page_result take_page(coded_reader *reader, bq_status status, uint64_t number, failure *why)
 {
-    const bq_status status = bq_decoder_next_page(reader->decoder, &reader->page);
     if (status == BQ_END) {
         return PAGE_NONE_LEFT;
     }
-    if (!check(reader, status, why)) {
+    if (!check(reader, status, number, why)) {
         return PAGE_FAILED;
     }
-    reader->page_number++;
+    reader->page_number = (uint64_t)reader->page->index + 1;
     reader->area = (rectangle){0, 0, reader->page->width, reader->page->height};
     return PAGE_READY;
 }
 
+page_result coded_reader_next_page(coded_reader *reader, failure *why)
+{
+    return take_page(reader, bq_decoder_next_page(reader->decoder, &reader->page), reader->page_number + 1,
+                     why);
+}
+
 bool coded_reader_seek_page(coded_reader *reader, uint64_t number, failure *why)
 {
-    page_result result = PAGE_READY;
-    while (result == PAGE_READY && reader->page_number < number) {
-        result = coded_reader_next_page(reader, why);
-    }
-    return result != PAGE_FAILED && coded_reader_had_page(reader, number, why);
+    const bq_status status = bq_decoder_seek_page(reader->decoder, (uint32_t)(number - 1), &reader->page);
+    const page_result result = take_page(reader, status, number, why);
+    return result == PAGE_READY || (result == PAGE_NONE_LEFT && coded_reader_had_page(reader, number, why));
 }
 
 bool coded_reader_crop(coded_reader *reader, rectangle *area, failure *why)
@@ -109,7 +131,8 @@ bool coded_reader_crop(coded_reader *reader, rectangle *area, failure *why)
                     page->height);
     }
     reader->area = *area;
-    return check(reader, bq_decoder_crop(reader->decoder, area->x, area->y, area->width, area->height), why);
+    return check(reader, bq_decoder_crop(reader->decoder, area->x, area->y, area->width, area->height),
+                 reader->page_number, why);
 }
 
 typedef struct band_user {
@@ -131,14 +154,43 @@ bool coded_reader_decode(coded_reader *reader, band_function use, void *user, fa
     prepare_heap_for_page(reader->area.width, reader->area.height, reader->page->layout);
     band_user taker = {use, user, why, false};
     reader->status = bq_decoder_push_rows(reader->decoder, use_band, &taker);
-    return !taker.failed && check(reader, reader->status, why);
+    return !taker.failed && check(reader, reader->status, reader->page_number, why);
 }
 
 bool coded_reader_had_page(const coded_reader *reader, uint64_t wanted, failure *why)
 {
-    return wanted <= reader->page_number ||
-           FAIL(why, "there is no page %" PRIu64 ": the file has %" PRIu64 " page%s", wanted,
-                reader->page_number, plural(reader->page_number));
+    const uint64_t count = bq_decoder_page_count(reader->decoder);
+    return wanted <= count || FAIL(why, "there is no page %" PRIu64 ": the file has %" PRIu64 " page%s",
+                                   wanted, count, plural(count));
+}
+
+image_page stored_page(const bq_page *page, const item_list *items)
+{
+    return (image_page){page->width, page->height,    page->layout,   bq_row_size(page->layout, page->width),
+                        false,       *page->metadata, *page->storage, items};
+}
+
+bool read_page_items(const bq_page *page, item_list *items, failure *why)
+{
+    clear_items(items);
+    for (uint32_t i = 0; i < page->attachment_count; i++) {
+        failure cause;
+        if (is_bundle(page->attachments[i]) && !open_bundle(page->attachments[i], items, &cause)) {
+            describe_failure(why, "%s (page %" PRIu32 ")", cause.text, page->index + 1);
+            why->is_local = cause.is_local;
+            return false;
+        }
+    }
+    return true;
+}
+
+bool has_foreign_attachments(const bq_page *page)
+{
+    bool found = false;
+    for (uint32_t i = 0; i < page->attachment_count; i++) {
+        found |= page->attachments[i].data != NULL && !is_bundle(page->attachments[i]);
+    }
+    return found;
 }
 
 bool coded_is_stray(input_file *input, const char *path)
@@ -151,7 +203,7 @@ bool coded_is_stray(input_file *input, const char *path)
     coded_reader reader;
     failure ignored;
     const bool stray = decoder != NULL &&
-                       (!coded_reader_open(&reader, decoder, input, &ignored) ||
+                       (!coded_reader_open(&reader, decoder, input, (damage_handler){NULL, NULL}, &ignored) ||
                         coded_reader_next_page(&reader, &ignored) != PAGE_READY) &&
                        reader.status != BQ_ERROR_LIMIT && reader.status != BQ_ERROR_MEMORY &&
                        !input_failed(input);

@@ -1,0 +1,108 @@
+/* bitquilt decode: .bq files to image files. */
+#include <string.h>
+#include <strings.h>
+
+#include "tools/command/commands.h"
+#include "tools/command/decode/settings.h"
+#include "tools/imageio/streams/paths.h"
+
+#define FORMAT_CHOICES "original, " IMAGE_FORMAT_NAMES
+
+static bool decode_file(job *task)
+{
+    const decode_settings *settings = task->settings;
+    if (!job_need_decoder(task)) {
+        return false;
+    }
+    bq_decoder_set(task->decoder, BQ_OPTION_PASSES, settings->passes);
+    bq_decoder_set(task->decoder, BQ_OPTION_STORED_NUMBERS, 1);
+    /* Bytes that have gone missing can be told only from the end of the file. */
+    if (settings->salvage && !input_make_seekable(task->input, &task->why)) {
+        return false;
+    }
+    const image_format *format = settings->format != NULL ? settings->format : choose_format(task);
+    return format != NULL && decode_as(task, format);
+}
+
+static size_t stem_length(const char *name)
+{
+    return strcasecmp(extension_of(name), ".bq") == 0 ? (size_t)(extension_of(name) - name) : strlen(name);
+}
+
+static exit_status settle_format(const command *self, decode_settings *settings, operands inputs)
+{
+    if (settings->format_name != NULL) {
+        settings->format = image_format_named(settings->format_name);
+        settings->wants_original = strcasecmp(settings->format_name, "original") == 0;
+        return settings->format != NULL || settings->wants_original
+                   ? EXIT_DONE
+                   : usage_error(self, "--format takes " FORMAT_CHOICES ", not '%s'", settings->format_name);
+    }
+    if (!names_one_output(&settings->common, inputs)) {
+        return EXIT_DONE;
+    }
+    const char *output = settings->common.output;
+    const char *extension = extension_of(output);
+    settings->format = extension[0] == '.' ? image_format_named(extension + 1) : NULL;
+    if (settings->format == NULL && output_is_stream(output)) {
+        settings->format = image_format_named("pnm");
+    }
+    return settings->format != NULL ? EXIT_DONE
+                                    : usage_error(self,
+                                                  "%s: the extension must be " IMAGE_FORMAT_NAMES
+                                                  "; or use --format, or end a folder's name with /",
+                                                  output);
+}
+
+static exit_status run(const command *self, int argc, char **argv)
+{
+    static const batch_task TASK = {
+        {coded_is_stray, stem_length}, "decoding", "decoded", ".bq files", decode_file};
+    decode_settings settings = {.common = DEFAULT_CODING_SETTINGS, .passes = BQ_ALL_PASSES};
+    const operands inputs = parse_arguments(self, argc, argv, &settings);
+    if (settings.crop_text != NULL && !parse_rectangle(settings.crop_text, &settings.crop)) {
+        return usage_error(self, CROP_COMPLAINT, settings.crop_text);
+    }
+    exit_status status = settle_output(self, &settings.common, inputs);
+    status = status == EXIT_DONE ? settle_format(self, &settings, inputs) : status;
+    return status == EXIT_DONE ? run_batch(&TASK, &settings.common, inputs) : status;
+}
+
+#define FIELD(name) offsetof(decode_settings, name)
+
+static const option OPTIONS[] = {
+    DICTIONARY_OPTION("the .bqd file that the input was coded with"),
+    {0, "format", OPTION_TEXT, FIELD(format_name), "NAME",
+     FORMAT_CHOICES ";\noriginal is the format that the file came from", 0, 0},
+    {0, "page", OPTION_NUMBER, FIELD(page), "N", "only this page, counted from 1", 1, UINT32_MAX},
+    {0, "crop", OPTION_TEXT, FIELD(crop_text), "WxH+X+Y", "only this rectangle of each page", 0, 0},
+    {0, "passes", OPTION_NUMBER, FIELD(passes), "K",
+     "stop after K passes of refinement; the file may\nend there. 0 is the lossy image", 0, BQ_MAX_PASSES},
+    {0, "binarize", OPTION_FLAG, FIELD(binarize), NULL, "write black and white, whatever the two colours", 0,
+     0},
+    {0, "salvage", OPTION_FLAG, FIELD(salvage), NULL,
+     "write what is sound in a damaged file, with\nstripes for the rest; the exit status is then 1", 0, 0},
+    {0, "strip", OPTION_FLAG, FIELD(strip), NULL, "leave out descriptive metadata", 0, 0},
+    OUTPUT_OPTIONS,
+    RECURSIVE_OPTION,
+    THREADS_OPTION(coding_settings, threads),
+    CODING_LIMIT_OPTIONS,
+
+    END_OF_OPTIONS,
+};
+
+const command DECODE_COMMAND = {
+    .name = "decode",
+    .summary = "turn .bq files back into images",
+    .usage = "[OPTIONS] IN... [-o OUT]",
+    .description = "Decompresses .bq files. The extension of OUT picks the format. Without one,\n"
+                   "page.bq becomes page.png or, if PNG cannot hold all of it, page.tif or page.pnm;\n"
+                   "standard output gets PNM. - is standard input or output.\n",
+    .examples = "  bitquilt decode page.bq                       writes page.png\n"
+                "  bitquilt decode fax.bq --page 2 -o second.tif\n"
+                "  bitquilt decode map.bq --crop 512x512+8000+6000 -o part.png\n"
+                "  bitquilt decode -r archive -o scans --format original\n"
+                "  bitquilt decode --salvage damaged.bq -o rest.tif\n",
+    .options = OPTIONS,
+    .run = run,
+};

@@ -1,0 +1,211 @@
+/* Writes the pages of one .bq file and, with --salvage, stand-ins for those that are lost. */
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "tools/command/decode/settings.h"
+#include "tools/command/shared/cli/messages.h"
+#include "tools/imageio/metadata/meaning.h"
+#include "tools/imageio/streams/memory.h"
+#include "tools/imageio/word_list.h"
+
+typedef struct decoding {
+    job *task;
+    coded_reader reader;
+    image_writer *writer;
+    item_list items;
+    damage_log damage;
+    uint64_t pages_done;   /* written, or stood in for */
+    rectangle latest_area; /* of the latest sound page */
+    bool has_warned_of_repair;
+} decoding;
+
+/* A single page is worth having without its metadata, and whatever has happened around it. */
+static bool judge_damage(void *user, const bq_damage *damage)
+{
+    decoding *state = user;
+    if (((const decode_settings *)state->task->settings)->salvage) {
+        return log_damage(&state->damage, damage);
+    }
+    const bool spares_pixels = damage->lost == BQ_LOST_METADATA || damage->lost == BQ_LOST_FRAMING;
+    if (spares_pixels && !state->damage.is_quiet) {
+        report_warning("%s: %s", state->damage.name, damage->text);
+    }
+    return spares_pixels;
+}
+
+static bool open_reader(decoding *state)
+{
+    job *task = state->task;
+    const decode_settings *settings = task->settings;
+    const damage_handler handler = {settings->salvage || settings->page != 0 ? judge_damage : NULL, state};
+    return coded_reader_open(&state->reader, task->decoder, task->input, handler, &task->why);
+}
+
+static bool write_band(void *user, const bq_image *band, failure *why)
+{
+    const decoding *state = user;
+    job_advance(state->task, state->reader.position);
+    return job_wrote(state->task, writer_write_rows(state->writer, band->pixels, band->height, why));
+}
+
+/* A lost page's size is lost with it, so it takes a neighbour's. It keeps the pages after it in their places.
+ */
+static bool stand_in_up_to(decoding *state, uint64_t pages)
+{
+    failure *const why = &state->task->why;
+    const rectangle area = state->latest_area;
+    const image_page page = {area.width,
+                             area.height,
+                             BQ_LAYOUT_BITS,
+                             packed_row_size(area.width),
+                             false,
+                             BQ_METADATA_INIT,
+                             {.struct_size = sizeof page.storage, .layout = BQ_LAYOUT_BITS},
+                             &(item_list){0}};
+    uint8_t *const row = state->pages_done < pages ? allocate(1, page.row_size, why) : NULL;
+    bool done = row != NULL || state->pages_done >= pages;
+    for (; row != NULL && done && state->pages_done < pages; state->pages_done++) {
+        done = job_wrote(state->task, writer_begin_page(state->writer, &page, 0, why));
+        for (uint32_t y = 0; done && y < area.height; y++) {
+            memset(row, 0xF0F0 >> (8 - y % 8) & UINT8_MAX, page.row_size);
+            tidy_packed_rows(row, area.width, 1, false);
+            done = job_wrote(state->task, writer_write_rows(state->writer, row, 1, why));
+        }
+    }
+    free(row);
+    return done;
+}
+
+/* Under --strip, metadata that cannot be read is no obstacle; what it takes to write the numbers is still
+ * used. */
+static bool read_items(decoding *state)
+{
+    job *task = state->task;
+    const decode_settings *settings = task->settings;
+    failure cause;
+    const bool is_read = read_page_items(state->reader.page, &state->items, &cause);
+    if (settings->strip) {
+        strip_items(&state->items);
+    } else if (has_foreign_attachments(state->reader.page)) {
+        add_to_list(task->dropped, sizeof task->dropped, "another program's attachments");
+    }
+    if (is_read || (settings->strip && !cause.is_local)) {
+        return true;
+    }
+    if (settings->salvage && !cause.is_local) {
+        return log_damage(&state->damage,
+                          &(bq_damage){BQ_LOST_METADATA, BQ_ERROR_DAMAGED, .text = cause.text});
+    }
+    return FAIL(&task->why, "%s%s", cause.text, cause.is_local ? "" : "; --strip decodes without it");
+}
+
+/* Whether the first page has others after it. The page is read again afterwards. */
+static bool find_company(decoding *state, bool *has_company)
+{
+    bool matters = false;
+    for (size_t i = 0; i < state->items.count; i++) {
+        matters |= (item_depends_on(&state->items.items[i]) & CHANGED_COMPANY) != 0;
+    }
+    *has_company = true;
+    if (!matters || state->reader.page_number > 1 || !input_is_seekable(state->task->input)) {
+        return true;
+    }
+    const bool was_quiet = state->damage.is_quiet;
+    state->damage.is_quiet = true;
+    *has_company = coded_reader_next_page(&state->reader, &(failure){0}) != PAGE_NONE_LEFT;
+    const bool done = open_reader(state) && coded_reader_seek_page(&state->reader, 1, &state->task->why);
+    state->damage.is_quiet = was_quiet;
+    return done;
+}
+
+static bool decode_page(decoding *state)
+{
+    job *task = state->task;
+    const decode_settings *settings = task->settings;
+    coded_reader *const reader = &state->reader;
+    if (settings->binarize && reader->page->layout != BQ_LAYOUT_BITS) {
+        return FAIL(&task->why,
+                    "page %" PRIu64
+                    " is grey or colour, which only 'encode --binarize' turns into black and white",
+                    reader->page_number);
+    }
+    bool has_company = false;
+    rectangle area = settings->crop;
+    if (!read_items(state) || (settings->page != 0 && !find_company(state, &has_company)) ||
+        !coded_reader_crop(reader, &area, &task->why)) {
+        return false;
+    }
+    if (reader->page->storage->repaired != 0 && !state->has_warned_of_repair) {
+        state->has_warned_of_repair = true;
+        report_warning("%s: page %" PRIu64 " was encoded from a damaged original, as it could be repaired",
+                       state->damage.name, reader->page_number);
+    }
+    image_page page = page_to_write(settings, reader->page, &state->items);
+    const uint32_t changes = (is_binarized(settings, reader->page) ? CHANGED_SAMPLES : 0U) |
+                             (area.width != page.width || area.height != page.height ? CHANGED_AREA : 0U) |
+                             (has_company ? CHANGED_COMPANY : 0U);
+    page.width = area.width;
+    page.height = area.height;
+    page.row_size = bq_row_size(page.layout, page.width);
+    state->latest_area = area;
+    if (settings->page == 0 && !stand_in_up_to(state, reader->page_number - 1)) {
+        return false;
+    }
+    state->pages_done++;
+    return job_wrote(task, writer_begin_page(state->writer, &page, changes, &task->why)) &&
+           coded_reader_decode(reader, write_band, state, &task->why);
+}
+
+static bool decode_pages(decoding *state)
+{
+    job *task = state->task;
+    const decode_settings *settings = task->settings;
+    page_result result;
+    state->pages_done = 0;
+    while ((result = next_wanted_page(settings, &state->reader, &task->why)) == PAGE_READY) {
+        if (!decode_page(state)) {
+            return false;
+        }
+    }
+    if (result == PAGE_FAILED) {
+        return false;
+    }
+    if (state->pages_done == 0) {
+        return FAIL(&task->why, "no page is sound enough to be salvaged");
+    }
+    return (settings->page != 0 || stand_in_up_to(state, bq_decoder_page_count(task->decoder))) &&
+           job_wrote(task, writer_finish(state->writer, &task->why));
+}
+
+/* Old readers lack BigTIFF, and no header tells what a page will compress to: G4 shrinks text to a small part
+ * of its raw size, and can triple a halftone. So a TIFF is written again once it has proved too large. */
+static bool decode_again_if_outgrown(decoding *state)
+{
+    job *task = state->task;
+    if (!writer_is_outgrown(state->writer) || !input_is_seekable(task->input)) {
+        return false;
+    }
+    task->output_at_fault = false;
+    state->damage.count = 0;
+    return job_wrote(task, writer_start_over(state->writer, &task->why)) && open_reader(state) &&
+           decode_pages(state);
+}
+
+bool decode_as(job *task, const image_format *format)
+{
+    decoding state = {.task = task, .damage.name = input_name(task->file->input->path)};
+    if (!open_reader(&state) || !job_open_output(task, image_format_name(format),
+                                                 (output_options){.seekable = image_format_seeks(format)})) {
+        return false;
+    }
+    state.writer = writer_open(format, task->output, &task->why);
+    const bool done = state.writer != NULL && (decode_pages(&state) || decode_again_if_outgrown(&state));
+    if (done && writer_dropped_metadata(state.writer)[0] != '\0') {
+        add_to_list(task->dropped, sizeof task->dropped, writer_dropped_metadata(state.writer));
+    }
+    task->losses = state.damage.count;
+    writer_close(state.writer);
+    clear_items(&state.items);
+    return done;
+}

@@ -1,0 +1,64 @@
+/* What the parts of decode share: its settings, and the page that follows from them. */
+#ifndef BITQUILT_TOOLS_DECODE_SETTINGS_H
+#define BITQUILT_TOOLS_DECODE_SETTINGS_H
+
+#include "tools/command/shared/coding/batch.h"
+#include "tools/command/shared/coding/coded_reader.h"
+#include "tools/imageio/colours.h"
+#include "tools/imageio/writer.h"
+
+typedef struct decode_settings {
+    coding_settings common;
+    const char *format_name;
+    const char *crop_text;
+    uint64_t passes;
+    uint64_t page; /* 0 for all */
+    bool binarize;
+    bool salvage;
+    bool strip;
+
+    const image_format *format; /* NULL to choose one for each file */
+    bool wants_original;
+    rectangle crop;
+} decode_settings;
+
+/* Moves to the next page that is wanted. */
+static inline page_result next_wanted_page(const decode_settings *settings, coded_reader *reader,
+                                           failure *why)
+{
+    if (settings->page == 0) {
+        return coded_reader_next_page(reader, why);
+    }
+    return reader->page_number == settings->page                 ? PAGE_NONE_LEFT
+           : coded_reader_seek_page(reader, settings->page, why) ? PAGE_READY
+                                                                 : PAGE_FAILED;
+}
+
+static inline bool is_binarized(const decode_settings *settings, const bq_page *page)
+{
+    return settings->binarize && page->layout == BQ_LAYOUT_BITS &&
+           (page->metadata->colour_channels != 0 || page->storage->pair != NULL);
+}
+
+static inline image_page page_to_write(const decode_settings *settings, const bq_page *coded,
+                                       const item_list *items)
+{
+    image_page page = stored_page(coded, items);
+    if (is_binarized(settings, coded)) {
+        clear_colours(&page.metadata);
+        page.storage = (bq_storage){.struct_size = sizeof page.storage, .layout = BQ_LAYOUT_BITS};
+    }
+    /* A profile goes with the colours that it describes. */
+    if (is_binarized(settings, coded) || settings->strip) {
+        page.metadata.icc_profile_size = 0;
+    }
+    return page;
+}
+
+/* From a pass over the pages' headers. NULL on failure. */
+const image_format *choose_format(job *task);
+
+/* Writes the wanted pages to the job's output, which it opens. */
+bool decode_as(job *task, const image_format *format);
+
+#endif
