@@ -146,20 +146,25 @@ static void put_page_frame(bq_framer *framer, const bq_header *given)
     framer->page_checksum = put_frame(framer, BQ_FRAME_PAGE, &framer->body);
 }
 
-static void put_page(bq_framer *framer, const bq_header *header)
+static void put_page(bq_framer *framer, const bq_header *header, const bq_job *jobs)
 {
     size_t attached = 0;
     for (uint32_t i = 0; i < header->page.attachment_count; i++) {
         attached += header->attachments[i].size;
     }
-    framer->is_lone = framer->pages++ == 0 && header->is_last && bq_record_count(&header->page) == 1 &&
+    framer->is_lone = framer->pages++ == 0 && header->is_last && bq_tile_count(&header->page) == 1 &&
                       attached <= MOST_LONE_ATTACHED_BYTES;
     if (!framer->is_lone) {
         put_page_frame(framer, header);
         return;
     }
     bq_buffer *const out = &framer->out;
-    bq_write_header(header, out);
+    /* Its records have no lengths before them. */
+    bq_header lone = *header;
+    for (uint32_t layer = 0; layer <= header->page.passes; layer++) {
+        lone.layer_sizes[layer] = jobs[layer].coded.size + BQ_CHECKSUM_BYTES;
+    }
+    bq_write_header(&lone, out);
     if (!out->failed) {
         framer->page_checksum =
             bq_bare_page_checksum(framer->cpu, BQ_FORMAT_VERSION, 0, out->data + BQ_SIGNATURE_BYTES,
@@ -171,7 +176,7 @@ bq_status bq_frame_tiles(bq_framer *framer, const bq_header *header, const bq_jo
 {
     bq_buffer *const out = &framer->out;
     if (jobs[0].tile_index == 0) {
-        put_page(framer, header);
+        put_page(framer, header, jobs);
     }
     bq_status status = BQ_OK;
     for (const bq_job *job = jobs; job < jobs + count && status == BQ_OK; job++) {

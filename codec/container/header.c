@@ -219,6 +219,9 @@ bq_status bq_parse_header(bq_parser *parser, uint32_t version, bq_header *header
     bq_page *const page = &header->page;
     const uint32_t mode = (uint32_t)bq_get_number(parser, 1);
     const bq_method method = (bq_method)(mode & BQ_METHOD_BITS);
+    if (parser->failed) {
+        return bq_fail(failure, BQ_ERROR_TRUNCATED, "truncated before a page header");
+    }
     /* Until the extensions have told the layout. */
     if (!bq_header_set_method(header, method, BQ_LAYOUT_BITS) &&
         !bq_header_set_method(header, method, BQ_LAYOUT_GREY_8)) {

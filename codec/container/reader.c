@@ -75,9 +75,7 @@ static bool is_any_page(bq_reader *reader)
         reader->framing = &bq_framed_pages;
     } else if (bq_is_version_1_page(reader)) {
         reader->framing = &bq_version_1_pages;
-    } else if (reader->input.position == BQ_SIGNATURE_BYTES &&
-               bq_peek_bare_header(reader, BQ_FORMAT_VERSION, 0) == BQ_OK &&
-               bq_peek_last_tile(reader, reader->header_bytes.size, &(bq_parser){0}).status == BQ_OK) {
+    } else if (reader->input.position == BQ_SIGNATURE_BYTES && bq_is_lone_page(reader)) {
         reader->framing = &bq_lone_page;
     } else {
         return false;

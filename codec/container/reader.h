@@ -43,6 +43,8 @@ struct bq_reader {
     uint64_t next_record;
     bq_fault passed; /* of the records before the next that a search has passed over */
 
+    size_t lone_tile_size;
+
     /* Framed pages. If bytes have been inserted or cut out, later frames lie `shift` after where they were
      * written. */
     bool has_sought_shift;

@@ -59,7 +59,9 @@ bq_status bq_lose_rest(bq_reader *reader, bq_status status, const char *cause)
     if (status == BQ_ERROR_TRUNCATED && may_end_early(reader)) {
         return BQ_END;
     }
-    if (reader->pages_read == 0) {
+    if (reader->is_in_page && reader->header.is_last) {
+        bq_fail(reader->failure, status, "%s (page %" PRIu32 ", the last)", cause, reader->pages_read);
+    } else if (reader->pages_read == 0) {
         bq_fail(reader->failure, status, "%s; no page can be read", cause);
     } else {
         bq_fail(reader->failure, status, "%s; any pages after page %" PRIu32 " are lost", cause,

@@ -49,7 +49,8 @@ bq_fault bq_peek_last_tile(bq_reader *reader, size_t head, bq_parser *tile);
 bq_status bq_check_page(bq_reader *reader, size_t head);
 void bq_enter_page(bq_reader *reader, size_t head);
 
-/* Whether a page of version 1 begins here, after some that were lost. */
+/* Whether a sound page of that kind begins here. Both overwrite the header. */
+bool bq_is_lone_page(bq_reader *reader);
 bool bq_is_version_1_page(bq_reader *reader);
 
 #endif

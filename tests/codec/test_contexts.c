@@ -183,7 +183,7 @@ static void regions_cover_a_page_once_and_add_up_to_its_size(void **state)
         assert_int_equal(decode_picture(decoder, file.data, file.size, &decoded), BQ_OK);
         assert_true(same_pixels(&decoded, &image));
         assert_int_equal(covered.area, 379 * 250);
-        assert_in_range(covered.bits / 8, file.size - 60, file.size);
+        assert_in_range(covered.bits / 8, file.size - 80, file.size);
         free(decoded.pixels);
         free(covered.seen.pixels);
         bq_decoder_destroy(decoder);

@@ -239,7 +239,7 @@ static void check_passes(const bq_image *image, const bq_buffer *file, uint32_t 
 {
     const bq_page page = first_page(file);
     assert_int_equal(page.passes, passes);
-    assert_int_equal(page.pass_ends[passes] + 1, file->size);
+    assert_int_equal(page.pass_ends[passes] + (page.tile_width < page.width ? 16 : 0), file->size);
     for (uint32_t pass = 0; pass <= passes; pass++) {
         bq_image decoded;
         assert_int_equal(decode_passes(file, page.pass_ends[pass], pass, &decoded), BQ_OK);
@@ -248,7 +248,7 @@ static void check_passes(const bq_image *image, const bq_buffer *file, uint32_t 
         errors = left;
         free(decoded.pixels);
         assert_int_equal(decode_passes(file, page.pass_ends[pass], BQ_ALL_PASSES, &decoded),
-                         BQ_ERROR_TRUNCATED);
+                         page.pass_ends[pass] < file->size ? BQ_ERROR_TRUNCATED : BQ_OK);
         free(decoded.pixels);
         assert_int_equal(decode_passes(file, page.pass_ends[pass] - 1, pass, &decoded), BQ_ERROR_TRUNCATED);
         free(decoded.pixels);

@@ -31,11 +31,6 @@ int __wrap_pthread_create(pthread_t *thread, const pthread_attr_t *attributes, v
 
 static const recipe threaded = {.method = BQ_METHOD_LEVEL_2, .tile_size = 64, .threads = 6};
 
-static bool append_rows(void *pixels, const bq_image *rows)
-{
-    return append_to(pixels, rows->pixels, rows->height * rows->stride);
-}
-
 /* Encoding runs batches, and pushing runs the pipeline. */
 static bool codes_alike(bq_encoder *encoder, bq_decoder *decoder, const bq_image *image,
                         const bq_buffer *file)

@@ -5,15 +5,43 @@
 
 enum { MOST_PIXELS = 1 << 17, MOST_PAGES = 4 };
 
-/* The linker sends the reader's checksums here. Each one holds, since the stored one follows the data. */
-/* NOLINTNEXTLINE(bugprone-reserved-identifier) */
+/* The linker sends the reader's checksums here. The stored one follows the data, and holds unless it is all
+ * ones. */
+/* NOLINTBEGIN(bugprone-reserved-identifier) */
+uint32_t __wrap_bq_frame_checksum(bq_cpu cpu, uint64_t offset, const uint8_t *frame, size_t size)
+{
+    (void)cpu;
+    (void)offset;
+    return bq_load_be32(frame + size) % UINT32_MAX;
+}
+
 uint32_t __wrap_bq_tile_checksum(bq_cpu cpu, uint32_t page_checksum, uint64_t index, const uint8_t *data,
                                  size_t size)
 {
     (void)cpu;
     (void)page_checksum;
     (void)index;
-    return bq_load_be32(data + size);
+    return bq_load_be32(data + size) % UINT32_MAX;
+}
+/* NOLINTEND(bugprone-reserved-identifier) */
+
+static bool go_on(void *user, const bq_damage *damage)
+{
+    (void)user;
+    return damage->text[0] != '\0' || (abort(), false);
+}
+
+/* Under a sanitizer, this shows that all which a page points to is there. */
+static void append_extras(const bq_page *page, bq_buffer *out)
+{
+    const bq_storage *storage = page->storage;
+    bq_put_bytes(out, page->metadata->icc_profile, page->metadata->icc_profile_size);
+    bq_put_bytes(out, storage->palette,
+                 sizeof *storage->palette * storage->palette_size * storage->palette_channels);
+    bq_put_bytes(out, storage->pair, storage->pair != NULL ? bq_row_size(storage->layout, 2) : 0);
+    for (uint32_t i = 0; i < page->attachment_count; i++) {
+        bq_put_bytes(out, page->attachments[i].data, page->attachments[i].size);
+    }
 }
 
 static void check_region(void *user, const bq_region *region)
@@ -29,12 +57,9 @@ static bool is_too_slow(const bq_page *page)
 {
     const bool is_fast = page->layout == BQ_LAYOUT_BITS && page->passes == 0 &&
                          (page->method <= BQ_METHOD_LEVEL_2 || page->method == BQ_METHOD_PAPER);
-    return !is_fast && page->width * page->height > (page->layout == BQ_LAYOUT_BITS ? 1U << 13 : 1U << 10);
-}
-
-static bool append_rows(void *pixels, const bq_image *rows)
-{
-    return append_to(pixels, rows->pixels, rows->height * rows->stride);
+    const uint64_t samples =
+        (uint64_t)page->width * page->height * (1 + bq_layout_channels(page->layout) / 5);
+    return !is_fast && samples > (page->layout == BQ_LAYOUT_BITS ? 1U << 13 : 1U << 10);
 }
 
 /* The plain decoder pushes its rows and the other is read, so that these have to agree as well. */
@@ -64,9 +89,16 @@ static bq_status decode(const uint8_t *data, size_t size, recipe how, bq_buffer 
     bq_decoder_set(decoder, BQ_OPTION_PASSES, size % 5 == 0 ? 1 : BQ_ALL_PASSES);
     const bq_page *page = NULL;
     bq_decoder_set_observer(decoder, how.plain && size % 3 == 0 ? check_region : NULL, &page);
+    bq_decoder_set(decoder, BQ_OPTION_STORED_NUMBERS, size / 2 % 2);
+    bq_decoder_set_salvage(decoder, size % 2 == 0 ? go_on : NULL, NULL);
     bq_status status = bq_decoder_open_memory(decoder, data, size);
-    while (status == BQ_OK && (status = bq_decoder_next_page(decoder, &page)) == BQ_OK &&
-           !is_too_slow(page)) {
+    for (uint32_t turn = 0; status == BQ_OK; turn++) {
+        status = size % 7 < 2 && turn < 2 ? bq_decoder_seek_page(decoder, 2 - 2 * turn, &page)
+                                          : bq_decoder_next_page(decoder, &page);
+        if (status != BQ_OK || is_too_slow(page)) {
+            break;
+        }
+        append_extras(page, pixels);
         const uint32_t left_out = size % 3 == 1 ? page->width / 3 : 0;
         const bq_image crop = {.width = page->width - left_out,
                                .height = page->height - (left_out > 0 ? page->height / 2 : 0),

@@ -113,11 +113,14 @@ static bq_status decode_bytes(bq_tile *tile)
     const bq_image *const pixels = tile->pixels;
     const size_t row_size = bq_layout_row_size(pixels->layout, pixels->width);
     const uint8_t *bytes = tile->data;
-    if (tile->kind == BQ_NUMBERS_BYTES) {
+    if (tile->kind != BQ_NUMBERS_RAW) {
         uint8_t *const unpacked = bq_pool_take(&tile->pool, pixels->height, row_size);
         if (unpacked == NULL || !bq_code_bytes(&tile->coder, &tile->workspace->model, unpacked,
                                                pixels->height * row_size, bq_pixel_bytes(pixels->layout))) {
             return BQ_ERROR_MEMORY;
+        }
+        if (tile->kind == BQ_NUMBERS_STEPS) {
+            bq_step_samples(unpacked, pixels->height * row_size, bq_sample_bytes(pixels->layout), true);
         }
         bytes = unpacked;
     } else if (tile->size != tile->place.height * row_size) {

@@ -10,6 +10,7 @@ enum {
     HARDLY_PREDICTED_BITS = 14,
     /* The byte model is slow, and first has to do well on this much from the middle of the tile. */
     BYTE_SAMPLE = 1 << 15,
+    BYTE_LEARNING = 1 << 10,
     CODER_SLACK = 64
 };
 
@@ -251,6 +252,27 @@ static size_t pack_bytes(bq_tile *tile, uint8_t *bytes, size_t size)
                : SIZE_MAX;
 }
 
+/* False if memory runs out. */
+static bool try_bytes(bq_tile *tile, uint32_t kind, uint8_t *bytes, size_t size)
+{
+    const size_t sampled = (size_t)bq_min64(size, BYTE_SAMPLE);
+    size_t packed = pack_bytes(tile, bytes + (size - sampled) / 2, sampled);
+    if (packed == SIZE_MAX) {
+        return false;
+    }
+    /* The sample pays for all of the learning, which the rest would not. */
+    const uint64_t learning = bq_min64(packed / 2, BYTE_LEARNING);
+    if (sampled < size && (packed - learning) * size / sampled < tile->limit) {
+        packed = pack_bytes(tile, bytes, size);
+    } else if (sampled < size) {
+        return true;
+    }
+    if (packed < tile->limit) {
+        bq_keep_trial(tile, kind, packed);
+    }
+    return packed != SIZE_MAX;
+}
+
 bq_status bq_encode_numbers(bq_tile *tile)
 {
     const bq_image *const pixels = tile->pixels;
@@ -274,16 +296,9 @@ bq_status bq_encode_numbers(bq_tile *tile)
         bq_keep_trial(tile, BQ_NUMBERS_RAW, size);
     }
     tile->limit = tile->out->size - 1;
-    const size_t sampled = (size_t)bq_min64(size, BYTE_SAMPLE);
-    size_t packed = pack_bytes(tile, bytes + (size - sampled) / 2, sampled);
-    /* The sample pays for all of the learning, so it may be an eighth worse. */
-    const bool is_promising =
-        packed != SIZE_MAX && (uint64_t)(packed - packed / 8) * size / sampled < tile->limit;
-    if (is_promising && sampled < size) {
-        packed = pack_bytes(tile, bytes, size);
+    if (!try_bytes(tile, BQ_NUMBERS_BYTES, bytes, size)) {
+        return BQ_ERROR_MEMORY;
     }
-    if (is_promising && packed < tile->limit) {
-        bq_keep_trial(tile, BQ_NUMBERS_BYTES, packed);
-    }
-    return packed != SIZE_MAX ? BQ_OK : BQ_ERROR_MEMORY;
+    bq_step_samples(bytes, size, bq_sample_bytes(pixels->layout), false);
+    return try_bytes(tile, BQ_NUMBERS_STEPS, bytes, size) ? BQ_OK : BQ_ERROR_MEMORY;
 }

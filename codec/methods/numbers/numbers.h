@@ -6,7 +6,13 @@
 #include "codec/canvas/tile.h"
 
 /* A tile's first byte. */
-enum { BQ_NUMBERS_RAW = 0, BQ_NUMBERS_CHANNELS = 1, BQ_NUMBERS_BYTES = 2, BQ_NUMBERS_KINDS = (1 << 3) - 1 };
+enum {
+    BQ_NUMBERS_RAW = 0,
+    BQ_NUMBERS_CHANNELS = 1,
+    BQ_NUMBERS_BYTES = 2,
+    BQ_NUMBERS_STEPS = 3,
+    BQ_NUMBERS_KINDS = (1 << 4) - 1
+};
 
 /* Up to this many ranks are a grey tile. */
 enum { BQ_MOST_GREY_RANKS = 1 << 16 };

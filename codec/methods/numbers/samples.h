@@ -12,6 +12,20 @@ static inline uint8_t *bq_number_at(const bq_image *pixels, size_t x, size_t y, 
            (x * bq_channels_of(pixels->layout) + channel) * bq_sample_bytes(pixels->layout);
 }
 
+/* Replaces each sample, high byte first, with its step from the one before; or undoes that. */
+static inline void bq_step_samples(uint8_t *bytes, size_t size, uint32_t sample_bytes, bool undoes)
+{
+    uint64_t before = 0;
+    for (size_t at = 0; at < size; at += sample_bytes) {
+        const uint64_t given = bq_get_number(&(bq_parser){bytes + at, sample_bytes, false}, sample_bytes);
+        const uint64_t made = undoes ? given + before : given - before;
+        before = undoes ? made : given;
+        for (uint32_t i = 0; i < sample_bytes; i++) {
+            bytes[at + i] = (uint8_t)(made >> 8 * (sample_bytes - 1 - i));
+        }
+    }
+}
+
 /* A table is a plane of keys whose last row is filled up with its last key. */
 static inline bq_key_plane bq_table_plane(bq_key_form form, uint64_t *keys, uint32_t count)
 {

@@ -121,15 +121,47 @@ bq_buffer read_golden(const char *name)
     return content;
 }
 
+bool append_rows(void *pixels, const bq_image *rows)
+{
+    return append_to(pixels, rows->pixels, rows->height * rows->stride);
+}
+
+static bq_buffer decode_golden(const bq_buffer *file)
+{
+    bq_dictionary *dictionary = open_golden_dictionary();
+    bq_decoder *decoder = decoder_for((recipe){.dictionary = dictionary});
+    bq_buffer pixels = {0};
+    const bq_page *page = NULL;
+    assert_int_equal(bq_decoder_open_memory(decoder, file->data, file->size), BQ_OK);
+    assert_int_equal(bq_decoder_next_page(decoder, &page), BQ_OK);
+    assert_int_equal(bq_decoder_push_rows(decoder, append_rows, &pixels), BQ_OK);
+    assert_int_equal(bq_decoder_next_page(decoder, &page), BQ_END);
+    bq_decoder_destroy(decoder);
+    bq_dictionary_close(dictionary);
+    return pixels;
+}
+
 void match_golden(const char *name, const bq_buffer *encoded, const char *folder)
 {
+    bq_buffer buffers[3] = {read_golden(name), decode_golden(encoded)};
+    buffers[2] = decode_golden(&buffers[0]);
+    assert_same_bytes(&buffers[1], &buffers[2]);
+    for (size_t i = 0; i < BQ_COUNT_OF(buffers); i++) {
+        bq_buffer_free(&buffers[i]);
+    }
+    match_new_golden(strrchr(name, '/') != NULL ? strrchr(name, '/') + 1 : name, encoded, folder);
+}
+
+void match_new_golden(const char *name, const bq_buffer *encoded, const char *folder)
+{
+    char path[4096];
     if (folder == NULL) {
-        bq_buffer golden = read_golden(name);
+        (void)snprintf(path, sizeof path, "version-2/%s", name);
+        bq_buffer golden = read_golden(path);
         assert_same_bytes(&golden, encoded);
         bq_buffer_free(&golden);
         return;
     }
-    char path[4096];
     (void)snprintf(path, sizeof path, "%s/%s", folder, name);
     FILE *file = fopen(path, "wb");
     assert_true(file != NULL && fwrite(encoded->data, 1, encoded->size, file) == encoded->size &&

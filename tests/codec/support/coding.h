@@ -50,10 +50,16 @@ void assert_same_bytes(const bq_buffer *a, const bq_buffer *b);
 /* A bq_write_function for a bq_buffer. */
 bool append_to(void *buffer, const uint8_t *data, size_t size);
 
+/* A bq_rows_function for one. */
+bool append_rows(void *pixels, const bq_image *rows);
+
 bq_buffer read_golden(const char *name);
 
-/* Asserts that `encoded` equals the golden file. With a `folder`, it writes it there under that name instead.
+/* Asserts that `encoded` equals the golden file in version-2/. With a `folder`, it writes it there instead.
  */
+void match_new_golden(const char *name, const bq_buffer *encoded, const char *folder);
+
+/* The same, and that the golden file of version 1 decodes to the same pixels. */
 void match_golden(const char *name, const bq_buffer *encoded, const char *folder);
 
 /* A small dictionary that is not shipped. The caller closes it. */
