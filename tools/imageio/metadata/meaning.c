@@ -127,10 +127,22 @@ uint32_t item_depends_on(const metadata_item *item)
     if (item->space != SPACE_FORM) {
         return meaning_of(item).depends_on;
     }
-    return item->key == FORM_SUBFILE_TYPE ? 0
-           : item->key == FORM_NESTING    ? CHANGED_COMPANY
-           : item->key == FORM_PLANES     ? CHANGED_ANYHOW
-                                          : CHANGED_SAMPLES;
+    return item->key == FORM_SUBFILE_TYPE || item->key == FORM_HIGH_FIRST ? 0
+           : item->key == FORM_NESTING                                    ? CHANGED_COMPANY
+           : item->key == FORM_PLANES                                     ? CHANGED_ANYHOW
+                                                                          : CHANGED_SAMPLES;
+}
+
+/* That a page is one of several goes without saying, and premultiplied alpha has a note of its own. */
+static const char *kind_of_form(const metadata_item *item)
+{
+    enum { ONE_OF_SEVERAL = 2, PREMULTIPLIED = 1 };
+    if (item->key == FORM_SUBFILE_TYPE && item->type != ONE_OF_SEVERAL) {
+        return "thumbnail or mask flag";
+    }
+    return item->key == FORM_EXTRA_SAMPLES && (item->size != 1 || item->data[0] != PREMULTIPLIED)
+               ? "role of the extra channel"
+               : NULL;
 }
 
 const char *item_kind(const metadata_item *item)
@@ -144,9 +156,7 @@ const char *item_kind(const metadata_item *item)
     const char *const known = meaning_of(item).kind;
     switch (item->space) {
     case SPACE_FORM:
-        return item->key == FORM_SUBFILE_TYPE    ? "thumbnail or mask flag"
-               : item->key == FORM_EXTRA_SAMPLES ? "role of the extra channel"
-                                                 : NULL;
+        return kind_of_form(item);
     case SPACE_TIFF:
         return known != NULL ? known : "other TIFF tags";
     case SPACE_TIFF_EXIF:
