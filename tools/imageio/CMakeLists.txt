@@ -27,9 +27,14 @@ add_library(bitquilt_imageio STATIC
   binarize.c colours.c page_reader.c reader.c tones.c two_tone.c writer.c
   metadata/bundles.c metadata/items.c metadata/meaning.c
   formats/source.c
-  formats/png_sink.c formats/pnm_sink.c formats/tiff_sink.c
+  formats/png_sink.c formats/pnm_sink.c
   formats/exif.c formats/jpeg_source.c formats/png_source.c formats/pnm_source.c
-  formats/tiff_log.c formats/tiff_rows.c formats/tiff_source.c
+  formats/tiff/claims.c formats/tiff/collect.c formats/tiff/directory.c formats/tiff/log.c formats/tiff/places.c
+  formats/tiff/samples.c formats/tiff/tags.c
+  formats/tiff/read/describe.c formats/tiff/read/metadata.c formats/tiff/read/pieces.c formats/tiff/read/rows.c
+  formats/tiff/read/source.c formats/tiff/read/survey.c formats/tiff/read/tree.c formats/tiff/read/view.c
+  formats/tiff/write/fields.c formats/tiff/write/form.c formats/tiff/write/output.c formats/tiff/write/sink.c
+  formats/tiff/write/strips.c
   streams/descriptors.c streams/failure.c streams/input.c streams/memory.c streams/output.c streams/paths.c
   streams/temporary.c)
 target_include_directories(bitquilt_imageio PUBLIC ${PROJECT_SOURCE_DIR})

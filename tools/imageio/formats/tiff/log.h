@@ -8,8 +8,7 @@ typedef struct tiff_log {
     char error[200];       /* the first, or "" */
     char warning[200];     /* the first that may concern pixels, or "" */
     int system_error;      /* errno at the first error */
-    bool ignored_tag;      /* libtiff went on without a tag that it could not read */
-    const char *vital_tag; /* the name of such a tag that the pixels depend on, or NULL */
+    const char *vital_tag; /* the name of an unreadable tag that the pixels depend on, or NULL */
 } tiff_log;
 
 void clear_tiff_log(void);

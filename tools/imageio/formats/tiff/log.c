@@ -1,5 +1,5 @@
 /* Collects libtiff's messages for each thread. */
-#include "tools/imageio/formats/tiff_log.h"
+#include "tools/imageio/formats/tiff/log.h"
 
 #include <errno.h>
 #include <pthread.h>
@@ -27,7 +27,6 @@ static void note_ignored_tag(const char *message)
     if (strstr(message, "tag ignored") == NULL && strstr(message, "Ignoring ") == NULL) {
         return;
     }
-    thread_log.ignored_tag = true;
     for (size_t i = 0; i < sizeof VITAL / sizeof VITAL[0]; i++) {
         if (strstr(message, VITAL[i]) != NULL) {
             thread_log.vital_tag = VITAL[i];
@@ -71,7 +70,6 @@ void clear_tiff_log(void)
     thread_log.error[0] = '\0';
     thread_log.warning[0] = '\0';
     thread_log.system_error = 0;
-    thread_log.ignored_tag = false;
     thread_log.vital_tag = NULL;
     errno = 0;
 }

@@ -1,0 +1,138 @@
+/* Reads TIFF files. The pages are the directories of the main chain, each followed by the bare planes of its
+ * stack, if it has one, and by its sub-images. */
+#include "tools/imageio/formats/tiff/read/source.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "tools/imageio/formats/tiff/read/survey.h"
+
+/* Writers align their data to as much as this. */
+enum { LARGEST_PADDING = 16 };
+
+/* More slack than this, and than a third of the file, is worth a note. */
+enum { UNREMARKABLE_SLACK = 1 << 16 };
+
+/* Whether the directories that follow are the planes that this one claims. Each of tifffile's arrays starts
+ * with a description, and ImageJ has one array a file. */
+static bool planes_have_directories(tiff_state *state, uint64_t planes, bool *result, failure *why)
+{
+    *result = false;
+    if (state->claim.is_bare || planes - 1 > state->tree.offsets.count - state->directories_begun) {
+        return true;
+    }
+    tiff_directory next;
+    stack_claim claim = {BY_NOBODY, 0, false};
+    const uint64_t offset = state->tree.offsets.numbers[state->directories_begun];
+    const bool done = read_directory(&state->file, offset, &next, why) == DIRECTORY_READ &&
+                      read_claim(&state->file, &next, &state->cache, &claim, why);
+    const uint64_t width = number_of(&state->file, &state->directory, TIFFTAG_IMAGEWIDTH, 0);
+    *result = claim.by != BY_TIFFFILE && number_of(&state->file, &next, TIFFTAG_IMAGEWIDTH, 0) == width;
+    free_directory(&next);
+    return done;
+}
+
+/* A description stays with a page that is taken out of a stack, so the planes must be there too: in bytes
+ * that follow the first plane and belong to nothing else. */
+static bool count_planes(image_reader *reader, failure *why)
+{
+    tiff_state *state = reader->state;
+    const tiff_page *page = &state->page;
+    if (!read_claim(&state->file, &state->directory, &state->cache, &state->claim, why)) {
+        return false;
+    }
+    const uint64_t planes =
+        claimed_planes(state->claim, (uint64_t)reader->page.width * reader->page.height * page->samples);
+    const uint64_t end = page->run_start + page->run_size;
+    if (planes == 1 || page->run_size == 0 || end >= state->file.size) {
+        return true;
+    }
+    bool are_pages = false;
+    if (!planes_have_directories(state, planes, &are_pages, why) ||
+        (!are_pages && state->landmarks.count == 0 &&
+         !find_landmarks(&state->file, &state->landmarks, why))) {
+        return false;
+    }
+    const byte_range *const next = range_from(&state->landmarks, end);
+    const uint64_t room = next == NULL ? state->file.size - end : next->start > end ? next->start - end : 0;
+    const uint64_t present = 1 + room / page->run_size;
+    if (are_pages || present >= planes) {
+        state->planes = are_pages ? 1 : planes;
+        return state->planes <= reader->options.limits.pages ||
+               FAIL(why, "more pages than the limit of %" PRIu64 " (--max-pages)",
+                    reader->options.limits.pages);
+    }
+    const bool is_cut =
+        next == NULL ? room >= LARGEST_PADDING || present > 1 : state->claim.is_bare && present > 1;
+    return !is_cut || FAIL(why,
+                           "the file is truncated: its stack has %" PRIu64 " whole planes of the %" PRIu64
+                           " that it declares",
+                           present, planes);
+}
+
+static bool begin_page(image_reader *reader, failure *why)
+{
+    tiff_state *state = reader->state;
+    tiff_release_rows(&state->page);
+    if (++state->plane >= state->planes) {
+        state->plane = 0;
+        state->planes = 1;
+        free_directory(&state->directory);
+        const uint64_t offset = state->tree.offsets.numbers[state->directories_begun++];
+        if (read_directory(&state->file, offset, &state->directory, why) != DIRECTORY_READ) {
+            return false;
+        }
+    }
+    if (!tiff_open_view(state, why) || !tiff_describe_page(reader, why) || !tiff_check_pieces(reader, why) ||
+        (state->plane == 0 && !count_planes(reader, why))) {
+        return false;
+    }
+    state->view.shift = state->plane * state->page.run_size;
+    return tiff_take_metadata(reader, why) && tiff_prepare_rows(reader, why);
+}
+
+static bool check_rest_of_file(image_reader *reader, failure *why)
+{
+    tiff_state *state = reader->state;
+    uint64_t slack = 0;
+    if (!check_all_taken(&state->file, &state->taken, &slack, why)) {
+        return false;
+    }
+    if (slack > UNREMARKABLE_SLACK + state->file.size / 3) {
+        note_dropped(reader, "data outside the pages");
+    }
+    return true;
+}
+
+static page_result next_page(image_reader *reader, failure *why)
+{
+    tiff_state *state = reader->state;
+    if (state->directories_begun == 0 &&
+        (!input_make_seekable(reader->input, why) || !open_tiff_file(&state->file, reader->input, why) ||
+         !read_tree(&state->file, reader->options.limits.pages, &state->tree, why))) {
+        return PAGE_FAILED;
+    }
+    if (state->directories_begun == state->tree.offsets.count && state->plane + 1 >= state->planes) {
+        return check_rest_of_file(reader, why) ? PAGE_NONE_LEFT : PAGE_FAILED;
+    }
+    return begin_page(reader, why) ? PAGE_READY : PAGE_FAILED;
+}
+
+static void close_tiff(image_reader *reader)
+{
+    tiff_state *state = reader->state;
+    tiff_release_rows(&state->page);
+    tiff_close_view(state);
+    free_directory(&state->directory);
+    free_tree(&state->tree);
+    free(state->landmarks.ranges);
+    free(state->taken.ranges);
+}
+
+const source_format TIFF_SOURCE = {.recognise = is_tiff_signature,
+                                   .origin = BQ_ORIGIN_TIFF,
+                                   .holds_pages = true,
+                                   .state_size = sizeof(tiff_state),
+                                   .next_page = next_page,
+                                   .read_row = tiff_read_row,
+                                   .close = close_tiff};
