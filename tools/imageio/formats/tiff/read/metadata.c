@@ -110,8 +110,9 @@ static bool note_arrangement(image_reader *reader, failure *why)
 {
     tiff_state *state = reader->state;
     const bool is_first_plane = state->plane == 0;
-    const bool needs_order = reader->pages_begun == 0 ? state->tree.has_opaque_tags
-                                                      : is_first_plane && has_opaque_tags(&state->directory);
+    const bool needs_order = reader->pages_begun == 0
+                                 ? state->tree.relies_on_byte_order
+                                 : is_first_plane && relies_on_byte_order(&state->file, &state->directory);
     const metadata_item *const text = find_item(&reader->items, SPACE_TIFF, TIFFTAG_IMAGEDESCRIPTION);
     const bool is_described = state->claim.by == BY_IMAGEJ || state->claim.by == BY_TIFFFILE;
     state->has_shape |= is_described || (text != NULL && strstr((const char *)text->data, "<OME") != NULL);

@@ -14,9 +14,11 @@ typedef struct tree_walk {
     uint64_t ancestors[MAX_NESTING + 1];
 } tree_walk;
 
-bool has_opaque_tags(const tiff_directory *directory)
+bool relies_on_byte_order(const tiff_file *file, const tiff_directory *directory)
 {
-    bool found = false;
+    /* libtiff takes samples of 24 bits in the file's order, and tifffile always with their high bits first.
+     */
+    bool found = number_of(file, directory, TIFFTAG_BITSPERSAMPLE, 1) == 24;
     for (size_t i = 0; i < directory->count; i++) {
         found |= is_opaque(directory->entries[i].tag, directory->entries[i].type);
     }
@@ -35,7 +37,7 @@ static bool read_whole(const tree_walk *walk, uint64_t offset, tiff_directory *d
     if (read_directory(walk->file, offset, directory, why) != DIRECTORY_READ) {
         return false;
     }
-    walk->tree->has_opaque_tags |= has_opaque_tags(directory);
+    walk->tree->relies_on_byte_order |= relies_on_byte_order(walk->file, directory);
     return !directory->is_cut || FAIL(why, "the file is truncated");
 }
 
