@@ -13,23 +13,41 @@ enum { LARGEST_PADDING = 16 };
 /* More slack than this, and than a third of the file, is worth a note. */
 enum { UNREMARKABLE_SLACK = 1 << 16 };
 
-/* Whether the directories that follow are the planes that this one claims. Each of tifffile's arrays starts
- * with a description, and ImageJ has one array a file. */
+static bool is_later_plane(tiff_state *state, uint64_t offset, bool *result, failure *why)
+{
+    static const uint16_t TAGS[] = {TIFFTAG_IMAGEWIDTH, TIFFTAG_IMAGELENGTH, TIFFTAG_BITSPERSAMPLE,
+                                    TIFFTAG_SAMPLESPERPIXEL};
+    tiff_file *const file = &state->file;
+    tiff_directory later;
+    stack_claim claim = {BY_NOBODY, 0, false};
+    const bool done = read_directory(file, offset, &later, why) == DIRECTORY_READ &&
+                      read_claim(file, &later, &state->cache, &claim, why);
+    /* Each of tifffile's arrays starts with a description. */
+    *result = claim.by != BY_TIFFFILE;
+    for (size_t i = 0; i < sizeof TAGS / sizeof TAGS[0]; i++) {
+        *result &= number_of(file, &later, TAGS[i], 1) == number_of(file, &state->directory, TAGS[i], 1);
+    }
+    free_directory(&later);
+    return done;
+}
+
+/* Whether the directories that follow are the planes that this one claims. */
 static bool planes_have_directories(tiff_state *state, uint64_t planes, bool *result, failure *why)
 {
-    *result = false;
-    if (state->claim.is_bare || planes - 1 > state->tree.offsets.count - state->directories_begun) {
-        return true;
+    const tiff_tree *const tree = &state->tree;
+    const uint64_t nesting = tree->nestings.numbers[state->directories_begun - 1];
+    bool is_plane = true;
+    for (size_t i = state->directories_begun;
+         is_plane && planes > 1 && i < tree->offsets.count && tree->nestings.numbers[i] >= nesting; i++) {
+        if (tree->nestings.numbers[i] == nesting) {
+            if (!is_later_plane(state, tree->offsets.numbers[i], &is_plane, why)) {
+                return false;
+            }
+            planes -= is_plane;
+        }
     }
-    tiff_directory next;
-    stack_claim claim = {BY_NOBODY, 0, false};
-    const uint64_t offset = state->tree.offsets.numbers[state->directories_begun];
-    const bool done = read_directory(&state->file, offset, &next, why) == DIRECTORY_READ &&
-                      read_claim(&state->file, &next, &state->cache, &claim, why);
-    const uint64_t width = number_of(&state->file, &state->directory, TIFFTAG_IMAGEWIDTH, 0);
-    *result = claim.by != BY_TIFFFILE && number_of(&state->file, &next, TIFFTAG_IMAGEWIDTH, 0) == width;
-    free_directory(&next);
-    return done;
+    *result = planes == 1;
+    return true;
 }
 
 /* A description stays with a page that is taken out of a stack, so the planes must be there too: in bytes
@@ -47,27 +65,33 @@ static bool count_planes(image_reader *reader, failure *why)
     if (planes == 1 || page->run_size == 0 || end >= state->file.size) {
         return true;
     }
-    bool are_pages = false;
-    if (!planes_have_directories(state, planes, &are_pages, why) ||
-        (!are_pages && state->landmarks.count == 0 &&
-         !find_landmarks(&state->file, &state->landmarks, why))) {
+    if (state->landmarks.count == 0 && !find_landmarks(&state->file, &state->landmarks, why)) {
         return false;
     }
     const byte_range *const next = range_from(&state->landmarks, end);
     const uint64_t room = next == NULL ? state->file.size - end : next->start > end ? next->start - end : 0;
     const uint64_t present = 1 + room / page->run_size;
-    if (are_pages || present >= planes) {
-        state->planes = are_pages ? 1 : planes;
-        return state->planes <= reader->options.limits.pages ||
-               FAIL(why, "more pages than the limit of %" PRIu64 " (--max-pages)",
-                    reader->options.limits.pages);
+    const bool is_cut = present < planes && (next == NULL ? room >= LARGEST_PADDING || present > 1
+                                                          : state->claim.is_bare && present > 1);
+    if (present < planes && !is_cut) {
+        return true;
     }
-    const bool is_cut =
-        next == NULL ? room >= LARGEST_PADDING || present > 1 : state->claim.is_bare && present > 1;
-    return !is_cut || FAIL(why,
-                           "the file is truncated: its stack has %" PRIu64 " whole planes of the %" PRIu64
-                           " that it declares",
-                           present, planes);
+    /* The room may be slack, unless the planes fill it. */
+    const bool is_sure = state->claim.is_bare || (!is_cut && room >= LARGEST_PADDING &&
+                                                  room - (planes - 1) * page->run_size < LARGEST_PADDING);
+    bool are_pages = false;
+    if (!is_sure && !planes_have_directories(state, planes, &are_pages, why)) {
+        return false;
+    }
+    if (is_cut && !are_pages) {
+        return FAIL(why,
+                    "the file is truncated: its stack has %" PRIu64 " whole planes of the %" PRIu64
+                    " that it declares",
+                    present, planes);
+    }
+    state->planes = are_pages ? 1 : planes;
+    return state->planes <= reader->options.limits.pages ||
+           FAIL(why, "more pages than the limit of %" PRIu64 " (--max-pages)", reader->options.limits.pages);
 }
 
 static bool begin_page(image_reader *reader, failure *why)

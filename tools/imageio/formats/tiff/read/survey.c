@@ -21,6 +21,7 @@ typedef struct survey {
     uint64_t loose_planes;
     uint64_t free_directories;
     uint64_t smallest_plane;
+    offset_set loose_sizes; /* of those planes, plus 1 */
 } survey;
 
 static uint64_t times(uint64_t left, uint64_t right)
@@ -122,10 +123,6 @@ static bool count_planes(survey *walk, const tiff_directory *directory, failure 
         return false;
     }
     const uint64_t height = number_of(file, directory, TIFFTAG_IMAGELENGTH, 0);
-    if (claim.by == BY_NOBODY || height == 0) {
-        walk->free_directories += height != 0;
-        return true;
-    }
     const uint64_t samples = times(times(number_of(file, directory, TIFFTAG_IMAGEWIDTH, 0), height),
                                    number_of(file, directory, TIFFTAG_SAMPLESPERPIXEL, 1));
     const uint64_t size = times(samples, number_of(file, directory, TIFFTAG_BITSPERSAMPLE, 1)) / 8;
@@ -134,9 +131,12 @@ static bool count_planes(survey *walk, const tiff_directory *directory, failure 
         number_of(file, directory, TIFFTAG_STRIPOFFSETS, number_of(file, directory, TIFFTAG_TILEOFFSETS, 0));
     if (planes > 1 && !covers(walk->taken, start, times(planes, size))) {
         walk->loose_planes += planes < UINT32_MAX ? planes : UINT32_MAX;
-        walk->free_directories++;
         walk->smallest_plane = size < walk->smallest_plane ? size : walk->smallest_plane;
+        if (!has_offset(&walk->loose_sizes, size + 1) && !add_offset(&walk->loose_sizes, size + 1, why)) {
+            return false;
+        }
     }
+    walk->free_directories += has_offset(&walk->loose_sizes, size + 1);
     return true;
 }
 
@@ -169,6 +169,7 @@ static bool visit_all(survey *walk, failure *why)
     }
     free(walk->queue.numbers);
     free(walk->queued.slots);
+    free(walk->loose_sizes.slots);
     return done;
 }
 
