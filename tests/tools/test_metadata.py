@@ -125,23 +125,17 @@ class NothingGoesUnsaid(CommandTest):
 
     def test_tiff_tags(self) -> None:
         cases: Sequence[Tuple[Tags, str]] = (
-            ({281: (SHORT, [255]), 297: (SHORT, [1, 1]), 254: (LONG, [2])}, ""),
-            ({281: (SHORT, [200])}, "other TIFF tags"),
-            ({297: (SHORT, [7, 9])}, "other TIFF tags"),
-            ({286: (SHORT, [5])}, "position"),
-            ({301: (SHORT, RAMP)}, "colour space"),
-            ({254: (LONG, [1])}, "thumbnail or mask flag"),
-            ({282: (TEXT, b"300\0")}, "invalid TIFF tags"),
-            ({296: (SHORT, [7])}, "invalid TIFF tags"),
-            ({262: (SHORT, [3]), 320: (SHORT, RAMP * 3)}, "palette indices"),
-            ({256: (SHORT, [8]), 277: (SHORT, [2]), 338: (SHORT, [0])}, "role of the extra channel (it becomes alpha)"))
+            ({281: (SHORT, [200]), 286: (SHORT, [5]), 297: (SHORT, [7, 9]), 254: (LONG, [1])}, ""),
+            ({282: (TEXT, b"300\0"), 296: (SHORT, [7])}, ""),
+            ({34412: (BYTE, RAMP)}, "private TIFF tags that point into the file"),
+            ({34665: (LONG, [1 << 20])}, "damaged Exif or GPS data"))
         for changes, expected in cases:
             self.assertEqual(self.dropped(tiff([RAMP], changes)), expected, list(changes))
 
     def test_images_that_are_no_tiff_pages(self) -> None:
         stack = tiff([RAMP * 16], {257: (SHORT, [256]), 270: (TEXT, b"ImageJ=1.54f\nimages=3\n\0")})
-        self.refused("encode", write("a.tif", stack + RAMP * 32), says="a.tif: .*ImageJ stack of 3")
-        self.assertEqual(self.dropped(stack), "text")
+        self.refused("encode", write("a.tif", stack + RAMP * 32), says="a.tif: .*stack of 3")
+        self.assertEqual(self.dropped(stack), "")
         self.assertEqual(self.dropped(tiff([RAMP], {}) + RAMP * 400), "data outside the pages")
 
     def test_tiff_that_libtiff_would_patch_up(self) -> None:

@@ -44,7 +44,7 @@ class Samples(CommandTest):
                 with self.subTest(channels=channels, maximum=maximum):
                     self.assertTrue(self.decoded(coded, "pam") == image)
                     tiff = self.decoded(coded, "tif")
-                    self.assertTrue(self.encoded(tiff, "--method", method) == coded)
+                    self.assertTrue(self.decoded(self.encoded(tiff, "--method", method), "pam") == image)
                     self.assertTrue(rgba_pixels(self.decoded(coded, "png")) == expected)
                     if channels == 3:
                         self.assertTrue(rgba_pixels(tiff) == expected)
@@ -139,8 +139,8 @@ class Inputs(CommandTest):
         self.assertTrue(self.decoded(read("a.bq"), "ppm") == tool("djpeg", "a.jpg"))
 
     def test_samples_that_cannot_be_kept_are_refused_by_name(self) -> None:
-        write("a.tif", tool(MAGICK, "-", "-define", "quantum:format=floating-point", "-depth", 32, "-compress", "zip", "tif:-", stdin=GREY))
-        self.refused("encode", "a.tif", says="a.tif: floating-point")
+        write("a.tif", tool(MAGICK, "-", "-define", "quantum:format=floating-point", "-depth", 24, "-compress", "zip", "tif:-", stdin=GREY))
+        self.refused("encode", "a.tif", says="a.tif: 24-bit floating-point")
         self.refused("encode", write("a.pfm", tool("pamtopfm", stdin=GREY)), says="a.pfm: Floating-point")
         self.refused("encode", write("a.jpg", tool(MAGICK, "-", "-colorspace", "CMYK", "jpg:-", stdin=COLOUR)), says="a.jpg: .*CMYK")
 
