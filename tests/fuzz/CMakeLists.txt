@@ -19,6 +19,7 @@ endfunction()
 
 if(BITQUILT_TOOLS)
   bitquilt_fuzz_target(pnm bitquilt_tools)
+  bitquilt_fuzz_target(tiff bitquilt_tools)
 endif()
 bitquilt_fuzz_target(bq codec_test_support -Wl,--wrap=bq_tile_checksum,--wrap=bq_frame_checksum)
 bitquilt_fuzz_target(bqd codec_test_support)
