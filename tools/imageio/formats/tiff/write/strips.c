@@ -169,13 +169,12 @@ static bool write_plane_row(strip_writer *strips, const uint8_t *row, uint32_t p
     return true;
 }
 
-/* NOLINTNEXTLINE(readability-non-const-parameter): the places are filled in later */
 bool begin_strips(strip_writer *strips, tiff_output *output, const tiff_form *form, strip_layout layout,
                   uint64_t *places, failure *why)
 {
     release_strips(strips);
-    *strips = (strip_writer){
-        .output = output, .form = form, .layout = layout, .places = places, .start = output->end};
+    *strips = (strip_writer){.output = output, .form = form, .layout = layout, .start = output->end};
+    strips->places = places;
     strips->line = allocate(1, (size_t)stored_row_size(form), why);
     if (strips->line != NULL && form->planes > 1) {
         strips->band = allocate(layout.rows, given_row_size(form), why);
