@@ -130,7 +130,7 @@ image_writer *writer_open(const image_format *format, output_file *output, failu
     return writer;
 }
 
-static bool refuse_tones(const image_writer *writer, failure *why)
+bool refuse_tones(const image_writer *writer, failure *why)
 {
     return FAIL(
         why, "a .%s file cannot hold the image's shades, colours or transparency; write a .png, .tif or .pnm",

@@ -75,6 +75,9 @@ extern const image_format PNM_SINK;
 /* A kind of NULL is passed over. */
 void note_unwritten(image_writer *writer, const char *kind);
 
+/* For a grey or colour page that the format cannot hold. It gives false. */
+bool refuse_tones(const image_writer *writer, failure *why);
+
 /* A fit_colours() for formats whose samples have 8 or 16 bits. */
 bool fit_whole_bytes(bq_metadata *metadata);
 

@@ -116,14 +116,17 @@ void note_dropped(image_reader *reader, const char *kind)
     add_to_list(reader->dropped, sizeof reader->dropped, kind);
 }
 
+bool check_room_to_keep(const image_reader *reader, uint64_t size, failure *why)
+{
+    failure cause;
+    return !reader->options.keeps_metadata || check_item_room(&reader->items, size, &cause) ||
+           FAIL(why, "%s" STRIP_ADVICE, cause.text);
+}
+
 bool keep_item(image_reader *reader, metadata_item item, failure *why)
 {
-    if (!reader->options.keeps_metadata) {
-        return true;
-    }
-    failure cause;
-    return check_item_room(&reader->items, item.size, &cause) ? add_item(&reader->items, item, why)
-                                                              : FAIL(why, "%s" STRIP_ADVICE, cause.text);
+    return !reader->options.keeps_metadata ||
+           (check_room_to_keep(reader, item.size, why) && add_item(&reader->items, item, why));
 }
 
 void note_repair(image_reader *reader, const char *where)

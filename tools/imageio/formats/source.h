@@ -61,6 +61,9 @@ bool check_promise(const image_reader *reader, uint64_t least_size, failure *why
 /* Gives the page a copy of a profile, if metadata is kept. One past the codec's limit is noted as dropped. */
 bool set_icc_profile(image_reader *reader, const uint8_t *profile, size_t size, failure *why);
 
+/* For refusing an item before it is read. It always passes if metadata is not kept. */
+bool check_room_to_keep(const image_reader *reader, uint64_t size, failure *why);
+
 /* Adds a descriptive item to the page, if metadata is kept. */
 bool keep_item(image_reader *reader, metadata_item item, failure *why);
 

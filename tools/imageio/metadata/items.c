@@ -44,6 +44,14 @@ bool add_form_item(item_list *list, form_key key, uint32_t value, failure *why)
     return add_item(list, (metadata_item){.space = SPACE_FORM, .key = key, .type = value}, why);
 }
 
+void remove_item(item_list *list, const metadata_item *item)
+{
+    const size_t index = (size_t)(item - list->items);
+    list->bytes -= item->size;
+    free((void *)(uintptr_t)item->data); /* NOLINT(performance-no-int-to-ptr): the list's own */
+    memmove(&list->items[index], item + 1, (--list->count - index) * sizeof *item);
+}
+
 const metadata_item *find_item(const item_list *list, item_space space, uint32_t key)
 {
     for (size_t i = 0; i < list->count; i++) {

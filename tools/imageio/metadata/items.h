@@ -68,6 +68,9 @@ bool add_item(item_list *list, metadata_item item, failure *why);
 
 bool add_form_item(item_list *list, form_key key, uint32_t value, failure *why);
 
+/* The item is one of the list's own. Those after it move up. */
+void remove_item(item_list *list, const metadata_item *item);
+
 /* The first with that key, or NULL. */
 const metadata_item *find_item(const item_list *list, item_space space, uint32_t key);
 
