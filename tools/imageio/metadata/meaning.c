@@ -3,7 +3,8 @@
 
 #include <string.h>
 
-enum { TAG_DESCRIPTION = 270, TAG_XMP = 700, MARKER_APP1 = 0xE1, MARKER_COMMENT = 0xFE };
+enum { TAG_DESCRIPTION = 270, TAG_XMP = 700, MARKER_APP1 = 0xE1, MARKER_APP13 = 0xED, MARKER_COMMENT = 0xFE };
+enum { GIF_APPLICATION = 0xFF };
 enum { CHANGED_ANYHOW = CHANGED_SAMPLES | CHANGED_AREA | CHANGED_COMPANY };
 
 typedef struct tag_meaning {
@@ -49,11 +50,14 @@ typedef struct chunk_meaning {
 
 static const chunk_meaning CHUNKS[] = {
     {"tEXtzTXtiTXt", "text", 0},
-    {"iCCP", "name of the ICC profile", 0},
-    {"gAMAcHRMsRGBcICP", "colour space", 0},
+    {"iCCP", "ICC profile", CHANGED_SAMPLES},
+    {"pHYs", "resolution", 0},
+    {"orNT", "orientation", 0},
+    {"gAMAcHRMsRGBcICPmDCVcLLI", "colour space", 0},
     {"tIME", "time", 0},
     {"bKGD", "background colour", CHANGED_SAMPLES},
     {"sBIThISTPLTEpCAL", "other PNG chunks", CHANGED_SAMPLES},
+    {"sCALsPLT", "other PNG chunks", 0},
     {"oFFs", "position", CHANGED_AREA},
 };
 
@@ -75,6 +79,14 @@ byte_span xmp_of(const metadata_item *item)
     if (item->space == SPACE_PNG && item->key == CHUNK_KEY("iTXt")) {
         return after_prefix(item, IN_PNG, sizeof IN_PNG);
     }
+    if (item->space == SPACE_GIF && item->key == GIF_APPLICATION) {
+        /* The text stands bare, and a ramp of bytes after it leads any reader of sub-blocks to their end. */
+        enum { RAMP_SIZE = 257 };
+        const byte_span rest = after_prefix(item, "\vXMP DataXMP", strlen("\vXMP DataXMP"));
+        return rest.size >= RAMP_SIZE && rest.data[rest.size - RAMP_SIZE] == 1
+                   ? (byte_span){rest.data, rest.size - RAMP_SIZE}
+                   : (byte_span){NULL, 0};
+    }
     return item->space == SPACE_TIFF && item->key == TAG_XMP ? after_prefix(item, "", 0)
                                                              : (byte_span){NULL, 0};
 }
@@ -87,6 +99,34 @@ byte_span exif_of(const metadata_item *item)
     }
     return item->space == SPACE_PNG && item->key == CHUNK_KEY("eXIf") ? after_prefix(item, "", 0)
                                                                       : (byte_span){NULL, 0};
+}
+
+byte_span comment_of(const metadata_item *item)
+{
+    return (item->space == SPACE_JPEG || item->space == SPACE_GIF) && item->key == MARKER_COMMENT
+               ? after_prefix(item, "", 0)
+               : (byte_span){NULL, 0};
+}
+
+bool is_profile_name(const metadata_item *item)
+{
+    return item->space == SPACE_PNG && item->key == CHUNK_KEY("iCCP") &&
+           memchr(item->data, 0, item->size) == NULL;
+}
+
+/* NULL for one that is not known. */
+static const char *kind_of_marker(const metadata_item *item)
+{
+    static const char EXTENDED_XMP[] = "http://ns.adobe.com/xmp/extension/";
+    if (item->key == MARKER_APP1 && after_prefix(item, EXTENDED_XMP, sizeof EXTENDED_XMP).data != NULL) {
+        return "extended XMP";
+    }
+    return item->key == MARKER_APP13 ? "IPTC" : item->key == MARKER_COMMENT ? "comments" : NULL;
+}
+
+bool is_descriptive_marker(const metadata_item *item)
+{
+    return kind_of_marker(item) != NULL || xmp_of(item).data != NULL || exif_of(item).data != NULL;
 }
 
 /* ImageJ, tifffile and OME give the shape and the type of a whole file in its first description. */
@@ -112,6 +152,9 @@ static tag_meaning meaning_of(const metadata_item *item)
             return TAGS[i];
         }
     }
+    if (is_profile_name(item)) {
+        return (tag_meaning){.kind = "name of the ICC profile", .depends_on = CHANGED_SAMPLES};
+    }
     for (size_t i = 0; item->space == SPACE_PNG && i < sizeof CHUNKS / sizeof CHUNKS[0]; i++) {
         for (const char *name = CHUNKS[i].names; *name != '\0'; name += 4) {
             if (item->key == CHUNK_KEY(name)) {
@@ -119,7 +162,9 @@ static tag_meaning meaning_of(const metadata_item *item)
             }
         }
     }
-    return (tag_meaning){.kind = NULL};
+    /* A capital at the end of a chunk's name says that it depends on the pixels. */
+    const bool is_unsafe_to_copy = item->space == SPACE_PNG && (item->key & ('a' - 'A')) == 0;
+    return (tag_meaning){.depends_on = is_unsafe_to_copy ? CHANGED_SAMPLES | CHANGED_AREA : 0};
 }
 
 uint32_t item_depends_on(const metadata_item *item)
@@ -167,7 +212,7 @@ const char *item_kind(const metadata_item *item)
     case SPACE_PNG:
         return known != NULL ? known : "other PNG chunks";
     case SPACE_JPEG:
-        return item->key == MARKER_COMMENT ? "comments" : "other JPEG markers";
+        return kind_of_marker(item) != NULL ? kind_of_marker(item) : "other JPEG markers";
     case SPACE_GIF:
         return item->key == MARKER_COMMENT ? "comments" : "other GIF extensions";
     default:
