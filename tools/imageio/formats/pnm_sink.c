@@ -39,19 +39,13 @@ static bool fit_pnm(bq_metadata *metadata)
            fit_channels(metadata, metadata->colour_channels - 1);
 }
 
-static bool refuse_tones(bq_metadata *metadata)
-{
-    (void)metadata;
-    return false;
-}
-
 static bool keep_tones(bq_metadata *metadata)
 {
     metadata->premultiplied = 0;
     return true;
 }
 
-/* These two hold a page if its rows turn out to need no more channels. */
+/* These two hold a page if its rows turn out to need no more channels, and for PBM no shades. */
 static bool fit_grey_tones(bq_metadata *metadata)
 {
     metadata->colour_channels = 1;
@@ -76,7 +70,7 @@ static bool begin_page(image_writer *writer, failure *why)
     const uint32_t maximum = writer->metadata.colour_maximum;
     char header[160];
     int length;
-    if (channels == 0) {
+    if (channels == 0 || writer->format == &PBM_SINK) {
         length =
             snprintf(header, sizeof header, "P4\n%" PRIu32 " %" PRIu32 "\n", writer->width, writer->height);
     } else if (writer->format != &PAM_SINK && !has_alpha(channels)) {
@@ -98,9 +92,27 @@ static bool write_rows(image_writer *writer, const uint8_t *rows, uint32_t count
     return put(writer, rows, count * writer->row_size, why);
 }
 
+/* Three indices of a palette can show just black and white. `row` may be the writer's own. */
+static bool write_grey_as_bits(image_writer *writer, const uint8_t *row, failure *why)
+{
+    const uint32_t maximum = writer->metadata.colour_maximum;
+    uint32_t bits = 0;
+    for (size_t x = 0; x < writer->width; x++) {
+        const uint32_t sample = maximum > UINT8_MAX ? (uint32_t)row[2 * x] << 8 | row[2 * x + 1] : row[x];
+        if (sample != 0 && sample != maximum) {
+            return refuse_tones(writer, why);
+        }
+        bits = bits << 1 | (sample == 0);
+        writer->row[x / 8] = (uint8_t)(bits << (7 - x % 8));
+    }
+    return put(writer, writer->row, packed_row_size(writer->width), why);
+}
+
 static bool write_row(image_writer *writer, const uint8_t *row, failure *why)
 {
-    return write_rows(writer, row, 1, why);
+    return writer->format == &PBM_SINK && writer->metadata.colour_channels != 0
+               ? write_grey_as_bits(writer, row, why)
+               : write_rows(writer, row, 1, why);
 }
 
 #define NETPBM_SINK(extension, fit, tones)                                                                   \
@@ -110,7 +122,7 @@ static bool write_row(image_writer *writer, const uint8_t *row, failure *why)
         .write_packed_rows = write_rows                                                                      \
     }
 
-const image_format PBM_SINK = NETPBM_SINK("pbm", fit_pbm, refuse_tones);
+const image_format PBM_SINK = NETPBM_SINK("pbm", fit_pbm, fit_grey_tones);
 const image_format PGM_SINK = NETPBM_SINK("pgm", fit_pgm, fit_grey_tones);
 const image_format PPM_SINK = NETPBM_SINK("ppm", fit_ppm, fit_colour_tones);
 const image_format PAM_SINK = NETPBM_SINK("pam", fit_pam, keep_tones);
