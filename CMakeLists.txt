@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.21)
 project(bitquilt VERSION 1.0.0 LANGUAGES C
         DESCRIPTION "Lossless bi-level image codec with learned patch dictionaries")
 
-option(BITQUILT_TOOLS "Build the learner and the command (needs LMDB, libpng, libjpeg, libtiff)"
+option(BITQUILT_TOOLS "Build the learner and the command (needs LMDB, libpng, libjpeg, libtiff, giflib)"
        ${PROJECT_IS_TOP_LEVEL})
 option(BITQUILT_DECODER_ONLY "Build the decoder alone, with no encoder, learner or command" OFF)
 option(BITQUILT_DICTIONARIES "Build the shipped dictionaries into the library" ON)

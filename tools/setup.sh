@@ -9,7 +9,7 @@ if [[ $(uname -m) == x86_64 ]]; then
 fi
 
 declare -rA PACKAGES=(
-    [build]="gcc libc6-dev make cmake pkg-config liblmdb-dev nettle-dev libpng-dev libjpeg-dev libtiff-dev zlib1g-dev libzstd-dev"
+    [build]="gcc libc6-dev make cmake pkg-config liblmdb-dev nettle-dev libpng-dev libjpeg-dev libtiff-dev libgif-dev zlib1g-dev libzstd-dev"
     [demo]="jbigkit-bin jbigkit-testdata"
     [test]="libcmocka-dev python3 netpbm libtiff-tools libjpeg-turbo-progs imagemagick gnuplot-nox time $emulator"
     [ci]="git g++ ninja-build dpkg-dev file clang-format clang-tidy shellcheck mypy"

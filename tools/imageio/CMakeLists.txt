@@ -1,6 +1,7 @@
 # Readers and writers of image files, and the streams of bytes under them.
 find_package(Threads REQUIRED)
 find_package(PNG REQUIRED)
+find_package(GIF 5.1 REQUIRED)
 find_package(JPEG REQUIRED)
 find_package(TIFF REQUIRED)
 find_package(ZLIB REQUIRED)
@@ -26,8 +27,10 @@ endif()
 add_library(bitquilt_imageio STATIC
   binarize.c colours.c page_reader.c reader.c tones.c two_tone.c writer.c
   metadata/bundles.c metadata/items.c metadata/meaning.c
-  formats/source.c
+  formats/indices.c formats/source.c
   formats/png_sink.c formats/pnm_sink.c
+  formats/bmp_header.c formats/bmp_source.c formats/gif_source.c
+  formats/png_chunks.c formats/png_sink_chunks.c formats/png_source_chunks.c
   formats/exif.c formats/jpeg_source.c formats/png_source.c formats/pnm_source.c
   formats/tiff/claims.c formats/tiff/collect.c formats/tiff/directory.c formats/tiff/log.c formats/tiff/places.c
   formats/tiff/samples.c formats/tiff/tags.c
@@ -40,7 +43,7 @@ add_library(bitquilt_imageio STATIC
 target_include_directories(bitquilt_imageio PUBLIC ${PROJECT_SOURCE_DIR})
 target_compile_definitions(bitquilt_imageio PUBLIC _GNU_SOURCE _FILE_OFFSET_BITS=64)
 target_link_libraries(bitquilt_imageio PUBLIC bitquilt_learn_static Threads::Threads
-                      PRIVATE PNG::PNG JPEG::JPEG TIFF::TIFF ZLIB::ZLIB)
+                      PRIVATE GIF::GIF PNG::PNG JPEG::JPEG TIFF::TIFF ZLIB::ZLIB)
 target_include_directories(bitquilt_imageio SYSTEM PRIVATE ${ZSTD_INCLUDE_DIR})
 target_link_libraries(bitquilt_imageio PRIVATE ${ZSTD_LIBRARY})
 bitquilt_strict(bitquilt_imageio)

@@ -22,8 +22,6 @@ static const foreign_format FOREIGN_FORMATS[] = {
     {"Floating-point PFM", 0, SIGNATURE("Pf\n")},
     {"Floating-point OpenEXR", 0, SIGNATURE("v/1\1")},
     {"Floating-point Radiance", 0, SIGNATURE("#?RADIANCE")},
-    {"GIF", 0, SIGNATURE("GIF8?a")},
-    {"BMP", 0, SIGNATURE("BM????\0\0\0\0")},
     {"WebP", 8, SIGNATURE("WEBPVP8")},
     {"PDF", 0, SIGNATURE("%PDF-")},
     {"DjVu", 0, SIGNATURE("AT&TFORM")},
@@ -60,8 +58,8 @@ static const foreign_format FOREIGN_FORMATS[] = {
 /* For files that are damaged, or of a format with no signature above. */
 static const char FOREIGN_EXTENSIONS[] =
     /* general */
-    "avif avifs bmp bpg dds dib exr flif gif hdp hdr heic heics heif hif icns ico j2c j2k jls jng jp2 jpc "
-    "jpf jpm jpx jxl jxr mng mpo pct pcx pfm pict qoi ras sgi tga wbmp wdp webp xbm xpm xwd "
+    "avif avifs bpg dds exr flif hdp hdr heic heics heif hif icns ico j2c j2k jls jng jp2 jpc jpf jpm jpx "
+    "jxl jxr mng mpo pct pcx pfm pict qoi ras sgi tga wbmp wdp webp xbm xpm xwd "
     /* scans and faxes */
     "cals dcx djv djvu fax g3 g4 jb2 jbg jbig jbig2 pdf "
     /* editors and drawings */

@@ -16,9 +16,10 @@
 
 enum { SIGNATURE_SIZE = 16 };
 
-static const source_format *const FORMATS[] = {&PNG_SOURCE, &PNM_SOURCE, &TIFF_SOURCE, &JPEG_SOURCE};
+static const source_format *const FORMATS[] = {&PNG_SOURCE,  &PNM_SOURCE, &TIFF_SOURCE,
+                                               &JPEG_SOURCE, &BMP_SOURCE, &GIF_SOURCE};
 
-static const char IMAGE_EXTENSIONS[] = "png apng pbm pgm ppm pnm pam tif tiff jpg jpeg jpe jfif";
+static const char IMAGE_EXTENSIONS[] = "png apng pbm pgm ppm pnm pam tif tiff jpg jpeg jpe jfif bmp dib gif";
 static const char COMPRESSOR_EXTENSIONS[] = "gz bz2 xz zst z";
 
 static const source_format *find_format(input_file *input)
@@ -107,7 +108,7 @@ static void describe_unknown_format(input_file *input, failure *why)
     } else if (foreign != NULL) {
         describe_failure(why, "%s files are not supported; convert it to PNG, PNM or TIFF", foreign);
     } else {
-        describe_failure(why, "not a PNG, PNM, TIFF or JPEG image");
+        describe_failure(why, "not a PNG, PNM, TIFF, JPEG, BMP or GIF image");
     }
 }
 

@@ -103,7 +103,7 @@ check_release_programs "$work/prefix"
 echo "Installed into a prefix: OK"
 
 cpack --config "$build/CPackConfig.cmake" -B package >/dev/null
-for dependency in libc6 liblmdb libpng libjpeg libtiff libnettle; do
+for dependency in libc6 liblmdb libpng libjpeg libtiff libgif libnettle; do
     dpkg-deb --field package/*.deb Depends | grep "$dependency" >/dev/null
 done
 dpkg-deb --info package/*.deb triggers | grep -x 'activate-noawait ldconfig' >/dev/null
@@ -120,7 +120,7 @@ LD_LIBRARY_PATH=bare-prefix/lib ./decode_pages "$release" bare-prefix/share/bitq
 echo "The decoder alone, with its dictionaries as files: OK"
 
 build_user_project fetched -DGIT_URL="file://$root" -DGIT_TAG="$(git -C "$root" rev-parse HEAD)"
-if grep -iE '^[a-z_]*(lmdb|png|tiff|jpeg)' fetched/CMakeCache.txt; then
+if grep -iE '^[a-z_]*(lmdb|png|tiff|jpeg|gif)' fetched/CMakeCache.txt; then
     echo "The codec alone looked for the libraries above" >&2
     exit 1
 fi

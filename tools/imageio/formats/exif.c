@@ -1,4 +1,4 @@
-/* The little of Exif that pages keep. A block is a TIFF header and directories of 12-byte entries. */
+/* The little of Exif that bq_metadata holds. A block is a TIFF header and directories of 12-byte entries. */
 #include "tools/imageio/formats/exif.h"
 
 #include <string.h>
@@ -28,10 +28,10 @@ static bq_ratio ratio_of_entry(exif_block block, uint64_t entry)
     return (bq_ratio){number_at(block, offset, 4), number_at(block, offset + 4, 4)};
 }
 
-bool read_exif(const uint8_t *block, size_t size, bq_metadata *metadata)
+void read_exif(const uint8_t *block, size_t size, bq_metadata *metadata)
 {
     if (size < HEADER_SIZE || (memcmp(block, "II*\0", 4) != 0 && memcmp(block, "MM\0*", 4) != 0)) {
-        return false;
+        return;
     }
     const exif_block exif = {block, size};
     const uint64_t directory = number_at(exif, 4, 4);
@@ -39,8 +39,6 @@ bool read_exif(const uint8_t *block, size_t size, bq_metadata *metadata)
     bq_ratio y = {0, 0};
     bq_unit unit = BQ_UNIT_INCH;
     const uint64_t count = number_at(exif, directory, 2);
-    /* A second directory holds a thumbnail. */
-    bool all_taken = number_at(exif, directory + 2 + count * ENTRY_SIZE, 4) == 0;
     for (uint64_t i = 0; i < count; i++) {
         const uint64_t entry = directory + 2 + i * ENTRY_SIZE;
         const uint32_t tag = number_at(exif, entry, 2);
@@ -56,8 +54,6 @@ bool read_exif(const uint8_t *block, size_t size, bq_metadata *metadata)
             x = ratio_of_entry(exif, entry);
         } else if (tag == TAG_Y_RESOLUTION && type == TYPE_RATIONAL) {
             y = ratio_of_entry(exif, entry);
-        } else {
-            all_taken = false;
         }
     }
     if (metadata->x_resolution.numerator == 0 && x.numerator != 0 && x.denominator != 0 && y.numerator != 0 &&
@@ -66,7 +62,6 @@ bool read_exif(const uint8_t *block, size_t size, bq_metadata *metadata)
         metadata->y_resolution = y;
         metadata->resolution_unit = unit;
     }
-    return all_taken;
 }
 
 void write_orientation_exif(uint32_t orientation, uint8_t block[ORIENTATION_EXIF_SIZE])

@@ -1,15 +1,14 @@
-/* The little of Exif that pages keep, for PNG and JPEG files. A block starts at its "II" or "MM". */
+/* The little of Exif that bq_metadata holds, for PNG and JPEG files. A block starts at its "II" or "MM". */
 #ifndef BITQUILT_TOOLS_EXIF_H
 #define BITQUILT_TOOLS_EXIF_H
 
-#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
 #include "bitquilt.h"
 
-/* Takes the orientation, and the resolution unless `metadata` has one. False if the block holds more. */
-bool read_exif(const uint8_t *block, size_t size, bq_metadata *metadata);
+/* Takes the orientation, and the resolution unless `metadata` has one. */
+void read_exif(const uint8_t *block, size_t size, bq_metadata *metadata);
 
 enum { ORIENTATION_EXIF_SIZE = 26 };
 

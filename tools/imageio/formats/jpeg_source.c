@@ -11,6 +11,7 @@
 
 #include "tools/imageio/formats/exif.h"
 #include "tools/imageio/formats/source.h"
+#include "tools/imageio/metadata/meaning.h"
 #include "tools/imageio/streams/memory.h"
 
 /* Huffman coding spends at least a bit on each 8x8 block; the margin is for subsampled components. Arithmetic
@@ -19,6 +20,9 @@ enum { MOST_PIXELS_PER_BYTE = 2048, MARKER_LIMIT = 0xffff, CMYK_CHANNELS = 4 };
 
 /* Encoders write about ten. Thousands of tiny ones would keep the decoder busy for hours. */
 enum { MAX_SCANS = 500 };
+
+/* libjpeg keeps APP2 markers, for the ICC profile, and takes longer for each. A profile has up to 255. */
+enum { MARKER_ICC = JPEG_APP0 + 2, MOST_ICC_MARKERS = 1024 };
 
 typedef struct jpeg_state {
     struct jpeg_decompress_struct jpeg;
@@ -29,7 +33,9 @@ typedef struct jpeg_state {
     failure *why; /* of the call in progress */
     uint8_t *cmyk_row;
     JSAMPROW target; /* of the row being decoded */
+    uint32_t icc_markers;
     uint8_t buffer[1 << 14];
+    uint8_t marker[MARKER_LIMIT];
 } jpeg_state;
 
 static bool recognise(const uint8_t *start, size_t size)
@@ -73,19 +79,23 @@ static void on_error(j_common_ptr jpeg)
 }
 
 /* What libjpeg passes over without putting it in the header's list of markers, or NULL. */
-static const char *kind_of_skipped_data(const jpeg_state *state, int code)
+static const char *kind_of_skipped_data(const image_reader *reader, int code)
 {
+    const jpeg_state *state = reader->state;
+    const bool keeps_metadata = reader->options.keeps_metadata;
     const bool pixels_begun = state->jpeg.input_scan_number > 0;
     switch (code) {
     case JWRN_EXTRANEOUS_DATA:
         /* Some cameras pad their scans, but damage too can make a scan end early. */
         return pixels_begun ? "stray bytes after pixels (the JPEG may be damaged)" : NULL;
     case JTRC_MISC_MARKER:
-        return pixels_begun ? "other JPEG markers" : NULL;
+        return keeps_metadata && (pixels_begun || state->icc_markers > MOST_ICC_MARKERS)
+                   ? "other JPEG markers"
+                   : NULL;
     case JTRC_APP0:
     case JTRC_APP14:
     case JTRC_JFIF_EXTENSION:
-        return "other JPEG markers";
+        return keeps_metadata ? "other JPEG markers" : NULL;
     case JTRC_JFIF_THUMBNAIL:
     case JTRC_THUMB_JPEG:
     case JTRC_THUMB_PALETTE:
@@ -99,7 +109,11 @@ static const char *kind_of_skipped_data(const jpeg_state *state, int code)
 static void on_message(j_common_ptr jpeg, int level)
 {
     const int code = jpeg->err->msg_code;
-    const char *const skipped = kind_of_skipped_data(state_of(jpeg->client_data), code);
+    jpeg_state *state = state_of(jpeg->client_data);
+    if (code == JTRC_MISC_MARKER && ++state->icc_markers == MOST_ICC_MARKERS) {
+        jpeg_save_markers(&state->jpeg, MARKER_ICC, 0);
+    }
+    const char *const skipped = kind_of_skipped_data(jpeg->client_data, code);
     if (skipped != NULL) {
         note_dropped(jpeg->client_data, skipped);
     }
@@ -148,6 +162,44 @@ static void skip_bytes(j_decompress_ptr jpeg, long count)
     jpeg->src->bytes_in_buffer -= left;
 }
 
+static void read_bytes(j_decompress_ptr jpeg, uint8_t *data, size_t size)
+{
+    for (size_t i = 0; i < size; i++) {
+        if (jpeg->src->bytes_in_buffer == 0) {
+            fill_buffer(jpeg);
+        }
+        data[i] = *jpeg->src->next_input_byte++;
+        jpeg->src->bytes_in_buffer--;
+    }
+}
+
+/* Gets comments, and the application markers that libjpeg has no use for. */
+static boolean on_marker(j_decompress_ptr jpeg)
+{
+    image_reader *reader = jpeg->client_data;
+    jpeg_state *state = reader->state;
+    uint8_t head[2];
+    read_bytes(jpeg, head, sizeof head);
+    const uint32_t length = (uint32_t)head[0] << 8 | head[1]; /* it counts itself */
+    const metadata_item item = {SPACE_JPEG, (uint32_t)jpeg->unread_marker, 0, length > 2 ? length - 2 : 0,
+                                state->marker};
+    read_bytes(jpeg, state->marker, item.size);
+    /* A page's metadata is due before its rows. */
+    const bool is_in_time = reader->pages_begun == 0;
+    const byte_span exif = exif_of(&item);
+    if (is_in_time && exif.data != NULL) {
+        read_exif(exif.data, exif.size, &reader->page.metadata);
+    }
+    if (is_in_time && is_descriptive_marker(&item)) {
+        if (!keep_item(reader, item, state->why)) {
+            longjmp(state->escape, 1);
+        }
+    } else if (reader->options.keeps_metadata) {
+        note_dropped(reader, item_kind(&item));
+    }
+    return TRUE;
+}
+
 static bool marker_starts(jpeg_saved_marker_ptr marker, const char *text)
 {
     return marker->data_length > strlen(text) + 1 && memcmp(marker->data, text, strlen(text) + 1) == 0;
@@ -155,7 +207,6 @@ static bool marker_starts(jpeg_saved_marker_ptr marker, const char *text)
 
 static void take_metadata(image_reader *reader, const struct jpeg_decompress_struct *jpeg)
 {
-    enum { EXIF_PREFIX = 6 };
     bq_metadata *metadata = &reader->page.metadata;
     /* A density of 1:1 with no unit is how JFIF says nothing. */
     if (jpeg->saw_JFIF_marker && jpeg->X_density != 0 && jpeg->Y_density != 0 &&
@@ -167,15 +218,11 @@ static void take_metadata(image_reader *reader, const struct jpeg_decompress_str
                                                               : BQ_UNIT_UNKNOWN;
     }
     for (jpeg_saved_marker_ptr marker = jpeg->marker_list; marker != NULL; marker = marker->next) {
-        if (marker_starts(marker, "Exif")) {
-            if (!read_exif(marker->data + EXIF_PREFIX, marker->data_length - EXIF_PREFIX, metadata)) {
-                note_dropped(reader, "Exif");
-            }
-        } else if (metadata->icc_profile_size == 0 || !marker_starts(marker, "ICC_PROFILE")) {
-            note_dropped(reader, marker->marker == JPEG_COM             ? "comments"
-                                 : marker_starts(marker, "ICC_PROFILE") ? "ICC profile"
-                                 : marker_starts(marker, "MPF")         ? "attached pictures"
-                                                                        : "other JPEG markers");
+        const bool is_profile = marker_starts(marker, "ICC_PROFILE");
+        if (marker_starts(marker, "MPF")) {
+            note_dropped(reader, "attached pictures");
+        } else if (reader->options.keeps_metadata && (!is_profile || metadata->icc_profile_size == 0)) {
+            note_dropped(reader, is_profile ? "ICC profile" : "other JPEG markers");
         }
     }
 }
@@ -185,7 +232,8 @@ static bool take_icc_profile(image_reader *reader)
     jpeg_state *state = reader->state;
     JOCTET *profile = NULL;
     unsigned int size = 0;
-    const bool done = !jpeg_read_icc_profile(&state->jpeg, &profile, &size) ||
+    const bool done = !reader->options.keeps_metadata ||
+                      !jpeg_read_icc_profile(&state->jpeg, &profile, &size) ||
                       set_icc_profile(reader, profile, size, state->why);
     free(profile);
     return done;
@@ -208,12 +256,14 @@ static bool read_header(image_reader *reader)
     jpeg->src = &state->source;
     state->progress.progress_monitor = on_progress;
     jpeg->progress = &state->progress;
-    jpeg_save_markers(jpeg, JPEG_COM, 1);
+    jpeg_set_marker_processor(jpeg, JPEG_COM, on_marker);
     /* APP0 and APP14 are JFIF's and Adobe's, which libjpeg reads itself. */
-    for (int i = 1; i <= 13; i++) {
-        jpeg_save_markers(jpeg, JPEG_APP0 + i, MARKER_LIMIT);
+    for (int i = 1; i <= 15; i++) {
+        if (i != 14) {
+            jpeg_set_marker_processor(jpeg, JPEG_APP0 + i, on_marker);
+        }
     }
-    jpeg_save_markers(jpeg, JPEG_APP0 + 15, 1);
+    jpeg_save_markers(jpeg, MARKER_ICC, reader->options.keeps_metadata ? MARKER_LIMIT : sizeof "ICC_PROFILE");
     jpeg_read_header(jpeg, TRUE);
     const uint64_t pixels = (uint64_t)jpeg->image_width * jpeg->image_height;
     if (!set_page_size(reader, jpeg->image_width, jpeg->image_height, state->why) ||

@@ -1,18 +1,14 @@
 /* Writes PNG files through libpng, not interlaced, so that rows stream. */
 #include <png.h>
-#include <stdlib.h>
-#include <string.h>
-#include <zlib.h>
 
-#include "tools/imageio/formats/exif.h"
-#include "tools/imageio/formats/sink.h"
-#include "tools/imageio/streams/memory.h"
+#include "tools/imageio/formats/indices.h"
+#include "tools/imageio/formats/png_chunks.h"
+#include "tools/imageio/formats/png_sink_chunks.h"
 
 typedef struct png_state {
     png_structp png;
     png_infop info;
     failure *why; /* of the call in progress */
-    uint8_t *icc_chunk;
 } png_state;
 
 static bool is_shallow_grey(const bq_metadata *metadata)
@@ -33,6 +29,26 @@ static bool fit_tones(bq_metadata *metadata)
     }
     metadata->premultiplied = 0;
     return true;
+}
+
+static bool holds_stored(const bq_storage *storage, const bq_metadata *metadata)
+{
+    const uint32_t maximum = storage->maximum;
+    const bool is_grey = storage->layout == BQ_LAYOUT_GREY_8 || storage->layout == BQ_LAYOUT_GREY_16;
+    const bool is_rgb = storage->layout == BQ_LAYOUT_RGB_8 || storage->layout == BQ_LAYOUT_RGB_16;
+    (void)metadata;
+    if (storage->mapping == BQ_MAPPING_PALETTE) {
+        return storage->layout == BQ_LAYOUT_GREY_8 && storage->palette_size <= PNG_MAX_PALETTE_LENGTH &&
+               storage->palette_maximum == UINT8_MAX;
+    }
+    for (size_t channel = 0; channel < (is_grey ? 1 : 3); channel++) {
+        if (storage->transparent[channel] > maximum) {
+            return false;
+        }
+    }
+    return storage->mapping == BQ_MAPPING_TRANSPARENT &&
+           (((is_grey || is_rgb) && maximum == whole_byte_maximum(maximum)) ||
+            (is_grey && (maximum == 1 || maximum == 3 || maximum == 15)));
 }
 
 static void on_error(png_structp png, png_const_charp message)
@@ -57,83 +73,70 @@ static void leave_buffered(png_structp png)
     (void)png;
 }
 
-/* PNG counts whole pixels per metre. 0 if the value is out of its range. */
-static uint32_t png_resolution(bq_ratio ratio, double scale)
-{
-    const double value = scale * ratio.numerator / ratio.denominator + 0.5;
-    return value <= PNG_UINT_31_MAX ? (uint32_t)value : 0;
-}
-
-static void set_resolution(image_writer *writer)
+static void set_palette_chunks(const image_writer *writer)
 {
     const png_state *state = writer->state;
-    const bq_metadata *metadata = &writer->metadata;
-    const bq_unit unit = metadata->resolution_unit;
-    /* With no unit only the ratio of the two counts, so any scale that clears the fractions will do. */
-    const double scale = unit == BQ_UNIT_INCH         ? 10000.0 / 254
-                         : unit == BQ_UNIT_CENTIMETRE ? 100
-                         : unit == BQ_UNIT_METRE      ? 1
-                                                      : (double)metadata->x_resolution.denominator *
-                                                       metadata->y_resolution.denominator;
-    const uint32_t x = png_resolution(metadata->x_resolution, scale);
-    const uint32_t y = png_resolution(metadata->y_resolution, scale);
-    if (x == 0 || y == 0) {
-        note_unwritten(writer, "resolution");
-        return;
+    const bq_storage *storage = &writer->storage;
+    png_color colours[PNG_MAX_PALETTE_LENGTH];
+    png_byte alphas[PNG_MAX_PALETTE_LENGTH];
+    for (size_t i = 0; i < storage->palette_size; i++) {
+        const uint16_t *const entry = storage->palette + i * storage->palette_channels;
+        colours[i] = (png_color){(png_byte)entry[0], (png_byte)entry[1], (png_byte)entry[2]};
+        alphas[i] = (png_byte)entry[storage->palette_channels - 1];
     }
-    png_set_pHYs(state->png, state->info, x, y,
-                 unit == BQ_UNIT_UNKNOWN ? PNG_RESOLUTION_UNKNOWN : PNG_RESOLUTION_METER);
+    png_set_PLTE(state->png, state->info, colours, (int)storage->palette_size);
+    if (storage->palette_channels == 4) {
+        const uint32_t least = least_alpha_count(storage);
+        const uint32_t count = form_value(&writer->items, FORM_ALPHA_COUNT, least);
+        png_set_tRNS(state->png, state->info, alphas,
+                     (int)(count >= least && count <= storage->palette_size ? count : least), NULL);
+    }
 }
 
-/* libpng's own writing refuses profiles that it finds fault with. */
-static void write_icc_profile(const image_writer *writer)
-{
-    static const char START[] = "ICC profile\0";
-    png_state *state = writer->state;
-    const bq_metadata *metadata = &writer->metadata;
-    uLongf size = compressBound(metadata->icc_profile_size);
-    state->icc_chunk = allocate(1, sizeof START + size, state->why);
-    if (state->icc_chunk == NULL) {
-        png_longjmp(state->png, 1);
-    }
-    if (compress(state->icc_chunk + sizeof START, &size, metadata->icc_profile, metadata->icc_profile_size) !=
-        Z_OK) {
-        describe_lack_of_memory(state->why, "zlib's buffers");
-        png_longjmp(state->png, 1);
-    }
-    png_write_chunk(state->png, (png_const_bytep) "iCCP", memcpy(state->icc_chunk, START, sizeof START),
-                    sizeof START + size);
-}
-
-static void write_header(image_writer *writer)
+static void set_form(const image_writer *writer)
 {
     static const int TYPE_OF_CHANNELS[] = {PNG_COLOR_TYPE_GRAY, PNG_COLOR_TYPE_GRAY,
                                            PNG_COLOR_TYPE_GRAY_ALPHA, PNG_COLOR_TYPE_RGB,
                                            PNG_COLOR_TYPE_RGB_ALPHA};
     const png_state *state = writer->state;
-    const bq_metadata *metadata = &writer->metadata;
+    const bq_storage *storage = &writer->storage;
+    const bool has_palette = storage->mapping == BQ_MAPPING_PALETTE;
+    const uint32_t depth = !has_palette
+                               ? bits_per_sample(writer)
+                               : index_depth(storage->palette_size > storage->maximum ? storage->palette_size
+                                                                                      : storage->maximum + 1);
+    png_set_IHDR(state->png, state->info, writer->width, writer->height, (int)depth,
+                 has_palette ? PNG_COLOR_TYPE_PALETTE : TYPE_OF_CHANNELS[writer->metadata.colour_channels],
+                 PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
+    if (has_palette) {
+        set_palette_chunks(writer);
+    } else if (storage->mapping == BQ_MAPPING_TRANSPARENT) {
+        const uint32_t *const samples = storage->transparent;
+        png_color_16 colour = {.red = (png_uint_16)samples[0],
+                               .green = (png_uint_16)samples[1],
+                               .blue = (png_uint_16)samples[2],
+                               .gray = (png_uint_16)samples[0]};
+        png_set_tRNS(state->png, state->info, NULL, 1, &colour);
+    }
+}
+
+static bool write_header(image_writer *writer)
+{
+    const png_state *state = writer->state;
     png_set_write_fn(state->png, writer, write_bytes, leave_buffered);
     png_set_user_limits(state->png, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
-    png_set_IHDR(state->png, state->info, writer->width, writer->height, (int)bits_per_sample(writer),
-                 TYPE_OF_CHANNELS[metadata->colour_channels], PNG_INTERLACE_NONE,
-                 PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
+    set_form(writer);
     /* Filters predict smooth tones, and two colours have none. */
     if (writer->layout == BQ_LAYOUT_BITS) {
         png_set_filter(state->png, PNG_FILTER_TYPE_BASE, PNG_FILTER_NONE);
     }
-    if (metadata->x_resolution.numerator != 0) {
-        set_resolution(writer);
+    png_write_info_before_PLTE(state->png, state->info);
+    if (!write_ancillary_chunks(writer, BEFORE_PALETTE, state->why)) {
+        return false;
     }
     png_write_info(state->png, state->info);
-    if (metadata->icc_profile_size != 0) {
-        write_icc_profile(writer);
-    }
-    if (metadata->orientation > 1) {
-        uint8_t exif[ORIENTATION_EXIF_SIZE];
-        write_orientation_exif(metadata->orientation, exif);
-        png_write_chunk(state->png, (png_const_bytep) "eXIf", exif, sizeof exif);
-    }
-    (metadata->colour_channels == 0 ? png_set_invert_mono : png_set_packing)(state->png);
+    (writer->metadata.colour_channels == 0 ? png_set_invert_mono : png_set_packing)(state->png);
+    return write_ancillary_chunks(writer, BEFORE_PIXELS, state->why);
 }
 
 static bool begin_page(image_writer *writer, failure *why)
@@ -148,21 +151,35 @@ static bool begin_page(image_writer *writer, failure *why)
     if (setjmp(png_jmpbuf(state->png))) {
         return false;
     }
-    write_header(writer);
-    return true;
+    return write_header(writer);
 }
 
 static bool write_row(image_writer *writer, const uint8_t *row, failure *why)
 {
     png_state *state = writer->state;
     state->why = why;
+    if (writer->storage.mapping == BQ_MAPPING_PALETTE &&
+        largest_index(row, writer->width) >= writer->storage.palette_size) {
+        return FAIL(why, "a .png file cannot hold an index past the end of the palette; write a .pnm");
+    }
     if (setjmp(png_jmpbuf(state->png))) {
         return false;
     }
     png_write_row(state->png, row);
-    if (writer->next_row == writer->height - 1) {
-        png_write_end(state->png, NULL);
+    return true;
+}
+
+static bool end_page(image_writer *writer, failure *why)
+{
+    png_state *state = writer->state;
+    state->why = why;
+    if (!write_ancillary_chunks(writer, AFTER_PIXELS, why)) {
+        return false;
     }
+    if (setjmp(png_jmpbuf(state->png))) {
+        return false;
+    }
+    png_write_end(state->png, NULL);
     return true;
 }
 
@@ -170,7 +187,6 @@ static void close_png(image_writer *writer)
 {
     png_state *state = writer->state;
     png_destroy_write_struct(&state->png, &state->info);
-    free(state->icc_chunk);
 }
 
 const image_format PNG_SINK = {.name = "png",
@@ -179,6 +195,8 @@ const image_format PNG_SINK = {.name = "png",
                                .state_size = sizeof(png_state),
                                .fit_colours = fit_colours,
                                .fit_tones = fit_tones,
+                               .holds_stored = holds_stored,
                                .begin_page = begin_page,
                                .write_row = write_row,
+                               .end_page = end_page,
                                .close = close_png};

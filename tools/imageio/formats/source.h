@@ -43,6 +43,8 @@ extern const source_format PNG_SOURCE;
 extern const source_format PNM_SOURCE;
 extern const source_format TIFF_SOURCE;
 extern const source_format JPEG_SOURCE;
+extern const source_format BMP_SOURCE;
+extern const source_format GIF_SOURCE;
 
 /* Checks the size against the limits, and stores it in the page. */
 bool set_page_size(image_reader *reader, uint64_t width, uint64_t height, failure *why);
