@@ -23,7 +23,8 @@ def bmp(width: int, height: int, bits: int, pixels: bytes, *, version: int = INF
         head = struct.pack(f"<IiiHHIIiiII{len(masks)}I", version, width, height, 1, bits, compression, len(pixels),
                            resolution, 2 * resolution, len(entries), 0, *masks)
         if profile:
-            head = head.ljust(56, b"\0") + struct.pack("<4s52xII", b"DEBM", V5 + 4 * len(entries) + len(pixels), len(profile))
+            start = V5 + 4 * len(entries) + len(pixels)
+            head = head.ljust(56, b"\0") + struct.pack("<4s52xII", b"DEBM", start, len(profile))
         head = head.ljust(version, b"\0") + b"".join(entry + b"\0" for entry in entries)
     body = head + pixels + profile
     return b"BM" + struct.pack("<III", 14 + len(body), 0, 14 + len(head)) + body
@@ -111,15 +112,16 @@ class Bmp(CommandTest):
             return bmp(4, 1, 8, data, table=b"abc", compression=RLE8)
 
         cases = ((bmp(1, 1, 0, bytes(4), compression=5), "wraps a PNG"), (bmp(1, 1, 64, bytes(8)), "64 bits"),
-                 (bmp(1, 1, 24, bytes(4), version=64), "OS/2"), (bmp(1, 1, 32, bytes(4), compression=11), "compression 11"),
+                 (bmp(1, 1, 24, bytes(4), version=64), "OS/2"),
+                 (bmp(1, 1, 32, bytes(4), compression=11), "compression 11"),
                  (bmp(-1, 1, 24, bytes(4)), "negative"), (bmp(1, 0, 24, b""), "no pixels"),
                  (bmp(1, 1, 8, bytes(4)), "table is missing"), (bmp(1, 1, 8, b"\1\0\0\0", table=b"abc"), "index 1"),
                  (bmp(1, 1, 16, bytes(4), compression=BIT_FIELDS, masks=(3, 6, 8)), "overlap"),
                  (bmp(1, 1, 32, bytes(4), compression=BIT_FIELDS, masks=(0x1FFFF, 0, 0)), "more than 16 bits"),
                  (bmp(1, 1, 24, bytes(4), compression=RLE8), "does not go with"),
                  (bmp(9000, 9000, 24, bytes(4)), "cannot hold"), (bmp(1, -(2**31), 24, b""), "--max-height"),
-                 (runs(b"\5\0\0\1"), "passes the end"), (runs(b"\0\2\0\2"), "jump leaves"), (runs(b"\2\0"), "truncated"),
-                 (runs(b"\4\0\0\0\4\0\0\1"), "more rows"))
+                 (runs(b"\5\0\0\1"), "passes the end"), (runs(b"\0\2\0\2"), "jump leaves"),
+                 (runs(b"\2\0"), "truncated"), (runs(b"\4\0\0\0\4\0\0\1"), "more rows"))
         for file, cause in cases:
             self.refused("encode", "-", stdin=file, says=cause)
         whole = bmp(4, 2, 8, bytes(8), table=b"abc")

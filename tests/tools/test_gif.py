@@ -31,7 +31,8 @@ def table_flags(table: bytes) -> int:
     return 0x80 | (len(table) // 3).bit_length() - 2 if table else 0
 
 
-def frame(rows: Sequence[Sequence[int]], table: bytes = b"", interlaced: bool = False, at: Tuple[int, int] = (0, 0)) -> bytes:
+def frame(rows: Sequence[Sequence[int]], table: bytes = b"", interlaced: bool = False,
+          at: Tuple[int, int] = (0, 0)) -> bytes:
     """A clear code before every index keeps the codes at nine bits."""
     order = [*rows[::8], *rows[4::8], *rows[2::4], *rows[1::2]] if interlaced else rows
     codes = [code for row in order for index in row for code in (256, index)] + [257]
@@ -40,8 +41,10 @@ def frame(rows: Sequence[Sequence[int]], table: bytes = b"", interlaced: bool = 
     return b"," + head + table + b"\x08" + blocks(stream)
 
 
-def gif(*parts: bytes, size: Tuple[int, int] = (3, 2), table: bytes = TABLE, background: int = 0, aspect: int = 0) -> bytes:
-    return b"GIF89a" + struct.pack("<HHBBB", *size, table_flags(table), background, aspect) + table + b"".join(parts) + b";"
+def gif(*parts: bytes, size: Tuple[int, int] = (3, 2), table: bytes = TABLE, background: int = 0,
+        aspect: int = 0) -> bytes:
+    screen = struct.pack("<HHBBB", *size, table_flags(table), background, aspect)
+    return b"GIF89a" + screen + table + b"".join(parts) + b";"
 
 
 def indices(png: Png) -> Sequence[Sequence[int]]:
@@ -79,7 +82,8 @@ class Gif(CommandTest):
     def test_extensions_before_and_after_the_frame(self) -> None:
         xmp = b"!\xff\x0bXMP DataXMP<x:xmpmeta/>\1" + bytes(range(255, -1, -1)) + b"\0"
         profile = extension(APPLICATION, noise(1, 600), b"ICCRGBG1012")
-        file = gif(extension(COMMENT, b"long " * 99), profile, xmp, frame(ROWS), extension(COMMENT, b"late"), aspect=113)
+        file = gif(extension(COMMENT, b"long " * 99), profile, xmp, frame(ROWS), extension(COMMENT, b"late"),
+                   aspect=113)
         png = self.back(file)
         self.assertEqual([data for name, data in png.chunks if name in (b"tEXt", b"iTXt")],
                          [b"Comment\0" + b"long " * 99, b"XML:com.adobe.xmp\0\0\0\0\0<x:xmpmeta/>", b"Comment\0late"])

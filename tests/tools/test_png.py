@@ -32,9 +32,9 @@ def draw_chunks(chance: random.Random, is_late: bool) -> List[Chunk]:
     resolution = struct.pack(">IIB", chance.choice((0, 1, 2835, 2**31 - 1, 2**32 - 1)), 72, chance.randrange(3))
     kinds = [(b"tEXt", b"Title\0A"), (b"tEXt", data), (b"zTXt", b"Note\0\0" + zlib.compress(data)),
              (b"zTXt", b"Note\0\0" + data), (b"iTXt", b"Note\0\1\0de\0Notiz\0" + zlib.compress(data)),
-             (b"iTXt", b"XML:com.adobe.xmp\0\0\0\0\0<x/>"), (b"gAMA", b"\0\1\0\0"), (b"sRGB", b"\0"), (b"bKGD", b"\0\0"),
-             (b"sBIT", b"\1"), (b"tIME", b"\7\xd0\1\1\0\0\0"), (b"oFFs", bytes(9)), (b"prIv", data), (b"prIV", data),
-             RESOLUTION, (b"pHYs", resolution), (b"orNT", bytes([chance.randrange(10)])),
+             (b"iTXt", b"XML:com.adobe.xmp\0\0\0\0\0<x/>"), (b"gAMA", b"\0\1\0\0"), (b"sRGB", b"\0"),
+             (b"bKGD", b"\0\0"), (b"sBIT", b"\1"), (b"tIME", b"\7\xd0\1\1\0\0\0"), (b"oFFs", bytes(9)),
+             (b"prIv", data), (b"prIV", data), RESOLUTION, (b"pHYs", resolution), (b"orNT", bytes([chance.randrange(10)])),
              (b"eXIf", exif_block(chance.randrange(10), chance.choice((b"", data)))), (b"eXIf", data),
              (b"iCCP", name + b"\0\0" + zlib.compress(data, 1)), (b"iCCP", name + b"\0\0" + data)]
     return chance.sample(kinds, chance.choice((0, 0, 1) if is_late else (0, 1, 2, 5)))
@@ -137,7 +137,8 @@ class Chunks(CommandTest):
     def test_those_that_the_writer_makes_take_no_room_as_items(self) -> None:
         profile = (b"iCCP", b"ICC profile\0\0" + zlib.compress(b"abc"))
         file = with_chunks(RESOLUTION, profile, (b"eXIf", exif_block(6)), PIXELS)
-        self.assertEqual(self.encoded(file), self.encoded(with_chunks((b"eXIf", exif_block(6)), profile, RESOLUTION, PIXELS)))
+        reordered = with_chunks((b"eXIf", exif_block(6)), profile, RESOLUTION, PIXELS)
+        self.assertEqual(self.encoded(file), self.encoded(reordered))
         self.assertEqual(self.back(file), read_png(file))
         self.assertEqual(self.encoded(with_chunks(RESOLUTION, PIXELS)), self.encoded(file.replace(
             png_chunk(*profile) + png_chunk(b"eXIf", exif_block(6)), b""), "--strip"))
@@ -163,7 +164,8 @@ class Chunks(CommandTest):
         profile = (b"iCCP", b"Scanner\0\0" + zlib.compress(b"abc"))
         kept = [(b"tEXt", b"A\0b"), (b"prIv", b"x"), PIXELS]
         png = Png(RGB, 8, [[(0, 0, 0), (9, 9, 9), (250, 0, 250)]], [profile, (b"PLTE", b"abc"), (b"prIV", b"x"), *kept])
-        self.assertRegex(self.messages("encode", "--binarize", write("a.png", write_png(png))), "ICC profile.*other PNG")
+        write("a.png", write_png(png))
+        self.assertRegex(self.messages("encode", "--binarize", "a.png"), "ICC profile.*other PNG")
         self.assertEqual(read_png(self.decoded(read("a.bq"), "png")).chunks, kept)
 
     def test_three_indices_of_black_and_white_make_a_pbm(self) -> None:

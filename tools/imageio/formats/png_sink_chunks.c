@@ -3,6 +3,7 @@
 #include "tools/imageio/formats/png_sink_chunks.h"
 
 #include <png.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <zlib.h>
@@ -52,6 +53,27 @@ static bool write_profile(const image_writer *writer, byte_span name, failure *w
     }
     free(rest);
     return done;
+}
+
+/* PNG has no chunk for them. ImageMagick and ExifTool read this text: a name, a size and hexadecimal lines.
+ */
+static bool write_photoshop_resources(const image_writer *writer, byte_span resources, failure *why)
+{
+    enum { HEAD_ROOM = 32, BYTES_A_LINE = 36 };
+    char *const text = allocate(3, HEAD_ROOM + resources.size, why);
+    if (text == NULL) {
+        return false;
+    }
+    size_t size = (size_t)snprintf(text, HEAD_ROOM, "\n8bim\n%8zu", resources.size);
+    for (size_t i = 0; i < resources.size; i++) {
+        size +=
+            (size_t)snprintf(text + size, 4, i % BYTES_A_LINE == 0 ? "\n%02x" : "%02x", resources.data[i]);
+    }
+    text[size++] = '\n';
+    put_chunk(writer, CHUNK_KEY("tEXt"), SPAN_WITH_ZERO("Raw profile type 8bim"),
+              (byte_span){(const uint8_t *)text, size});
+    free(text);
+    return true;
 }
 
 static bool is_utf8_beyond_ascii(byte_span text)
@@ -176,6 +198,10 @@ bool write_ancillary_chunks(image_writer *writer, chunk_place place, failure *wh
             writer->metadata.icc_profile_size != 0) {
             has.profile = true;
             if (!write_profile(writer, data, why)) {
+                return false;
+            }
+        } else if (photoshop_resources_of(item).data != NULL) {
+            if (!write_photoshop_resources(writer, photoshop_resources_of(item), why)) {
                 return false;
             }
         } else if (is_png && may_write_chunk(writer, item, &has)) {

@@ -108,6 +108,14 @@ byte_span comment_of(const metadata_item *item)
                : (byte_span){NULL, 0};
 }
 
+byte_span photoshop_resources_of(const metadata_item *item)
+{
+    static const char IN_JPEG[] = "Photoshop 3.0";
+    return item->space == SPACE_JPEG && item->key == MARKER_APP13
+               ? after_prefix(item, IN_JPEG, sizeof IN_JPEG)
+               : (byte_span){NULL, 0};
+}
+
 bool is_profile_name(const metadata_item *item)
 {
     return item->space == SPACE_PNG && item->key == CHUNK_KEY("iCCP") &&

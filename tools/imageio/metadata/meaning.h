@@ -26,11 +26,12 @@ typedef struct byte_span {
     size_t size;
 } byte_span;
 
-/* Several formats hold these three, each in a wrapping of its own. `data` is NULL if the item is something
+/* Several formats hold these, each in a wrapping of its own. `data` is NULL if the item is something
  * else. Exif is a block that starts at its "II" or "MM". */
 byte_span xmp_of(const metadata_item *item);
 byte_span exif_of(const metadata_item *item);
 byte_span comment_of(const metadata_item *item);
+byte_span photoshop_resources_of(const metadata_item *item); /* IPTC is among them */
 
 /* Whether it is an iCCP item with only the name of the page's profile. A whole chunk has a zero in it. */
 bool is_profile_name(const metadata_item *item);
