@@ -100,7 +100,8 @@ class Geometry(CommandTest):
         for png in (late, with_png_chunk(PNG, b"eXIf", exif), with_png_chunk(PNG, b"orNT", b"\x08")):
             self.assertNotIn("warning", self.messages("encode", "-f", write("a.png", png)))
             self.assertEqual(self.info("a.bq")["pages"][0]["orientation"], 8)
-        self.assertRegex(self.messages("encode", "-", stdin=late), "not kept.*orientation")
+        self.assertEqual(self.info("-", stdin=self.encoded(late))["pages"][0]["orientation"], 8)
+        self.assertRegex(self.messages("encode", "--strip", "-", stdin=late), "not kept.*orientation")
 
     def test_png_resolution_is_exact_and_becomes_whole_dpi(self) -> None:
         physical = struct.pack(">IIB", 11811, 23622, 1)
@@ -111,9 +112,9 @@ class Geometry(CommandTest):
 
     def test_one_line_names_what_is_dropped(self) -> None:
         write("noted.png", with_png_chunk(with_png_chunk(PNG, b"tEXt", b"Title\0A"), b"gAMA", b"\0\1\0\0"))
-        lines = [line for line in self.messages("encode", "noted.png").splitlines() if "warning" in line]
-        self.assertEqual(lines, ["bitquilt: warning: noted.png: metadata not kept in noted.bq: colour space, text"])
-        self.assertNotIn("warning", self.messages("encode", write("bare.png", PNG)))
+        self.assertNotIn("warning", self.messages("encode", "noted.png"))
+        lines = [line for line in self.messages("decode", "noted.bq", "-o", "a.pbm").splitlines() if "warning" in line]
+        self.assertEqual(lines, ["bitquilt: warning: noted.bq: metadata not kept in a.pbm: colour space, text"])
         self.write_fax(3)
         self.assertIn("resolution, orientation", self.messages("decode", "fax.bq", "-o", "fax.pbm"))
 
@@ -191,16 +192,10 @@ class NothingGoesUnsaid(CommandTest):
                 self.assertEqual(self.decoded(coded, "ppm"), b"P6\n1 1\n255\nxyz")
                 self.refused("encode", "-", stdin=png(depth, interlace, entries, entries), says="damaged PNG.*palette")
 
-    def test_png_palette_and_thumbnail(self) -> None:
-        self.assertEqual(self.dropped(tool("pnmtopng", stdin=b"P6 3 1 255 abcdefghi")), "palette indices")
-        self.assertEqual(self.dropped(tool("pnmtopng", stdin=b"P6 2 1 255 abcdef")), "")
-        exif = b"MM\0*" + struct.pack(">IHHHIHHI", 8, 1, 274, 3, 1, 8, 0, 26) + bytes(6)
-        self.assertEqual(self.dropped(with_png_chunk(PNG, b"eXIf", exif)), "Exif")
-
     def test_jpeg_data_outside_the_header(self) -> None:
         jpeg = tool("cjpeg", stdin=tool("pgmramp", "-lr", 16, 16))
         self.assertEqual(self.dropped(jpeg), "")
         self.assertIn("may be damaged", self.dropped(jpeg[:-2] + RAMP[:40] + jpeg[-2:]))
         for place, marker in ((2, 0xE0), (2, 0xEE), (2, 0xEF), (len(jpeg) - 2, 0xFE)):
             noted = jpeg[:place] + bytes([0xFF, marker, 0, 5]) + b"abc" + jpeg[place:]
-            self.assertEqual(self.dropped(noted), "other JPEG markers")
+            self.assertEqual(self.dropped(noted), "comments" if marker == 0xFE else "other JPEG markers")

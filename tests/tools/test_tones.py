@@ -121,7 +121,7 @@ class Inputs(CommandTest):
         self.assertIn("ICC profile", self.messages("encode", "--binarize", "-", stdin=tinted))
         write("palette.ppm", b"P6 2 1 255\n\0\0\0\xff\xff\xff")
         indexed = tool("pnmtopng", "-palette=palette.ppm", stdin=tool("ppmtoppm", stdin=synthetic()))
-        self.assertIn("ICC profile", self.messages("encode", "-", stdin=with_profile(indexed)))
+        self.assertTrue(png_profile(self.decoded(self.encoded(with_profile(indexed)), "png")) == PROFILE)
 
     def test_png_chunk_may_pass_8_megabytes(self) -> None:
         stored = b"\x78\1" + b"\0\0\0\xff\xff" * 1700000 + zlib.compress(PROFILE)[2:]
