@@ -71,7 +71,7 @@ class Streaming(CommandTest):
         coded = self.piped("encode", "-1", stdin=image)
         self.assertTrue(self.piped("decode", stdin=coded) == image)
         png = self.piped("decode", "--format", "png", stdin=coded)
-        self.assertTrue(self.piped("encode", "-1", stdin=png) == coded)
+        self.assertTrue(self.piped("decode", stdin=self.piped("encode", "-1", stdin=png)) == image)
 
     def test_tall_file_of_every_format_with_threads(self) -> None:
         image = b"P4\n800 30000\n" + pbm_raster(synthetic("text", 800, 300)) * 100

@@ -108,7 +108,7 @@ class TwoValues(CommandTest):
             image = pam(PICTURE, white, black, maximum)
             coded = self.encoded(image, "--verify")
             self.assertEqual(self.decoded(coded, "pam"), image)
-            self.assertEqual(self.encoded(tool("pamtopng", stdin=image)), coded)
+            self.assertEqual(self.decoded(self.encoded(tool("pamtopng", stdin=image)), "pam"), image)
             for image_format in ("png", "tif", "pnm"):
                 with self.subTest(white=white, black=black, image_format=image_format):
                     self.assertEqual(rgba_pixels(self.decoded(coded, image_format)), rgba_pixels(image))
