@@ -91,5 +91,6 @@ class Corruptions(CommandTest):
         write("strips.tif", tool("pnmtotiff", "-g4", stdin=small))
         tool("tiffcp", "-t", "-w", 32, "-l", 32, "-c", "lzw", "strips.tif", "strips.tif", "tiles.tif")
         images = (small, tool("pamtopam", stdin=grey), read("strips.tif"), read("tiles.tif"),
-                  tool("pnmtotiff", "-flate", stdin=grey), tool("cjpeg", "-progressive", stdin=grey))
+                  tool("pnmtotiff", "-flate", stdin=grey), tool("cjpeg", "-progressive", stdin=grey),
+                  tool("ppmtobmp", stdin=small), tool("pamtogif", stdin=small))
         self.try_all([Sample(image, ["encode", "--binarize"], None) for image in images], COUNT // 5)

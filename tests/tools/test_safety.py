@@ -155,6 +155,7 @@ class InjectedFaults(CommandTest):
     def test_every_allocation_may_fail(self) -> None:
         grey = tool("pgmramp", "-lr", 40, 30)
         images = {"png": tool("pnmtopng", "-interlace", stdin=grey), "jpg": tool("cjpeg", stdin=grey),
+                  "bmp": tool("ppmtobmp", stdin=grey), "gif": tool("pamtogif", "-interlace", "-comment=a", stdin=grey),
                   "tif": tool("pnmtotiff", stdin=PICTURE)}
         for extension, image in images.items():
             write(f"{extension}/a.{extension}", image)
