@@ -77,7 +77,9 @@ class Streaming(CommandTest):
         image = b"P4\n800 30000\n" + pbm_raster(synthetic("text", 800, 300)) * 100
         coded = self.encoded(image, "-1", "-T1")
         for image_format in ("pbm", "png", "tif"):
-            self.assertTrue(self.encoded(self.decoded(coded, image_format, "-T3"), "-1", "-T3") == coded)
+            written = self.decoded(coded, image_format, "-T3")
+            again = self.encoded(written, "-1", "-T3")
+            self.assertTrue(again == self.encoded(written, "-1", "-T1") and self.decoded(again) == image)
         self.refused("encode", "-T3", "-", "-o", "a.bq", stdin=image[:-9], says="standard input: .*truncated")
         self.refused("decode", "-T3", "-", "-o", "a.png", stdin=coded[:-9], says="standard input: .*(trunc|damaged)")
         self.refused("encode", "-T3", "-", "-o", "/dev/full", stdin=image, says="/dev/full: .*No space")

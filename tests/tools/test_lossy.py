@@ -47,7 +47,8 @@ class Lossy(CommandTest):
             write("cut.bq", whole[:end])
             left.append(errors(PAGE, self.decoded(whole[:end], "pbm", "--passes", passes)))
             self.output("decode", "-f", "--passes", passes, "cut.bq")
-            self.refused("decode", "cut.bq", "-o", "cut.pbm", says="cut.bq: truncated")
+            if end < len(whole):
+                self.refused("decode", "cut.bq", "-o", "cut.pbm", says="cut.bq: truncated")
             self.assertEqual(self.info("cut.bq")["pages"][0]["lossy"], passes < 3)
         self.assertEqual(left, sorted(set(left), reverse=True))
         self.assertEqual((len(left), left[-1]), (4, 0))

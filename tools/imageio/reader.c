@@ -189,9 +189,10 @@ page_result image_next_page(image_reader *reader, const image_page **page, failu
     clear_items(&reader->items);
     free(reader->stored_row);
     reader->stored_row = NULL;
-    reader->page = (image_page){.metadata = BQ_METADATA_INIT,
-                                .storage = {sizeof(bq_storage), reader->format->origin},
-                                .items = &reader->items};
+    reader->page =
+        (image_page){.metadata = BQ_METADATA_INIT,
+                     .storage = {.struct_size = sizeof(bq_storage), .origin = reader->format->origin},
+                     .items = &reader->items};
     const page_result result = reader->format->next_page(reader, why);
     if (result == PAGE_READY && ++reader->pages_begun > reader->options.limits.pages) {
         describe_failure(why, "more pages than the limit of %" PRIu64 " (--max-pages)",
@@ -242,6 +243,11 @@ bool image_is_lossy(const image_reader *reader)
 bool image_holds_pages(const image_reader *reader)
 {
     return reader->format->holds_pages;
+}
+
+bool image_failed_in_page(const image_reader *reader)
+{
+    return reader->format->holds_pages && !reader->is_past_pages;
 }
 
 const char *image_dropped_metadata(const image_reader *reader)

@@ -56,6 +56,9 @@ bool image_read_rows(image_reader *reader, uint8_t *rows, uint32_t count, failur
 /* Whether the format can have more than one page. */
 bool image_holds_pages(const image_reader *reader);
 
+/* Whether a failure came in a page of such a format, and not after the last. */
+bool image_failed_in_page(const image_reader *reader);
+
 /* Whether the format gives up exactness for size, so that keeping its pixels exactly takes more room. */
 bool image_is_lossy(const image_reader *reader);
 

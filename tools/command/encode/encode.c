@@ -109,7 +109,7 @@ static bool encode_pages(encoding *state)
         }
         if (result == PAGE_FAILED || !begin_page(state) || !encode_rows(state)) {
             const failure cause = task->why;
-            return number > 1 && image_holds_pages(pages->reader) && !task->output_at_fault &&
+            return number > 1 && image_failed_in_page(pages->reader) && !task->output_at_fault &&
                    FAIL(&task->why, "page %" PRIu64 ": %s", number, cause.text);
         }
     }

@@ -148,8 +148,9 @@ static void describe_chunk(const metadata_item *item, item_text *text)
 static void describe_form(const metadata_item *item, item_text *text)
 {
     static const char *const NAMES[] = {
-        NULL,   "subfile type",  "sub-image depth",     "photometric", "extra samples",
-        "bits", "palette scale", "planes in directory", "tRNS length"};
+        NULL,         "subfile type",   "sub-image depth",     "photometric", "extra samples",
+        "bits",       "palette scale",  "planes in directory", "tRNS length", "separate planes",
+        "big-endian", "untyped samples"};
     if (item->key - 1 < sizeof NAMES / sizeof NAMES[0] - 1) {
         snprintf(text->name, sizeof text->name, "%s", NAMES[item->key]);
     }

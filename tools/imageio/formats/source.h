@@ -24,6 +24,7 @@ struct image_reader {
     input_file *input;
     reading_options options;
     uint64_t pages_begun;
+    bool is_past_pages; /* a failure now concerns the file and no page */
     /* These two are reset before each next_page(), which fills them. In page.storage it sets only `repaired`,
      * the mapping, which is BQ_MAPPING_INVERTED wherever 0 is white, and what that mapping needs. */
     image_page page;

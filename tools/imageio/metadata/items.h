@@ -39,7 +39,7 @@ typedef enum form_key {
     FORM_PALETTE_SCALE = 6, /* by which TIFF's colour map is larger than a palette of 8 bits, if not by 257 */
     FORM_PLANES = 7,        /* this page and those after it, so many in all, stood behind one directory */
     FORM_ALPHA_COUNT = 8,   /* the length of a palette's tRNS chunk */
-    FORM_PLANAR = 9,        /* 1: each sample had a plane of its own, and a description relies on that */
+    FORM_PLANAR = 9,        /* 1: each sample had a plane of its own, which decides the axes of an array */
     FORM_HIGH_FIRST = 10, /* 1: the file had its high bytes first, and the bytes of a tag may rely on that */
     FORM_UNTYPED = 11     /* 1: TIFF's sample format was "undefined" */
 } form_key;

@@ -55,7 +55,10 @@ static void add_region(void *user, const bq_region *region)
 static bool encode(bq_encoder *encoder, const bq_image *image, coded_file *file, failure *why)
 {
     const uint8_t *data = NULL;
-    if (bq_encoder_encode(encoder, image, NULL, &data, &file->size) != BQ_OK) {
+    /* So that the size is that of encode, which spends a byte on the format that a file came from. */
+    const bq_storage storage = {.struct_size = sizeof storage, .origin = BQ_ORIGIN_PNM};
+    if (bq_encoder_set_storage(encoder, &storage) != BQ_OK ||
+        bq_encoder_encode(encoder, image, NULL, &data, &file->size) != BQ_OK) {
         return FAIL(why, "%s", bq_encoder_error(encoder));
     }
     file->data = allocate(1, file->size, why);

@@ -118,7 +118,7 @@ static bool note_arrangement(image_reader *reader, failure *why)
     state->has_shape |= is_described || (text != NULL && strstr((const char *)text->data, "<OME") != NULL);
     return (!is_first_plane || state->planes == 1 || !is_described ||
             add_form_item(&reader->items, FORM_PLANES, (uint32_t)state->planes, why)) &&
-           (!state->has_shape || state->page.planes == 1 ||
+           (!(state->has_shape || is_numbers(reader->page.layout)) || state->page.planes == 1 ||
             add_form_item(&reader->items, FORM_PLANAR, 1, why)) &&
            (!state->file.is_high_first || !needs_order ||
             add_form_item(&reader->items, FORM_HIGH_FIRST, 1, why));

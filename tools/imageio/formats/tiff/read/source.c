@@ -137,6 +137,7 @@ static page_result next_page(image_reader *reader, failure *why)
         return PAGE_FAILED;
     }
     if (state->directories_begun == state->tree.offsets.count && state->plane + 1 >= state->planes) {
+        reader->is_past_pages = true;
         return check_rest_of_file(reader, why) ? PAGE_NONE_LEFT : PAGE_FAILED;
     }
     return begin_page(reader, why) ? PAGE_READY : PAGE_FAILED;
