@@ -4,12 +4,14 @@ import random
 from typing import Dict, List, Set
 
 from harness import SOURCE, Argument, CommandTest, read, synthetic
-from spec_decoder.container import decode_file
+from spec_decoder.container import decode_file, read_file
 from spec_decoder.dictionary import Dictionary
 from spec_decoder.fields import FormatError, crc
+from spec_decoder.header import METHOD_BITS
 from spec_decoder.tile import Kind
 
 GOLDEN = SOURCE / "tests/codec/golden"
+VERSIONS = {1: GOLDEN, 2: GOLDEN / "version-2"}
 SMALL = GOLDEN / "small.bqd"
 DOCUMENTED_METHODS = ("level-1", "level-2", "paper", "select-greedy", "select-fast", "tree")
 INVERTED = 0x80
@@ -74,21 +76,24 @@ class FormatDocument(CommandTest):
     def compare(self, coded: bytes) -> Set[int]:
         """Returns the first bytes of the file's tiles."""
         pages = decode_file(coded, self.dictionaries)
-        options: List[Argument] = ["-D", SMALL] if coded[4:8] == read(SMALL)[5:9] else []
+        small_id = int.from_bytes(read(SMALL)[5:9], "big")
+        options: List[Argument] = ["-D", SMALL] if pages[0].header.dictionary_id == small_id else []
         self.assertEqual(b"".join(pbm(page.stages[-1]) for page in pages), self.decoded(coded, "pbm", "--binarize", *options))
         return {byte for page in pages for byte in page.first_bytes}
 
     def test_golden_files_of_every_tile_kind(self) -> None:
-        first_bytes: Set[int] = set()
-        for method in DOCUMENTED_METHODS:
-            # Grey and colour have a document of their own.
-            paths = sorted(path for path in GOLDEN.glob(f"*-{method}.bq") if not path.name.startswith("tone-"))
-            self.assertTrue(paths, method)
-            for path in paths:
-                with self.subTest(path.name):
-                    first_bytes |= self.compare(read(path))
-        self.assertEqual({byte & ~INVERTED for byte in first_bytes}, set(Kind) - {Kind.MIXED})
-        self.assertGreater(max(first_bytes), INVERTED)
+        for version, folder in VERSIONS.items():
+            first_bytes: Set[int] = set()
+            for method in DOCUMENTED_METHODS:
+                # Grey and colour have a document of their own.
+                paths = sorted(path for path in folder.glob(f"*-{method}.bq") if not path.name.startswith("layout-"))
+                self.assertTrue(paths, method)
+                for path in paths:
+                    with self.subTest(path.name, version=version):
+                        self.assertEqual(read(path)[2], version)
+                        first_bytes |= self.compare(read(path))
+            self.assertEqual({byte & ~INVERTED for byte in first_bytes}, set(Kind) - {Kind.MIXED})
+            self.assertGreater(max(first_bytes), INVERTED)
 
     def test_edges_long_runs_wide_sizes_and_pages(self) -> None:
         sizes = ((1, 1), (67, 70), (93, 49), (610, 35), (4101, 3))
@@ -109,8 +114,15 @@ class FormatDocument(CommandTest):
             expected = self.decoded(coded, "pbm", "--passes", done)
             self.assertEqual(b"".join(pbm(page.stages[done]) for page in pages), expected, done)
 
-    def test_the_golden_refined_file(self) -> None:
-        self.compare_passes(read(GOLDEN / "refined.bq"), 3)
+    def test_the_golden_refined_files(self) -> None:
+        for version, folder in VERSIONS.items():
+            with self.subTest(version=version):
+                self.compare_passes(read(folder / "refined.bq"), 3)
+
+    def test_a_lone_page_with_passes(self) -> None:
+        coded = self.encoded(frayed(57, 30, 0), "--max-flips", "0.2", "--refine", "2")
+        self.assertNotEqual(coded[3] & METHOD_BITS, 0)
+        self.compare_passes(coded, 2)
 
     def test_refinement_of_dense_flips_inverted_tiles_and_pages(self) -> None:
         pages = frayed(75, 70, 1) + frayed(57, 30, 0)
@@ -126,3 +138,10 @@ class FormatDocument(CommandTest):
         dictionary[20] ^= 1
         self.assertRaisesRegex(FormatError, "checksum", decode_file, bytes(coded), self.dictionaries)
         self.assertRaisesRegex(FormatError, "checksum", Dictionary, bytes(dictionary))
+
+    def test_every_byte_of_a_file_with_frames_is_checked(self) -> None:
+        coded = read(VERSIONS[2] / "refined.bq")
+        self.assertRaises(FormatError, read_file, coded + b"\0")
+        for position, byte in enumerate(coded):
+            self.assertRaises(FormatError, read_file, coded[:position])
+            self.assertRaises(FormatError, read_file, coded[:position] + bytes([byte ^ 1]) + coded[position + 1 :])

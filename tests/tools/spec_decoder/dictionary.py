@@ -78,6 +78,7 @@ class Dictionary:
         require(list(sections) == sorted(sections), "tags out of order")
 
         self.network = sections.get(16)
+        self.tone_priors = sections.get(20, b"")
         self.shape = Shape(*sections[1][:5])
         self.priors = sections[1][5:]
         require(len(self.priors) == FIRST_PIXEL_CONTEXT + 2 ** len(self.shape.offsets()), "wrong number of priors")

@@ -1,6 +1,6 @@
 """Numbers, varints, sections, bits and checksums: what both formats are made of."""
 
-from typing import Collection, Dict
+from typing import Collection, Dict, Iterator, Tuple
 
 
 class FormatError(Exception):
@@ -21,8 +21,8 @@ def _crc_of_byte(value: int) -> int:
 _CRC_TABLE = [_crc_of_byte(value) for value in range(256)]
 
 
-def crc(data: bytes) -> int:
-    state = 0xFFFFFFFF
+def crc(data: bytes, continued_from: int = 0) -> int:
+    state = continued_from ^ 0xFFFFFFFF
     for byte in data:
         state = state >> 8 ^ _CRC_TABLE[(state ^ byte) & 255]
     return state ^ 0xFFFFFFFF
@@ -41,6 +41,12 @@ class Fields:
         self.position += count
         return self.data[self.position - count : self.position]
 
+    def rest(self) -> bytes:
+        return self.take(self.left())
+
+    def finish(self) -> None:
+        require(self.left() == 0, "bytes left over")
+
     def number(self, size: int = 1) -> int:
         return int.from_bytes(self.take(size), "big")
 
@@ -57,14 +63,16 @@ class Fields:
     def section(self) -> bytes:
         return self.take(self.varint())
 
-    def tagged_sections(self, known: Collection[int]) -> Dict[int, bytes]:
-        """All sections up to the end."""
-        sections: Dict[int, bytes] = {}
+    def tagged_series(self, known: Collection[int]) -> Iterator[Tuple[int, bytes]]:
+        """All tags and sections up to the end."""
         while self.left():
             tag = self.varint()
             require(tag in known or tag % 2 == 0, "unknown odd tag")
-            sections[tag] = self.section()
-        return sections
+            yield tag, self.section()
+
+    def tagged_sections(self, known: Collection[int]) -> Dict[int, bytes]:
+        """The last section of each tag."""
+        return dict(self.tagged_series(known))
 
 
 class Bits:

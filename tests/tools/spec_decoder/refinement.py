@@ -118,7 +118,7 @@ def refine(lossy: List[List[int]], records: List[bytes]) -> Iterator[List[List[i
         require(len(record) <= 4 * width * height + 16, "bad pass length")
         fields = Fields(record)
         gaps = Fields(fields.section())
-        decoder = RangeDecoder(fields.take(fields.left()))
+        decoder = RangeDecoder(fields.rest())
         for place in edges:
             flipped = _window(flips, *place)
             current = _window(black, *place) ^ flipped

@@ -2,20 +2,15 @@
 
 import struct
 from itertools import accumulate, product
-from typing import List, NamedTuple, Sequence
+from typing import List, Sequence
 
+from ..samples import Samples
 from .bitmaps import Bitmaps
 from .plane import Grid, Plane
 from .predicted import read_predicted
 from .values import Reader, hashed, new_pairs, top
 
 Pixel = Sequence[int]
-
-
-class Samples(NamedTuple):
-    channels: int
-    size: int  # bytes
-    maximum: int
 
 
 def _indices(reader: Reader, width: int, height: int, channels: int) -> List[Pixel]:

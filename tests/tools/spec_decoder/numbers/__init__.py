@@ -1,0 +1,1 @@
+"""Tiles of numbers, from docs/format/numbers.md."""
