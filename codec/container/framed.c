@@ -178,7 +178,7 @@ static bq_status account_for_gap(bq_reader *reader, uint32_t next, uint64_t gap)
         return bq_lose_pages(reader, next, "damaged: no sound page header");
     }
     return gap < reader->input.position
-               ? bq_lose_bytes(reader, gap, reader->input.position, "data between pages")
+               ? bq_lose_bytes(reader, gap, reader->input.position, "metadata or other bytes between pages")
                : BQ_OK;
 }
 

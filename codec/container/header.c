@@ -289,6 +289,7 @@ static void get_samples(bq_parser *parser, bq_header *header)
     parser->failed |= !(header->page.format_version == 1 ? bq_is_tone : bq_has_samples)((bq_layout)layout) ||
                       !bq_header_set_method(header, header->page.method, (bq_layout)layout);
     header->metadata.colour_maximum = bq_get_varint(parser);
+    parser->failed |= bq_is_numbers((bq_layout)layout) && header->metadata.colour_maximum != 0;
     header->metadata.premultiplied = bq_get_varint(parser);
 }
 

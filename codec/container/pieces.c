@@ -5,7 +5,11 @@
 
 bq_status bq_keep_piece(bq_reader *reader, bq_frame frame)
 {
-    bq_piece *const piece = &reader->pieces[bq_get_number(&frame.body, 1) % BQ_PIECE_SLOTS];
+    const uint64_t slot = bq_get_number(&frame.body, 1);
+    if (frame.body.failed || slot >= BQ_PIECE_SLOTS) {
+        return BQ_OK; /* a page that names it has lost it */
+    }
+    bq_piece *const piece = &reader->pieces[slot];
     piece->offset = 0;
     bq_buffer_free(&piece->bytes);
     /* With the checksum, as room for the range decoder. */

@@ -6,6 +6,7 @@ The expected values follow tests/codec/test_numbers.c and tests/codec/support/bo
 from itertools import product
 from typing import Dict, List, Set
 
+import tiff_files
 from harness import SOURCE, CommandTest, read
 from spec_decoder.container import decode_file
 from spec_decoder.dictionary import Dictionary
@@ -132,3 +133,24 @@ class NumbersDocument(CommandTest):
         self.assertEqual([page.header.profile for page in pages], [shared] * 20)
         self.assertEqual([page.header.attachments for page in pages], [[shared, bytes([number])] for number in range(20)])
         self.assert_bi_level_pictures("book", pages)
+
+    def test_measurements_and_large_palettes(self) -> None:
+        """These take the predictors, shifts, tables and packed palettes that the golden files do not."""
+        chance = Chance(1)
+        places = list(product(range(30), range(40)))
+        ranked = [chance.bits() for _ in range(400)]
+        planes = [
+            [(x * 90000 + y * 50000 + chance.below(30000)) << 3 for y, x in places],
+            [((x > 19) * y * 10**12 + (y > 9) * x * 10**9 + (x + y) // 6 * 10**6 + chance.below(9)) << 9 for y, x in places],
+            [10**15 + chance.below(2**20) * 4 + y // 5 * 2**30 for y, x in places],
+            [ranked[chance.below(400)] for _ in places],
+        ]
+        images = [tiff_files.Page(40, 30, [plane], bits=64) for plane in planes]
+        stepped = [first + 7 * channel for first in planes[3] for channel in range(3)]
+        images.append(tiff_files.Page(40, 30, [[value % 2**64 for value in stepped]], bits=64, samples=3))
+        colours = [i * i % 65536 for i in range(768)]
+        palette = {320: tiff_files.numbers(3, *colours)}
+        images.append(tiff_files.Page(40, 30, [[x + y for y, x in places]], photometric=3, tags=palette))
+        pages = decode_file(self.encoded(tiff_files.tiff_of(*images), "-1"), self.dictionaries)
+        self.assertTrue([sum(page.stages[0], []) for page in pages] == [image.planes[0] for image in images])
+        self.assertEqual(picture([[5]], pages[-1].header.storage), [colours[5::256]])

@@ -35,6 +35,8 @@ static bool weigh_pages(job *task, candidates *all)
             all->holds_picture[i] &= image_format_holds(image_format_named(NAMES[i]), &page);
             all->holds_numbers[i] &= image_format_holds_numbers(image_format_named(NAMES[i]), &page);
         }
+        /* PBM would take any page on trust, and fail at its first shade. */
+        all->holds_numbers[PBM] &= page.layout == BQ_LAYOUT_BITS;
     }
     if (settings->page == 0 && bq_decoder_page_count(task->decoder) > 1) {
         all->holds_picture[PNG] = all->holds_numbers[PNG] = false;

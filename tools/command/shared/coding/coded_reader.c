@@ -1,6 +1,7 @@
 /* Decodes a .bq file from an input, and words what goes wrong. */
 #include "tools/command/shared/coding/coded_reader.h"
 
+#include <errno.h>
 #include <inttypes.h>
 #include <string.h>
 #include <strings.h>
@@ -43,7 +44,9 @@ static const char *advice_for(const coded_reader *reader)
         return "; --max-width, --max-height, --max-pixels and --max-pages set the limits";
     case BQ_ERROR_DAMAGED:
     case BQ_ERROR_TRUNCATED:
-        return !reader->goes_on && bq_decoder_page_count(reader->decoder) > 0
+        return !reader->goes_on &&
+                       strstr(bq_decoder_error(reader->decoder), "(page 1, tile 1 of 1)") == NULL &&
+                       (bq_decoder_page_count(reader->decoder) > 0 || reader->status == BQ_ERROR_DAMAGED)
                    ? "; decode --salvage writes what is sound"
                    : "";
     default:
@@ -175,6 +178,7 @@ bool read_page_items(const bq_page *page, item_list *items, failure *why)
     clear_items(items);
     for (uint32_t i = 0; i < page->attachment_count; i++) {
         failure cause;
+        errno = 0;
         if (is_bundle(page->attachments[i]) && !open_bundle(page->attachments[i], items, &cause)) {
             describe_failure(why, "%s (page %" PRIu32 ")", cause.text, page->index + 1);
             why->is_local = cause.is_local;
