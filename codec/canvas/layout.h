@@ -61,7 +61,8 @@ static inline uint32_t bq_row_bytes(uint32_t width)
 static inline size_t bq_layout_row_size(bq_layout layout, uint32_t width)
 {
     if (bq_has_samples(layout)) {
-        return width <= SIZE_MAX / bq_pixel_bytes(layout) ? (size_t)width * bq_pixel_bytes(layout) : 0;
+        const uint64_t size = (uint64_t)width * bq_pixel_bytes(layout);
+        return (size_t)size == size ? (size_t)size : 0;
     }
     return layout == BQ_LAYOUT_BITS ? bq_row_bytes(width) : layout == BQ_LAYOUT_BYTES ? width : 0;
 }

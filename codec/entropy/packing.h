@@ -8,7 +8,7 @@
 
 /* Codes `size` bytes that come in records of `period`. Only a decoder writes to them. False if memory runs
  * out. */
-bool bq_code_bytes(bq_bit_coder *coder, bq_buffer *model, uint8_t *bytes, size_t size, uint32_t period);
+bool bq_code_bytes(bq_bit_coder *coder, bq_buffer *memory, uint8_t *bytes, size_t size, uint32_t period);
 
 /* Adds a varint size, and the bytes in their shorter form. Only a decoder-only build lacks it. */
 void bq_put_packed(bq_buffer *out, uint8_t *bytes, uint32_t size, uint32_t period);

@@ -60,7 +60,7 @@ typedef struct bq_key_plane {
 uint64_t bq_key_residual(const bq_key_plane *plane, bq_predictor predictor, uint32_t x, uint32_t y);
 
 /* Only a decoder writes to the keys, and it ignores `predictor`. */
-bq_status bq_code_keys(bq_bit_coder *coder, bq_buffer *model, const bq_key_plane *plane,
+bq_status bq_code_keys(bq_bit_coder *coder, bq_buffer *memory, const bq_key_plane *plane,
                        bq_predictor predictor);
 
 #endif

@@ -33,10 +33,10 @@ book make_book(void)
     metadata.icc_profile_size = sizeof made.shared;
     bq_encoder *encoder = encoder_for((recipe){.method = BQ_METHOD_LEVEL_1, .tile_size = BOOK_TILE});
     assert_int_equal(bq_encoder_begin(encoder, append_to, &made.file), BQ_OK);
-    for (uint8_t i = 0; i < BOOK_PAGES; i++) {
+    for (uint32_t i = 0; i < BOOK_PAGES; i++) {
         size_t start = i > 0 ? made.file.size : BQ_SIGNATURE_BYTES;
         assert_int_equal(bq_encoder_attach(encoder, made.shared, sizeof made.shared), BQ_OK);
-        assert_int_equal(bq_encoder_attach(encoder, &i, 1), BQ_OK);
+        assert_int_equal(bq_encoder_attach(encoder, &(uint8_t){(uint8_t)i}, 1), BQ_OK);
         assert_int_equal(bq_encoder_begin_page(encoder, WIDTH, HEIGHT, BQ_LAYOUT_BITS, &metadata), BQ_OK);
         assert_int_equal(bq_encoder_write_rows(encoder, &made.pages[i]), BQ_OK);
         while (made.file.data[start + 2] != BQ_FRAME_PAGE) {

@@ -74,7 +74,7 @@ static void print_items(const page_survey *page, const item_text *items)
         char value[SHOWN_BYTES];
         const size_t length = item->length < sizeof value ? item->length : sizeof value;
         for (size_t k = 0; k < length; k++) {
-            value[k] = item->value[k] >= '\t' && item->value[k] <= '\r' ? (char)' ' : item->value[k];
+            value[k] = (char)(item->value[k] >= '\t' && item->value[k] <= '\r' ? ' ' : item->value[k]);
         }
         printf("    %s ", item->source);
         print_name(item->name);
