@@ -33,6 +33,18 @@ static bool find_index(bq_input *input, index_place *index)
     return number_at(input, index->frame, BQ_MARKER_BYTES + 1) == (BQ_FRAME_MARKER << 8 | BQ_FRAME_END);
 }
 
+/* Checksums hold only the low 32 bits of an offset. */
+static bool is_start_of_file(bq_input *input, uint32_t shift)
+{
+    for (uint64_t position = shift; position < input->source.size; position += UINT64_C(1) << 32) {
+        bq_input_seek(input, position);
+        if (bq_is_signature(bq_input_peek(input, BQ_SIGNATURE_BYTES))) {
+            return true;
+        }
+    }
+    return false;
+}
+
 void bq_seek_shift(bq_reader *reader)
 {
     bq_input *const input = &reader->input;
@@ -48,7 +60,10 @@ void bq_seek_shift(bq_reader *reader)
         if (bytes.left == covered + BQ_CHECKSUM_BYTES) {
             const uint32_t written = bq_load_be32(bytes.next + covered) ^
                                      bq_frame_checksum(bq_cpu_of(reader->options), 0, bytes.next, covered);
-            reader->shift = (int32_t)((uint32_t)index.frame - written);
+            const uint32_t shift = (uint32_t)index.frame - written;
+            /* The pages of a file that was appended must not pass for those of the first. */
+            const bool is_appended = shift != 0 && reader->framing != NULL && is_start_of_file(input, shift);
+            reader->shift = is_appended ? 0 : (int32_t)shift;
         }
     }
     bq_input_seek(input, position);

@@ -89,6 +89,9 @@ static bq_status get_past_signature(bq_reader *reader, bq_status status)
     const bq_failure cause = *reader->failure;
     const bq_framing *const stated = reader->framing;
     reader->header.page.method = 0;
+    if (status != BQ_OK) {
+        bq_seek_shift(reader);
+    }
     const bool is_found = status == BQ_OK ? is_any_page(reader) : bq_search(reader, is_any_page);
     if (is_found && reader->framing != stated) {
         return bq_lose_bytes(reader, 0, reader->input.position, "the start of the file");
@@ -115,8 +118,10 @@ bq_status bq_reader_start(bq_reader *reader)
         return bq_fail(reader->failure, BQ_ERROR_NOT_BITQUILT, "a dictionary, not a compressed image");
     }
     const bq_status status = check_signature(reader);
-    bq_input_skip(&reader->input, BQ_SIGNATURE_BYTES);
-    return blame(reader, reader->report != NULL ? get_past_signature(reader, status) : status);
+    bq_input_skip(&reader->input, status == BQ_OK ? BQ_SIGNATURE_BYTES : 0);
+    const bq_status result = reader->report != NULL ? get_past_signature(reader, status) : status;
+    reader->start = reader->input.position;
+    return blame(reader, result);
 }
 
 bq_status bq_reader_next_page(bq_reader *reader)
@@ -124,26 +129,39 @@ bq_status bq_reader_next_page(bq_reader *reader)
     return blame(reader, reader->framing->next_page(reader));
 }
 
-bq_status bq_reader_seek_page(bq_reader *reader, uint32_t index)
+static bq_status reach_wanted_page(bq_reader *reader, bool from_start)
 {
     bq_input *const input = &reader->input;
-    if (index < reader->pages_read) {
-        if (!bq_input_can_seek(input)) {
-            return bq_fail(reader->failure, BQ_ERROR_ARGUMENT, "the source cannot go back to page %" PRIu32,
-                           index + 1);
-        }
-        bq_input_seek(input, BQ_SIGNATURE_BYTES);
+    if (from_start) {
+        bq_input_seek(input, reader->start);
         reader->pages_read = 0;
         reader->is_in_page = false;
     }
-    reader->is_seeking = true;
-    reader->wanted = index;
-    if (reader->framing == &bq_framed_pages && index > reader->pages_read && bq_input_can_seek(input)) {
+    if (reader->framing == &bq_framed_pages && reader->wanted > reader->pages_read &&
+        bq_input_can_seek(input)) {
         bq_follow_index(reader);
     }
     bq_status status = BQ_OK;
-    while (status == BQ_OK && reader->pages_read <= index) {
+    while (status == BQ_OK && reader->pages_read <= reader->wanted) {
         status = reader->framing->next_page(reader);
+    }
+    return status;
+}
+
+bq_status bq_reader_seek_page(bq_reader *reader, uint32_t index)
+{
+    if (index < reader->pages_read && !bq_input_can_seek(&reader->input)) {
+        return bq_fail(reader->failure, BQ_ERROR_ARGUMENT, "the source cannot go back to page %" PRIu32,
+                       index + 1);
+    }
+    reader->is_seeking = true;
+    reader->wanted = index;
+    const int64_t shift = reader->shift;
+    bq_status status = reach_wanted_page(reader, index < reader->pages_read);
+    /* Until bytes were known to be missing, tiles were skipped by their lengths, perhaps into the wanted
+     * page. */
+    if (status == BQ_ERROR_DAMAGED && reader->shift != shift) {
+        status = reach_wanted_page(reader, true);
     }
     reader->is_seeking = false;
     return blame(reader, status);

@@ -30,6 +30,7 @@ struct bq_reader {
     const bq_dictionary *dictionary; /* the caller's, whose ID helps to find pages of version 1 */
 
     const bq_framing *framing;
+    uint64_t start;      /* of what follows the signature */
     uint32_t pages_read; /* or lost */
     uint32_t pages_known;
     bool is_seeking; /* only page `wanted` matters */

@@ -33,8 +33,8 @@ bq_status bq_lose_pages(bq_reader *reader, uint32_t next, const char *cause)
 
 bq_status bq_lose_bytes(bq_reader *reader, uint64_t from, uint64_t to, const char *what)
 {
-    bq_fail(reader->failure, BQ_ERROR_DAMAGED, "damaged: %s (%" PRIu64 " bytes at offset %" PRIu64 ")", what,
-            to - from, from);
+    bq_fail(reader->failure, BQ_ERROR_DAMAGED, "damaged: %s (%" PRIu64 " byte%s at offset %" PRIu64 ")", what,
+            to - from, to - from == 1 ? "" : "s", from);
     return tell(reader, (bq_damage){BQ_LOST_FRAMING, BQ_ERROR_DAMAGED, .page = reader->pages_read});
 }
 
@@ -71,12 +71,20 @@ bq_status bq_lose_rest(bq_reader *reader, bq_status status, const char *cause)
     return status == BQ_OK ? BQ_END : status;
 }
 
+bool bq_is_signature(bq_parser bytes)
+{
+    return bq_get_number(&bytes, 2) == BQ_MAGIC && bq_get_number(&bytes, 1) - 1 < BQ_FORMAT_VERSION;
+}
+
 bq_status bq_confirm_end(bq_reader *reader)
 {
-    if (bq_input_peek(&reader->input, 1).left == 0) {
+    const bq_parser rest = bq_input_peek(&reader->input, BQ_SIGNATURE_BYTES);
+    if (rest.left == 0) {
         return BQ_END;
     }
-    bq_fail(reader->failure, BQ_ERROR_DAMAGED, "damaged: bytes follow the end of the last page");
+    bq_fail(reader->failure, BQ_ERROR_DAMAGED,
+            "damaged: bytes follow the end of the last page, from offset %" PRIu64 "%s",
+            reader->input.position, bq_is_signature(rest) ? "; they start as another .bq file" : "");
     const bq_status status =
         tell(reader, (bq_damage){BQ_LOST_FRAMING, BQ_ERROR_DAMAGED, .page = reader->pages_read});
     return status == BQ_OK ? BQ_END : status;
@@ -162,14 +170,40 @@ bq_status bq_peek_bare_header(bq_reader *reader, uint32_t version, uint32_t inde
     return bq_take_header(reader, version, bytes);
 }
 
+/* Tries an end only where it is likely, since each try could pass by chance. */
+static bool find_earlier_end(bq_reader *reader, size_t head, size_t size, bq_parser *tile)
+{
+    const uint8_t *const bytes = bq_input_peek(&reader->input, size).next;
+    size_t zeros = size;
+    while (zeros > head && bytes[zeros - 1] == 0) {
+        zeros--;
+    }
+    for (size_t end = head + BQ_CHECKSUM_BYTES + 1; end < size && end <= zeros + BQ_CHECKSUM_BYTES; end++) {
+        if ((end >= zeros || bq_is_signature((bq_parser){bytes + end, size - end, false})) &&
+            end - head - BQ_CHECKSUM_BYTES <= bq_record_bound(&reader->header.page, 0) &&
+            bq_may_check(reader, end) &&
+            bq_peek_tile(reader, head, (uint32_t)(end - head - BQ_CHECKSUM_BYTES), 0, tile).status == BQ_OK) {
+            return true;
+        }
+    }
+    return false;
+}
+
 bq_fault bq_peek_last_tile(bq_reader *reader, size_t head, bq_parser *tile)
 {
     const size_t most = head + bq_record_bound(&reader->header.page, 0) + BQ_CHECKSUM_BYTES;
-    const size_t size = bq_input_peek(&reader->input, most).left;
+    const size_t available = bq_input_peek(&reader->input, most + BQ_SIGNATURE_BYTES).left;
+    const size_t size = available < most ? available : most;
     if (size <= head + BQ_CHECKSUM_BYTES) {
         return (bq_fault){BQ_ERROR_TRUNCATED, "truncated", 0};
     }
     bq_fault fault = bq_peek_tile(reader, head, (uint32_t)(size - head - BQ_CHECKSUM_BYTES), 0, tile);
+    bq_parser shorter;
+    if (fault.status != BQ_OK && bq_is_recovering(reader) &&
+        find_earlier_end(reader, head, available, &shorter)) {
+        *tile = shorter;
+        return BQ_NO_FAULT;
+    }
     fault.cause = "damaged or truncated: wrong checksum";
     return fault;
 }

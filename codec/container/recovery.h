@@ -22,6 +22,9 @@ bq_status bq_lose_rest(bq_reader *reader, bq_status status, const char *cause);
 /* At the end of the last page: BQ_END if nothing follows, or if that does not matter. */
 bq_status bq_confirm_end(bq_reader *reader);
 
+/* Whether the bytes start as a .bq file does. */
+bool bq_is_signature(bq_parser bytes);
+
 /* Moves ahead until `is_here` holds. False at the end of the file. */
 bool bq_search(bq_reader *reader, bool (*is_here)(bq_reader *reader));
 
@@ -41,7 +44,8 @@ bq_status bq_take_header(bq_reader *reader, uint32_t version, bq_parser bytes);
  * as for the page of that index. */
 bq_status bq_peek_bare_header(bq_reader *reader, uint32_t version, uint32_t index);
 
-/* The tile that follows such a header and ends the file. */
+/* The tile that follows such a header and ends the file. When recovering, zeros or another file may follow
+ * it. */
 bq_fault bq_peek_last_tile(bq_reader *reader, size_t head, bq_parser *tile);
 
 /* Holds the header's page to the limits, and makes it the current one. Its first record is `head` bytes

@@ -23,11 +23,6 @@ static uint32_t palette_samples(const bq_storage *storage)
     return storage->palette_size * storage->palette_channels;
 }
 
-static uint32_t palette_sample_bytes(const bq_storage *storage)
-{
-    return storage->palette_maximum > UINT8_MAX ? 2 : 1;
-}
-
 static bool settle_pair(bq_storage *storage, const bq_metadata *metadata)
 {
     if (!bq_is_tone(storage->layout)) {
@@ -71,6 +66,11 @@ static bool settle(bq_storage *storage, bq_layout layout, const bq_metadata *met
 }
 
 #if BQ_HAS_ENCODER
+static uint32_t palette_sample_bytes(const bq_storage *storage)
+{
+    return storage->palette_maximum > UINT8_MAX ? 2 : 1;
+}
+
 bq_status bq_hold_storage(bq_held_storage *held, const bq_storage *given)
 {
     const bool has_palette = given->mapping == BQ_MAPPING_PALETTE;

@@ -74,20 +74,31 @@ static bool may_be_header(bq_reader *reader)
     return is_known;
 }
 
-/* The index of the page that starts here, or UINT32_MAX. It overwrites the header. */
+static bool is_page(bq_reader *reader, uint32_t index)
+{
+    const bq_buffer *const header = &reader->header_bytes;
+    if (!bq_may_check(reader, header->size)) {
+        return false;
+    }
+    reader->page_checksum =
+        bq_bare_page_checksum(bq_cpu_of(reader->options), 1, index, header->data, header->size);
+    reader->checked_in_vain += header->size;
+    return is_vouched_for(reader);
+}
+
+/* The index of the page that starts here, or UINT32_MAX. It is 0 for the first page of an appended file too.
+ * This overwrites the header. */
 static uint32_t find_page_index(bq_reader *reader)
 {
     if (!may_be_header(reader) || bq_peek_bare_header(reader, 1, 0) != BQ_OK) {
         return UINT32_MAX;
     }
-    const bq_buffer *const header = &reader->header_bytes;
     const uint64_t most = bq_min64(reader->input.position / BQ_MIN_TILE_RECORD_BYTES, MOST_LOST_PAGES);
-    for (uint32_t index = reader->pages_read;
-         index - reader->pages_read <= most && bq_may_check(reader, header->size); index++) {
-        reader->page_checksum =
-            bq_bare_page_checksum(bq_cpu_of(reader->options), 1, index, header->data, header->size);
-        reader->checked_in_vain += header->size;
-        if (is_vouched_for(reader)) {
+    if (reader->pages_read > 0 && is_page(reader, 0)) {
+        return 0;
+    }
+    for (uint32_t index = reader->pages_read; index - reader->pages_read <= most; index++) {
+        if (is_page(reader, index)) {
             return index;
         }
     }
@@ -197,6 +208,7 @@ static bq_status read_page(bq_reader *reader)
 static bq_status search_page(bq_reader *reader, bq_status status, bool is_page_lost)
 {
     const bq_failure cause = *reader->failure;
+    const uint64_t start = reader->input.position;
     if (!bq_search(reader, bq_is_version_1_page)) {
         if (!is_page_lost && status != BQ_ERROR_TRUNCATED) {
             return bq_lose_rest(reader, status, "damaged: no later page is found");
@@ -207,11 +219,13 @@ static bq_status search_page(bq_reader *reader, bq_status status, bool is_page_l
     if (index == UINT32_MAX) {
         return bq_lose_rest(reader, BQ_ERROR_DAMAGED, "damaged: too much of it to search");
     }
+    if (index < reader->pages_read) {
+        return bq_lose_rest(reader, BQ_ERROR_DAMAGED, "damaged: another .bq file has been appended");
+    }
     status = index > reader->pages_read
                  ? bq_lose_pages(reader, index, "damaged: no sound header and first tile")
-             : is_page_lost
-                 ? bq_lose_bytes(reader, reader->input.position, reader->input.position, "data between pages")
-                 : BQ_OK;
+             : is_page_lost ? bq_lose_bytes(reader, start, reader->input.position, "data between pages")
+                            : BQ_OK;
     return status == BQ_OK ? enter_page(reader) : status;
 }
 
@@ -231,13 +245,14 @@ static bq_status next_page(bq_reader *reader)
         }
     }
     const bool follows_damage = reader->is_in_page && reader->passed.status != BQ_OK;
-    const bq_parser mode = bq_input_peek(&reader->input, 2);
+    const bq_parser mode = bq_input_peek(&reader->input, 1 + BQ_SIGNATURE_BYTES);
     if (mode.left == 0) {
         return bq_lose_rest(reader, follows_damage ? reader->passed.status : BQ_ERROR_TRUNCATED,
                             follows_damage ? reader->passed.cause : "truncated");
     }
     if (mode.next[0] == END_MARKER && reader->pages_read > 0 &&
-        (mode.left == 1 || !bq_is_recovering(reader))) {
+        (mode.left == 1 || !bq_is_recovering(reader) ||
+         bq_is_signature((bq_parser){mode.next + 1, mode.left - 1, false}))) {
         bq_input_skip(&reader->input, 1);
         return bq_confirm_end(reader);
     }

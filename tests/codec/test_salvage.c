@@ -103,7 +103,8 @@ static void bytes_may_go_missing_or_be_added(void **state)
     book original = make_book();
     uint64_t seed = 3;
     for (uint32_t turn = 0; turn < 100; turn++) {
-        const size_t at = 3 + random_below(&seed, (uint32_t)original.ends[BOOK_PAGES - 2] - 600);
+        const size_t at =
+            turn < 6 ? turn / 2 : random_below(&seed, (uint32_t)original.ends[BOOK_PAGES - 2] - 600);
         const size_t count = 1 + random_below(&seed, 512);
         const size_t removed = turn % 2 * count;
         bq_buffer file = {0};

@@ -137,7 +137,8 @@ class NothingGoesUnsaid(CommandTest):
         stack = tiff([RAMP * 16], {257: (SHORT, [256]), 270: (TEXT, b"ImageJ=1.54f\nimages=3\n\0")})
         self.refused("encode", write("a.tif", stack + RAMP * 32), says="a.tif: .*stack of 3")
         self.assertEqual(self.dropped(stack), "")
-        self.assertEqual(self.dropped(tiff([RAMP], {}) + RAMP * 400), "data outside the pages")
+        self.assertEqual(self.dropped(tiff([RAMP], {}) + RAMP * 2), "data outside the pages")
+        self.assertEqual(self.dropped(tiff([RAMP], {}) + bytes(100_000) + RAMP[:200]), "")
 
     def test_tiff_that_libtiff_would_patch_up(self) -> None:
         planes: Tags = {**RGB, 284: (SHORT, [2])}

@@ -168,6 +168,23 @@ class Chunks(CommandTest):
         self.assertRegex(self.messages("encode", "--binarize", "a.png"), "ICC profile.*other PNG")
         self.assertEqual(read_png(self.decoded(read("a.bq"), "png")).chunks, kept)
 
+    def test_a_page_of_one_shade_keeps_it_as_a_pbm(self) -> None:
+        for shade, row in ((0, b"\xff"), (255, b"\0")):
+            own = bytes([shade]) * 3
+            flat = [Png(PALETTE, 8, [[(0,)] * 8], [(b"PLTE", own + rest), PIXELS]) for rest in (b"", own, b"\xff\0\0")]
+            flat.append(Png(GREY, 8, [[(shade,)] * 8], [(b"tRNS", bytes([0, 255 - shade])), PIXELS]))
+            for png in flat:
+                self.assertEqual(self.decoded(self.encoded(write_png(png))), b"P4\n8 1\n" + row)
+                self.assertEqual(self.back(write_png(png)), png)
+            twice = Png(PALETTE, 8, [[(0,), (1,)] * 4], [(b"PLTE", own * 2), PIXELS])
+            self.assertEqual(self.decoded(self.encoded(write_png(twice)), "pbm", "--binarize"), b"P4\n8 1\n" + row)
+
+    def test_text_is_listed_in_its_own_encoding(self) -> None:
+        file = with_chunks((b"tEXt", "A\0Grüße".encode("latin-1")), (b"iTXt", "B\0\0\0\0\0Grüße".encode()), PIXELS)
+        listed = str(self.info("-", stdin=self.encoded(file)))
+        self.assertIn("A: Grüße", listed)
+        self.assertIn("B: Grüße", listed)
+
     def test_three_indices_of_black_and_white_make_a_pbm(self) -> None:
         png = Png(PALETTE, 2, [[(0,), (1,), (2,)] * 3], [(b"PLTE", bytes(3) + b"\xff" * 3 + bytes(3)), PIXELS])
         self.assertEqual(self.decoded(self.encoded(write_png(png))), b"P4\n9 1\n\xb6\x80")

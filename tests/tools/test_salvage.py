@@ -91,6 +91,39 @@ class Salvage(CommandTest):
         for lines in (listed, attempt("info", "a.bq").stdout.decode().partition("DAMAGE\n")[2].splitlines()):
             self.assertEqual([words in line for words, line in zip(expected, lines)], [True] * 4, lines)
 
+    def test_an_appended_file_lends_no_pages(self) -> None:
+        three = self.encoded(b"".join(PAGES[:-4:-1]), "-1")
+        for kept, first in ((3, three), (1, self.encoded(PAGES[19])), (2, three[: three.rindex(b"\xe0\xb9\x01") + 30])):
+            with self.subTest(kept):
+                pages, messages = self.salvaged(first + self.coded)
+                self.assertEqual([page for page in pages if page in PAGES], PAGES[::-1][:kept])
+                self.assertEqual(f"offset {len(first)}; they start as another .bq file" in messages, kept != 2)
+                self.refused("decode", "a.bq", "--page", 19, "-o", "b.pbm", says="a.bq")
+
+    def test_padding_costs_no_tile(self) -> None:
+        for count in (1, 3, 512, 100_000):
+            pages, messages = self.salvaged(self.encoded(PAGES[0]) + bytes(count))
+            self.assertEqual(pages, PAGES[:1])
+            self.assertIn("bytes follow", messages)
+
+    def test_a_missing_byte_spares_the_next_page(self) -> None:
+        small = [synthetic("photo", 40, 20, seed) for seed in range(40)]
+        coded = self.encoded(b"".join(small), "-1")
+        starts = [found.start() for found in re.finditer(b"\xe0\xb9\x01", coded)]
+        for page in range(1, 40, 3):
+            write("a.bq", coded[: starts[page] - 6] + coded[starts[page] - 5 :])
+            self.assertEqual(self.output("decode", "a.bq", "-c", "--page", page + 1), small[page])
+
+    def test_files_of_the_first_release_that_were_joined(self) -> None:
+        book, single = read(FIRST_RELEASE / "kinds-level-2.bq"), read(SOURCE / "tests/codec/golden/mask-level-2.bq")
+        for first in (book, single):
+            for rest in (book, bytes(512)):
+                write("a.bq", first + rest)
+                self.messages("decode", "--salvage", "-f", "a.bq", "-o", "a.pnm", status=1)
+                self.assertEqual(read("a.pnm"), self.decoded(first, "pnm"))
+        write("a.bq", book[:-10] + book)
+        self.assertIn("appended", self.messages("verify", "a.bq", status=1))
+
     def test_a_sound_file_is_no_failure(self) -> None:
         self.assertEqual(self.decoded(self.coded, "pbm", "--salvage"), b"".join(PAGES))
 

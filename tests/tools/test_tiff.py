@@ -105,7 +105,20 @@ class DeclaredData(TiffTest):
     def test_slack_is_no_error(self) -> None:
         writer = Writer()
         writer.chain([grey()])
-        self.assertEqual(self.copy_of(writer.finish(writer.chain([grey()])[0]) + bytes(9000)), [grey()])
+        orphaned = write("b.tif", writer.finish(writer.chain([grey()])[0]))
+        self.assertIn("data outside the pages", self.messages("encode", "--verify", orphaned))
+        self.assertEqual(pages_in(self.decoded(read("b.bq"), "tif")), [grey()])
+        self.assertEqual(self.copy_of(tiff_of(grey()) + bytes(9000)), [grey()])
+
+    def test_a_crop_leaves_overviews_out(self) -> None:
+        overview = Page(8, 6, [list(range(48))], tags={254: numbers(LONG, 1)})
+        for pages in ([grey(), overview], [replace(grey(), children=[overview])]):
+            write("a.bq", self.encoded(tiff_of(*pages)))
+            self.assertIn("overviews", self.messages("decode", "-f", "a.bq", "--crop", "9x9+20+20", "-o", "b.tif"))
+            self.assertEqual([(page.width, page.children) for page in pages_in(read("b.tif"))], [(9, [])])
+
+    def test_a_refusal_names_the_colour_space(self) -> None:
+        self.check_refused(tiff_of(replace(grey(), photometric=32803)), "raw colours")
 
     def test_pointers_are_not_left_dangling(self) -> None:
         writer = Writer()
@@ -161,7 +174,8 @@ class Limits(TiffTest):
             changes = {273: numbers(LONG, *offsets), 279: numbers(LONG, *sizes)}
             return tiff_of(replace(grey({NO_DATA: text("9")}), storage=Storage(rows=15, changes=changes)))
 
-        self.assertEqual(self.copy_of(strips((8, 0), (600, 0)))[0].planes, [grey().planes[0][:600] + [9] * 600])
+        sparse = self.decoded(self.encoded(strips((8, 0), (600, 0))), "tif")
+        self.assertEqual(pages_in(sparse)[0].planes, [grey().planes[0][:600] + [9] * 600])
         for offsets, sizes in (((8, 0), (600, 600)), ((8, 608), (600, 0)), ((8,), (600,))):
             self.check_refused(strips(offsets, sizes), "strip 1 is missing")
 

@@ -53,7 +53,7 @@ class Samples(CommandTest):
         for maximum, extension in ((255, "png"), (4095, "tif"), (1000, "pnm")):
             coded = write(f"{maximum}.bq", self.encoded(picture(3, maximum)))
             self.assertNotIn("not kept", self.messages("decode", coded))
-            self.assertEqual(self.decoded(self.encoded(read(f"{maximum}.{extension}")), "pnm"), picture(3, maximum))
+            self.assertEqual(self.decoded(self.encoded(read(f"{maximum}.{extension}")), "pam"), picture(3, maximum))
         self.assertIn("samples are scaled up", self.messages("decode", "1000.bq", "-o", "scaled.png"))
 
     def test_format_that_would_lose_samples_is_refused(self) -> None:

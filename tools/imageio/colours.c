@@ -42,6 +42,13 @@ bool colour_is_dark(const bq_metadata *metadata, uint32_t index)
     return 2 * colour_lightness(metadata, index) < LUMA_ONE * maximum * maximum;
 }
 
+bool colours_are_equal(const bq_metadata *metadata)
+{
+    return metadata->colour_channels != 0 &&
+           memcmp(metadata->colours[0], metadata->colours[1],
+                  metadata->colour_channels * sizeof metadata->colours[0][0]) == 0;
+}
+
 bool colours_are_opaque(const bq_metadata *metadata)
 {
     const rgba light = as_rgba(metadata, 0);

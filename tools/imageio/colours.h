@@ -30,6 +30,9 @@ uint64_t colour_lightness(const bq_metadata *metadata, uint32_t index);
 
 bool colour_is_dark(const bq_metadata *metadata, uint32_t index);
 
+/* As two entries of a palette may be. */
+bool colours_are_equal(const bq_metadata *metadata);
+
 /* These three take plain white and black too. */
 bool colours_are_opaque(const bq_metadata *metadata);
 bool colours_are_grey(const bq_metadata *metadata);

@@ -8,9 +8,9 @@
 typedef struct image_page {
     uint32_t width;
     uint32_t height;
-    bq_layout layout; /* never BQ_LAYOUT_BYTES */
-    size_t row_size;  /* bytes */
-    bool converted;   /* the samples are not the file's own, but made from CMYK or the like */
+    bq_layout layout;           /* never BQ_LAYOUT_BYTES */
+    size_t row_size;            /* bytes */
+    const char *converted_from; /* the file's colour space, if the samples are not its own; else NULL */
     bq_metadata metadata;
     bq_storage storage;
     const item_list *items; /* never NULL */

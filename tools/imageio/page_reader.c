@@ -106,10 +106,11 @@ static bool needs_premultiplying(const bq_metadata *metadata)
 
 static bool find_kind(page_reader *pages, const image_page *page, failure *why)
 {
-    if (page->converted) {
-        return FAIL(why, "the image is in CMYK or a similar colour space, which cannot be kept without loss; "
-                         "convert it to "
-                         "RGB, or use --binarize for black and white");
+    if (page->converted_from != NULL) {
+        return FAIL(why,
+                    "the image is in %s, which cannot be kept without loss; convert it to RGB, or use "
+                    "--binarize for black and white",
+                    page->converted_from);
     }
     if (!two_tone_begin(&pages->tones, pages->reader, page, why)) {
         return false;

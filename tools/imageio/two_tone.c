@@ -107,6 +107,18 @@ static bool find_pixels(two_tone *tones, failure *why)
     return true;
 }
 
+/* The invented pixel may have no other colour to show, or show as transparent. Readers of the picture get
+ * plain white or black for it, so that it does not keep a blank page out of any format. */
+static void invent_second_colour(bq_metadata *metadata)
+{
+    const bool is_white = colour_is_dark(metadata, 0);
+    for (uint32_t channel = 0; channel < metadata->colour_channels; channel++) {
+        const bool is_alpha =
+            has_alpha(metadata->colour_channels) && channel == metadata->colour_channels - 1;
+        metadata->colours[1][channel] = is_white || is_alpha ? (uint16_t)metadata->colour_maximum : 0;
+    }
+}
+
 /* Ties go by the samples, so that the order does not depend on which pixel comes first. */
 static bool first_is_darker(const two_tone *tones)
 {
@@ -179,6 +191,9 @@ bool two_tone_begin(two_tone *tones, image_reader *reader, const image_page *pag
         }
         if (!is_numbers(page->layout)) {
             set_colours(&tones->metadata, &tones->storage, tones->pair);
+            if (tones->flat_rows == page->height) {
+                invent_second_colour(&tones->metadata);
+            }
         }
     }
     tones->swapped = first_is_darker(tones);

@@ -45,7 +45,12 @@ static bool open_reader(decoding *state)
 static bool write_band(void *user, const bq_image *band, failure *why)
 {
     const decoding *state = user;
+    const bq_page *const page = state->reader.page;
     job_advance(state->task, state->reader.position);
+    if (is_binarized(state->task->settings, page) && colours_are_equal(page->metadata)) {
+        memset(band->pixels, 0, band->stride * band->height);
+        tidy_packed_rows(band->pixels, band->width, band->height, colour_is_dark(page->metadata, 0));
+    }
     return job_wrote(state->task, writer_write_rows(state->writer, band->pixels, band->height, why));
 }
 
@@ -59,7 +64,7 @@ static bool stand_in_up_to(decoding *state, uint64_t pages)
                              area.height,
                              BQ_LAYOUT_BITS,
                              packed_row_size(area.width),
-                             false,
+                             NULL,
                              BQ_METADATA_INIT,
                              {.struct_size = sizeof page.storage, .layout = BQ_LAYOUT_BITS},
                              &(item_list){0}};
@@ -119,6 +124,15 @@ static bool find_company(decoding *state, bool *has_company)
     return done;
 }
 
+/* The same rectangle of a reduced copy would show another place. */
+static bool is_unfit_for_crop(const decoding *state)
+{
+    enum { REDUCED = 1 };
+    const decode_settings *settings = state->task->settings;
+    return settings->crop_text != NULL && state->pages_done > 0 &&
+           (form_value(&state->items, FORM_SUBFILE_TYPE, 0) & REDUCED) != 0;
+}
+
 static bool decode_page(decoding *state)
 {
     job *task = state->task;
@@ -132,7 +146,15 @@ static bool decode_page(decoding *state)
     }
     bool has_company = false;
     rectangle area = settings->crop;
-    if (!read_items(state) || (settings->page != 0 && !find_company(state, &has_company)) ||
+    if (!read_items(state)) {
+        return false;
+    }
+    if (is_unfit_for_crop(state)) {
+        add_to_list(task->dropped, sizeof task->dropped, "thumbnails and overviews");
+        state->pages_done++;
+        return true;
+    }
+    if ((settings->page != 0 && !find_company(state, &has_company)) ||
         !coded_reader_crop(reader, &area, &task->why)) {
         return false;
     }

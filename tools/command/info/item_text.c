@@ -132,6 +132,17 @@ static void describe_text_chunk(const metadata_item *item, item_text *text)
     }
 }
 
+static void recode_latin_1(item_text *text)
+{
+    const item_text given = *text;
+    text->length = 0;
+    for (size_t i = 0; i < given.length; i++) {
+        const uint8_t code = (uint8_t)given.value[i];
+        const uint8_t pair[2] = {(uint8_t)(0xC0 | code >> 6), (uint8_t)(0x80 | (code & 0x3F))};
+        add_text(text, code < 0x80 ? &code : pair, code < 0x80 ? 1 : sizeof pair);
+    }
+}
+
 static void describe_chunk(const metadata_item *item, item_text *text)
 {
     for (size_t i = 0; i < 4; i++) {
@@ -142,6 +153,9 @@ static void describe_chunk(const metadata_item *item, item_text *text)
         describe_text_chunk(item, text);
     } else if (item->key == CHUNK_KEY("iCCP")) {
         add_text(text, item->data, strlen((const char *)item->data));
+    }
+    if (item->key != CHUNK_KEY("iTXt")) {
+        recode_latin_1(text);
     }
 }
 

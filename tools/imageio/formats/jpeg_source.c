@@ -273,7 +273,7 @@ static bool read_header(image_reader *reader)
     }
     take_metadata(reader, jpeg);
     if (jpeg->out_color_space == JCS_CMYK) {
-        reader->page.converted = true;
+        reader->page.converted_from = "CMYK";
         state->cmyk_row = allocate(jpeg->image_width, CMYK_CHANNELS, state->why);
         if (state->cmyk_row == NULL) {
             return false;

@@ -170,7 +170,7 @@ bool coded_reader_had_page(const coded_reader *reader, uint64_t wanted, failure 
 image_page stored_page(const bq_page *page, const item_list *items)
 {
     return (image_page){page->width, page->height,    page->layout,   bq_row_size(page->layout, page->width),
-                        false,       *page->metadata, *page->storage, items};
+                        NULL,        *page->metadata, *page->storage, items};
 }
 
 bool read_page_items(const bq_page *page, item_list *items, failure *why)

@@ -122,16 +122,39 @@ static bool has_plain_integers(const tiff_page *page)
     return page->bits <= 16 && (page->format == SAMPLEFORMAT_UINT || page->format == SAMPLEFORMAT_VOID);
 }
 
+static const char *colour_space_name(uint32_t photometric)
+{
+    enum { LINEAR_RAW = 34892 };
+    switch (photometric) {
+    case PHOTOMETRIC_SEPARATED:
+        return "CMYK or other inks";
+    case PHOTOMETRIC_YCBCR:
+        return "YCbCr";
+    case PHOTOMETRIC_CIELAB:
+    case PHOTOMETRIC_ICCLAB:
+    case PHOTOMETRIC_ITULAB:
+        return "Lab";
+    case PHOTOMETRIC_CFA:
+    case LINEAR_RAW:
+        return "a camera's raw colours";
+    case PHOTOMETRIC_LOGL:
+    case PHOTOMETRIC_LOGLUV:
+        return "LogLuv";
+    default:
+        return "an unknown colour space";
+    }
+}
+
 static bool describe_other_colours(image_reader *reader, failure *why)
 {
     tiff_page *page = &((tiff_state *)reader->state)->page;
     if (!has_plain_integers(page)) {
-        return FAIL(why, "signed, wide or floating-point samples in CMYK or a similar colour space are not "
-                         "supported");
+        return FAIL(why, "signed, wide or floating-point samples in %s are not supported",
+                    colour_space_name(page->photometric));
     }
     const bool is_old_jpeg = page->photometric == PHOTOMETRIC_YCBCR && page->compression == COMPRESSION_OJPEG;
     page->is_rgba = true;
-    reader->page.converted = !is_old_jpeg;
+    reader->page.converted_from = is_old_jpeg ? NULL : colour_space_name(page->photometric);
     reader->page.metadata.premultiplied = !is_old_jpeg;
     set_page_samples(reader, is_old_jpeg ? 3 : 4, UINT8_MAX, false);
     return true;

@@ -10,9 +10,6 @@
 /* Writers align their data to as much as this. */
 enum { LARGEST_PADDING = 16 };
 
-/* More slack than this, and than a third of the file, is worth a note. */
-enum { UNREMARKABLE_SLACK = 1 << 16 };
-
 static bool is_later_plane(tiff_state *state, uint64_t offset, bool *result, failure *why)
 {
     static const uint16_t TAGS[] = {TIFFTAG_IMAGEWIDTH, TIFFTAG_IMAGELENGTH, TIFFTAG_BITSPERSAMPLE,
@@ -118,11 +115,11 @@ static bool begin_page(image_reader *reader, failure *why)
 static bool check_rest_of_file(image_reader *reader, failure *why)
 {
     tiff_state *state = reader->state;
-    uint64_t slack = 0;
-    if (!check_all_taken(&state->file, &state->taken, &slack, why)) {
+    bool has_stray_data = false;
+    if (!check_all_taken(&state->file, &state->taken, &has_stray_data, why)) {
         return false;
     }
-    if (slack > UNREMARKABLE_SLACK + state->file.size / 3) {
+    if (has_stray_data) {
         note_dropped(reader, "data outside the pages");
     }
     return true;

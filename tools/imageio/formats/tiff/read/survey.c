@@ -9,6 +9,10 @@
 /* Editors leave old directories behind. Slack of this size is no sign of planes, however small those are. */
 enum { USUAL_SLACK = 1024 };
 
+/* More bytes than this in one gap, not counting zeros, are more than GDAL's notes or an old directory. Some
+ * microscopes keep their settings in such gaps. */
+enum { UNREMARKABLE_BYTES = 256 };
+
 typedef struct survey {
     tiff_file *file;
     const range_set *taken; /* NULL if only landmarks are wanted */
@@ -180,7 +184,18 @@ bool find_landmarks(tiff_file *file, range_set *landmarks, failure *why)
     return done;
 }
 
-bool check_all_taken(tiff_file *file, range_set *taken, uint64_t *slack, failure *why)
+static bool holds_data(input_file *input, uint64_t start, uint64_t end)
+{
+    uint64_t count = 0;
+    if (end > start + UNREMARKABLE_BYTES && input_seek(input, start)) {
+        for (uint64_t at = start; at < end && count <= UNREMARKABLE_BYTES; at++) {
+            count += input_byte(input) != 0;
+        }
+    }
+    return count > UNREMARKABLE_BYTES;
+}
+
+bool check_all_taken(tiff_file *file, range_set *taken, bool *has_stray_data, failure *why)
 {
     tidy_ranges(taken);
     range_set known = {0};
@@ -190,15 +205,19 @@ bool check_all_taken(tiff_file *file, range_set *taken, uint64_t *slack, failure
         done = add_range(&known, taken->ranges[i].start, taken->ranges[i].end - taken->ranges[i].start, why);
     }
     tidy_ranges(&known);
-    *slack = file->size;
+    uint64_t slack = file->size;
+    *has_stray_data = false;
     for (size_t i = 0; i < known.count; i++) {
-        *slack -= known.ranges[i].end - known.ranges[i].start;
+        slack -= known.ranges[i].end - known.ranges[i].start;
+        *has_stray_data =
+            *has_stray_data || holds_data(file->input, known.ranges[i].end,
+                                          i + 1 < known.count ? known.ranges[i + 1].start : file->size);
     }
     free(known.ranges);
     /* A description stays with a page that is taken out of a stack, so it counts only if there is room. */
     const uint64_t missing =
         walk.loose_planes > walk.free_directories ? walk.loose_planes - walk.free_directories : 0;
-    if (done && missing > 0 && *slack > USUAL_SLACK && *slack >= times(missing, walk.smallest_plane)) {
+    if (done && missing > 0 && slack > USUAL_SLACK && slack >= times(missing, walk.smallest_plane)) {
         return FAIL(why,
                     "the TIFF declares a stack of %" PRIu64 " planes, and %" PRIu64
                     " are neither pages nor right behind the first: they would be lost",

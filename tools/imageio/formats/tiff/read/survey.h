@@ -11,8 +11,8 @@
 bool find_landmarks(tiff_file *file, range_set *landmarks, failure *why);
 
 /* Fails if the file declares image data that is not in `taken`: the bytes that were read for pixels, and the
- * first byte of each directory that became a page. Otherwise gives the number of bytes that nothing accounts
- * for. */
-bool check_all_taken(tiff_file *file, range_set *taken, uint64_t *slack, failure *why);
+ * first byte of each directory that became a page. Otherwise tells whether the bytes that nothing
+ * accounts for seem to hold something. */
+bool check_all_taken(tiff_file *file, range_set *taken, bool *has_stray_data, failure *why);
 
 #endif
