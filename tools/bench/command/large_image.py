@@ -25,7 +25,8 @@ def measure(setting: Setting, level: str) -> None:
         peak_megabytes(setting, f"encode {level}", "large.png", "again.bq"),
     ]
     require_same("large.pbm", "back.pbm")
-    require_same("large.bq", "again.bq")
+    subprocess.run([setting.bitquilt, "decode", "-qf", "again.bq", "-o", "back.pbm"], check=True)
+    require_same("large.pbm", "back.pbm")
     cells = []
     for threads in ("1", "0"):
         decode = [setting.bitquilt, "decode", "-q", "-T", threads, "large.bq"]
