@@ -22,7 +22,7 @@ def tiff_of(raster: bytes, code: str) -> bytes:
 
 
 def raster_of(values: Sequence[float], code: str) -> bytes:
-    return struct.pack(f"<{len(values)}{code}", *(values if code in "fd" else map(round, values)))
+    return struct.pack(f"<{len(values)}{code}", *(values if code in "fd" else [round(value) for value in values]))
 
 
 def paint(value_at: Callable[[int, int], float]) -> List[float]:
