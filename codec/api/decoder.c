@@ -196,20 +196,18 @@ bq_status bq_decoder_crop(bq_decoder *decoder, uint32_t x, uint32_t y, uint32_t 
 
 static bq_status find_dictionary(bq_decoder *decoder, uint32_t id, const bq_dictionary **found)
 {
-    *found = decoder->reader.dictionary;
-    for (uint32_t i = 0; *found == NULL || bq_dictionary_describe(*found)->id != id; i++) {
-        *found = bq_dictionary_shipped(i);
-        if (*found == NULL && decoder->reader.dictionary == NULL) {
-            return bq_fail(&decoder->failure, BQ_ERROR_DICTIONARY, "needs dictionary %08" PRIx32 ", %s", id,
-                           i > 0 ? "which is not a shipped one" : "and none is built in");
-        }
-        if (*found == NULL) {
-            return bq_fail(&decoder->failure, BQ_ERROR_DICTIONARY,
-                           "needs dictionary %08" PRIx32 ", but the one given is %08" PRIx32, id,
-                           bq_dictionary_describe(decoder->reader.dictionary)->id);
-        }
+    *found = bq_reader_find_dictionary(&decoder->reader, id);
+    if (*found != NULL) {
+        return BQ_OK;
     }
-    return BQ_OK;
+    if (decoder->reader.dictionary == NULL) {
+        return bq_fail(&decoder->failure, BQ_ERROR_DICTIONARY, "needs dictionary %08" PRIx32 ", %s", id,
+                       bq_dictionary_shipped(0) != NULL ? "which is not a shipped one"
+                                                        : "and none is built in");
+    }
+    return bq_fail(&decoder->failure, BQ_ERROR_DICTIONARY,
+                   "needs dictionary %08" PRIx32 ", but the one given is %08" PRIx32, id,
+                   bq_dictionary_describe(decoder->reader.dictionary)->id);
 }
 
 static uint32_t thread_count(const bq_decoder *decoder)

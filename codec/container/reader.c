@@ -34,6 +34,18 @@ static bq_status blame(bq_reader *reader, bq_status status)
                                                 : status;
 }
 
+const bq_dictionary *bq_reader_find_dictionary(const bq_reader *reader, uint32_t id)
+{
+    if (reader->dictionary != NULL && bq_dictionary_describe(reader->dictionary)->id == id) {
+        return reader->dictionary;
+    }
+    const bq_dictionary *shipped = bq_dictionary_shipped(0);
+    for (uint32_t i = 1; shipped != NULL && bq_dictionary_describe(shipped)->id != id; i++) {
+        shipped = bq_dictionary_shipped(i);
+    }
+    return shipped;
+}
+
 bq_status bq_fail_at_tile(bq_failure *failure, const bq_page *page, bq_fault fault)
 {
     const uint64_t count = bq_tile_count(page);

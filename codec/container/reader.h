@@ -27,7 +27,7 @@ struct bq_reader {
     bq_failure *failure;
     bq_damage_function report; /* NULL unless the caller salvages */
     void *report_user;
-    const bq_dictionary *dictionary; /* the caller's, whose ID helps to find pages of version 1 */
+    const bq_dictionary *dictionary; /* the caller's, or NULL */
 
     const bq_framing *framing;
     uint64_t start;      /* of what follows the signature */
@@ -70,6 +70,9 @@ bq_status bq_reader_seek_page(bq_reader *reader, uint32_t index);
  * are asked for in rising order; those of each pass are numbered on from the last. With salvage, damage is no
  * failure, and goes to job->fault. */
 bq_status bq_reader_read_tile(bq_reader *reader, uint64_t record, bq_job *job);
+
+/* The caller's or a shipped one; NULL if none has that ID. */
+const bq_dictionary *bq_reader_find_dictionary(const bq_reader *reader, uint32_t id);
 
 bq_status bq_fail_at_tile(bq_failure *failure, const bq_page *page, bq_fault fault);
 

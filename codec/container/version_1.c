@@ -67,11 +67,7 @@ static bool may_be_header(bq_reader *reader)
     if (info == NULL || !info->uses_dictionary) {
         return info != NULL && method == reader->header.page.method;
     }
-    bool is_known = reader->dictionary != NULL && bq_dictionary_describe(reader->dictionary)->id == id;
-    for (uint32_t i = 0; !is_known && bq_dictionary_shipped(i) != NULL; i++) {
-        is_known = bq_dictionary_describe(bq_dictionary_shipped(i))->id == id;
-    }
-    return is_known;
+    return bq_reader_find_dictionary(reader, id) != NULL;
 }
 
 static bool is_page(bq_reader *reader, uint32_t index)

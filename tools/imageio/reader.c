@@ -1,7 +1,6 @@
 /* Picks the reader of a file's format, and shows its pages as the caller wants to see them. */
 #include "tools/imageio/reader.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -194,9 +193,7 @@ page_result image_next_page(image_reader *reader, const image_page **page, failu
                      .storage = {.struct_size = sizeof(bq_storage), .origin = reader->format->origin},
                      .items = &reader->items};
     const page_result result = reader->format->next_page(reader, why);
-    if (result == PAGE_READY && ++reader->pages_begun > reader->options.limits.pages) {
-        describe_failure(why, "more pages than the limit of %" PRIu64 " (--max-pages)",
-                         reader->options.limits.pages);
+    if (result == PAGE_READY && !check_page_count(++reader->pages_begun, reader->options.limits.pages, why)) {
         return PAGE_FAILED;
     }
     return result == PAGE_READY && !show_page(reader, why) ? PAGE_FAILED : result;

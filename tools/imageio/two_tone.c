@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "bitquilt_learn.h"
+#include "tools/imageio/streams/byte_order.h"
 #include "tools/imageio/streams/memory.h"
 #include "tools/imageio/tones.h"
 
@@ -28,13 +29,6 @@ static uint64_t rank_of_number(bq_layout layout, const uint8_t *pixel)
     return sample < BQ_SAMPLE_I8                           ? bits
            : sample >= BQ_SAMPLE_F16 && (bits & sign) != 0 ? ~bits & (sign - 1)
                                                            : bits ^ sign;
-}
-
-static void store_sample(uint8_t *pixel, size_t sample_size, size_t index, uint32_t sample)
-{
-    const uint16_t wide = (uint16_t)sample;
-    const uint8_t narrow = (uint8_t)sample;
-    memcpy(pixel + index * sample_size, sample_size == 2 ? (const void *)&wide : &narrow, sample_size);
 }
 
 static uint32_t extreme_entry(const bq_storage *storage, uint32_t taken, bool is_lightest)
@@ -62,9 +56,8 @@ static void invent_second_pixel(two_tone *tones)
     const uint32_t channels = bq_layout_channels(storage->layout);
     uint8_t *const second = tones->pair + tones->pixels.size;
     if (is_numbers(storage->layout)) {
-        const uint16_t probe = 1;
         if (memcmp(tones->pair, second, tones->pixels.size) == 0) {
-            second[*(const uint8_t *)&probe == 1 ? 0 : sample_size - 1] = 1;
+            store_number(second, sample_size, machine_is_high_first(), 1);
         }
         return;
     }
@@ -73,10 +66,11 @@ static void invent_second_pixel(two_tone *tones)
     for (uint32_t channel = 0; channel < channels; channel++) {
         const bool is_alpha = has_alpha(channels) && channel == channels - 1;
         const bool is_inverted = channel == 0 && storage->mapping == BQ_MAPPING_INVERTED;
-        store_sample(second, sample_size, channel, white != is_inverted || is_alpha ? storage->maximum : 0);
+        store_number(second + channel * sample_size, sample_size, machine_is_high_first(),
+                     white != is_inverted || is_alpha ? storage->maximum : 0);
     }
     if (storage->mapping == BQ_MAPPING_PALETTE) {
-        store_sample(second, sample_size, 0,
+        store_number(second, sample_size, machine_is_high_first(),
                      extreme_entry(storage, load_sample(tones->pair, sample_size, 0), white));
     }
 }

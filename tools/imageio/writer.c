@@ -57,8 +57,7 @@ static bq_storage whole_storage(const image_page *page)
 static bool writes_stored(const image_format *format, const image_page *page)
 {
     const bq_storage storage = whole_storage(page);
-    return has_numbers_of_its_own(page) && format->holds_stored != NULL &&
-           format->holds_stored(&storage, &page->metadata);
+    return has_numbers_of_its_own(page) && format->holds_stored != NULL && format->holds_stored(&storage);
 }
 
 static bq_layout picture_of(const image_page *page, bq_metadata *metadata)

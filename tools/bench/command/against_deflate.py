@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Callable, Dict, List, Sequence
 
 SIDE = 512
-TYPES = {"uint8": "B", "int16": "h", "int32": "i", "uint64": "Q", "float32": "f", "float64": "d"}
+TYPES = {"int16": "h", "int32": "i", "uint64": "Q", "float32": "f", "float64": "d"}
 
 
 def tiff_of(raster: bytes, code: str) -> bytes:
@@ -49,11 +49,10 @@ def main() -> None:
         "Gaussian noise": paint(lambda x, y: chance.gauss(20000, 2000)),
     }
     labels = {"a mask": paint(lambda x, y: terrain(x, y) > 2000), "24 labels": paint(lambda x, y: terrain(x, y) // 100)}
-    names = list(TYPES)[1:]
-    print(f"| | {' | '.join(names)} |\n|---|{'--:|' * len(names)}")
+    print(f"| | {' | '.join(TYPES)} |\n|---|{'--:|' * len(TYPES)}")
     for kind, values in {**measurements, **labels}.items():
         cells = []
-        for code in map(TYPES.__getitem__, names):
+        for code in TYPES.values():
             raster = raster_of(values, code)
             peer = coded_size(raster_of(values, "B"), "B") if kind in labels else len(zlib.compress(raster, 9))
             cells.append(f"{coded_size(raster, code) / peer:.2f}")

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""The time to decode the last of 10,000 pages, beside that of the first. Each is the same strip of a folder's first image."""
+"""The time to decode the last of 10,000 pages, beside that of the first. Each is the same mosaic of a folder's images."""
 
 import subprocess
 from pathlib import Path

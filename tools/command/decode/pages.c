@@ -58,6 +58,9 @@ static bool write_band(void *user, const bq_image *band, failure *why)
  */
 static bool stand_in_up_to(decoding *state, uint64_t pages)
 {
+    if (state->pages_done >= pages) {
+        return true;
+    }
     failure *const why = &state->task->why;
     const rectangle area = state->latest_area;
     const image_page page = {area.width,
@@ -68,9 +71,9 @@ static bool stand_in_up_to(decoding *state, uint64_t pages)
                              BQ_METADATA_INIT,
                              {.struct_size = sizeof page.storage, .layout = BQ_LAYOUT_BITS},
                              &(item_list){0}};
-    uint8_t *const row = state->pages_done < pages ? allocate(1, page.row_size, why) : NULL;
-    bool done = row != NULL || state->pages_done >= pages;
-    for (; row != NULL && done && state->pages_done < pages; state->pages_done++) {
+    uint8_t *const row = allocate(1, page.row_size, why);
+    bool done = row != NULL;
+    for (; done && state->pages_done < pages; state->pages_done++) {
         done = job_wrote(state->task, writer_begin_page(state->writer, &page, 0, why));
         for (uint32_t y = 0; done && y < area.height; y++) {
             memset(row, 0xF0F0 >> (8 - y % 8) & UINT8_MAX, page.row_size);

@@ -8,6 +8,7 @@
 #include <zlib.h>
 
 #include "tools/imageio/metadata/meaning.h"
+#include "tools/imageio/streams/byte_order.h"
 
 enum { TIFF_ASCII = 2, COMMENT_KEY = 0xFE, FIRST_APP_MARKER = 0xE0 };
 
@@ -44,19 +45,10 @@ static void add_text(item_text *text, const void *bytes, size_t size)
     text->length += size < room ? size : room;
 }
 
-static uint64_t high_first(const uint8_t *bytes, size_t size)
-{
-    uint64_t value = 0;
-    for (size_t i = 0; i < size; i++) {
-        value = value << 8 | bytes[i];
-    }
-    return value;
-}
-
 /* `form` is u or i for an integer, or f; in capitals, a ratio of two integers. */
 static void add_number(item_text *text, char form, const uint8_t *bytes, size_t size)
 {
-    const uint64_t bits = high_first(bytes, size);
+    const uint64_t bits = load_number(bytes, size, true);
     const uint64_t sign = UINT64_C(1) << (8 * size - 1);
     double wide = 0;
     float narrow = 0;

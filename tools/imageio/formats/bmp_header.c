@@ -62,14 +62,9 @@ bool looks_like_bmp(const uint8_t *start, size_t size)
             (size >= FILE_HEADER_SIZE + 2 && is_known_size(load_little_endian(start + FILE_HEADER_SIZE, 2))));
 }
 
-static bool read_exactly(input_file *input, void *data, size_t size, failure *why)
-{
-    return input_read(input, data, size) == size || FAIL_SHORT_READ(input, why);
-}
-
 static bool read_info(input_file *input, info_header *info, failure *why)
 {
-    if (!read_exactly(input, info->bytes, 4, why)) {
+    if (!input_read_exactly(input, info->bytes, 4, why)) {
         return false;
     }
     info->size = field(info, 0);
@@ -78,7 +73,7 @@ static bool read_info(input_file *input, info_header *info, failure *why)
                    ? FAIL(why, "a BMP of OS/2 version 2 is not supported")
                    : FAIL(why, "invalid BMP: no version has a header of %" PRIu32 " bytes", info->size);
     }
-    if (!read_exactly(input, info->bytes + 4, info->size - 4, why)) {
+    if (!input_read_exactly(input, info->bytes + 4, info->size - 4, why)) {
         return false;
     }
     if (info->size == CORE_SIZE) {
@@ -91,7 +86,7 @@ static bool read_info(input_file *input, info_header *info, failure *why)
     /* Masks that the header has no room for follow it. */
     const uint32_t compression = field(info, COMPRESSION);
     const uint32_t end = compression == BIT_FIELDS ? V2_SIZE : compression == ALPHA_BIT_FIELDS ? V3_SIZE : 0;
-    return end <= info->size || read_exactly(input, info->bytes + info->size, end - info->size, why);
+    return end <= info->size || input_read_exactly(input, info->bytes + info->size, end - info->size, why);
 }
 
 static bool take_masks(const info_header *info, bmp_header *header, failure *why)
@@ -166,7 +161,7 @@ static bool take_colour_table(image_reader *reader, const info_header *info, con
     }
     uint8_t table[4 << 8];
     uint16_t *const palette = set_palette(reader, count, 3, UINT8_MAX, why);
-    if (palette == NULL || !read_exactly(reader->input, table, count * entry_size, why)) {
+    if (palette == NULL || !input_read_exactly(reader->input, table, count * entry_size, why)) {
         return false;
     }
     for (size_t i = 0; i < count; i++) {
@@ -187,7 +182,7 @@ static bool take_profile(image_reader *reader, uint64_t start, uint32_t size, fa
     }
     uint8_t *const profile = reallocate(NULL, 1, size, why);
     input_seek(reader->input, start);
-    const bool done = profile != NULL && read_exactly(reader->input, profile, size, why) &&
+    const bool done = profile != NULL && input_read_exactly(reader->input, profile, size, why) &&
                       set_icc_profile(reader, profile, size, why);
     free(profile);
     return done;
@@ -224,8 +219,8 @@ bool read_bmp_header(image_reader *reader, bmp_header *header, failure *why)
 {
     uint8_t start[FILE_HEADER_SIZE];
     info_header info = {0};
-    if (!read_exactly(reader->input, start, sizeof start, why) || !read_info(reader->input, &info, why) ||
-        !take_pixel_format(&info, header, why)) {
+    if (!input_read_exactly(reader->input, start, sizeof start, why) ||
+        !read_info(reader->input, &info, why) || !take_pixel_format(&info, header, why)) {
         return false;
     }
     header->pixels_start = load_little_endian(start + PIXELS_START_OFFSET, 4);

@@ -3,6 +3,7 @@
 #define BITQUILT_TOOLS_BMP_HEADER_H
 
 #include "tools/imageio/formats/source.h"
+#include "tools/imageio/streams/byte_order.h"
 
 typedef struct bmp_header {
     uint32_t bits; /* of a pixel; up to 8 they are an index */
@@ -16,11 +17,7 @@ typedef struct bmp_header {
 
 static inline uint32_t load_little_endian(const uint8_t *bytes, size_t size)
 {
-    uint32_t value = 0;
-    while (size-- > 0) {
-        value = value << 8 | bytes[size];
-    }
-    return value;
+    return (uint32_t)load_number(bytes, size, false);
 }
 
 /* The mask, which is not 0, moved down to bit 0. */

@@ -49,8 +49,8 @@ static bool read_run(image_reader *reader, const uint8_t code[2], run_cursor *cu
     const size_t size = ((size_t)count * bits + 15) / 16 * 2;
     if (code[0] != 0) {
         memset(bytes, code[1], size);
-    } else if (input_read(reader->input, bytes, size) != size) {
-        return FAIL_SHORT_READ(reader->input, why);
+    } else if (!input_read_exactly(reader->input, bytes, size, why)) {
+        return false;
     }
     if (cursor->x + count > padded_width(state)) {
         return FAIL(why, "damaged BMP: a run passes the end of its row");
@@ -71,8 +71,8 @@ static bool read_runs(image_reader *reader, run_cursor *cursor, uint64_t *covere
     for (const uint32_t y = cursor->y; cursor->y == y;) {
         uint8_t code[2];
         const uint32_t x = cursor->x;
-        if (input_read(input, code, 2) != 2) {
-            return FAIL_SHORT_READ(input, why);
+        if (!input_read_exactly(input, code, 2, why)) {
+            return false;
         }
         if (code[0] != 0 || code[1] > JUMP) {
             if (!read_run(reader, code, cursor, why)) {
@@ -81,8 +81,8 @@ static bool read_runs(image_reader *reader, run_cursor *cursor, uint64_t *covere
             *covered += (cursor->x < width ? cursor->x : width) - (x < width ? x : width);
         } else if (code[1] != JUMP) {
             *cursor = (run_cursor){.y = code[1] == END_OF_ROW ? y + 1 : UINT32_MAX};
-        } else if (input_read(input, code, 2) != 2) {
-            return FAIL_SHORT_READ(input, why);
+        } else if (!input_read_exactly(input, code, 2, why)) {
+            return false;
         } else if (x + code[0] > padded_width(reader->state) || y + code[1] > reader->page.height) {
             return FAIL(why, "damaged BMP: a jump leaves the image");
         } else {
@@ -132,7 +132,7 @@ static bool fetch_row(image_reader *reader, uint32_t y, failure *why)
     bmp_state *state = reader->state;
     const size_t size = (size_t)(((uint64_t)reader->page.width * state->header.bits + 7) / 8);
     input_seek(reader->input, state->header.pixels_start + (uint64_t)y * state->stride);
-    return input_read(reader->input, state->stored, size) == size || FAIL_SHORT_READ(reader->input, why);
+    return input_read_exactly(reader->input, state->stored, size, why);
 }
 
 /* By the rules the fourth byte is unused, yet many writers put alpha there. Only all 0 or all 255 is none. */

@@ -3,6 +3,8 @@
 
 #include <string.h>
 
+#include "tools/imageio/streams/byte_order.h"
+
 enum { TAG_ORIENTATION = 274, TAG_X_RESOLUTION = 282, TAG_Y_RESOLUTION = 283, TAG_RESOLUTION_UNIT = 296 };
 enum { TYPE_SHORT = 3, TYPE_RATIONAL = 5, UNIT_INCH = 2, UNIT_CENTIMETRE = 3 };
 enum { HEADER_SIZE = 8, ENTRY_SIZE = 12, ENTRY_TYPE = 2, ENTRY_VALUE = 8 };
@@ -15,11 +17,9 @@ typedef struct exif_block {
 /* 0 outside the block. */
 static uint32_t number_at(exif_block block, uint64_t offset, size_t length)
 {
-    uint32_t value = 0;
-    for (size_t i = 0; i < length && offset + length <= block.size; i++) {
-        value = value << 8 | block.bytes[offset + (block.bytes[0] == 'M' ? i : length - 1 - i)];
-    }
-    return value;
+    return offset + length <= block.size
+               ? (uint32_t)load_number(block.bytes + offset, length, block.bytes[0] == 'M')
+               : 0;
 }
 
 static bq_ratio ratio_of_entry(exif_block block, uint64_t entry)

@@ -31,12 +31,11 @@ static bool fit_tones(bq_metadata *metadata)
     return true;
 }
 
-static bool holds_stored(const bq_storage *storage, const bq_metadata *metadata)
+static bool holds_stored(const bq_storage *storage)
 {
     const uint32_t maximum = storage->maximum;
     const bool is_grey = storage->layout == BQ_LAYOUT_GREY_8 || storage->layout == BQ_LAYOUT_GREY_16;
     const bool is_rgb = storage->layout == BQ_LAYOUT_RGB_8 || storage->layout == BQ_LAYOUT_RGB_16;
-    (void)metadata;
     if (storage->mapping == BQ_MAPPING_PALETTE) {
         return storage->layout == BQ_LAYOUT_GREY_8 && storage->palette_size <= PNG_MAX_PALETTE_LENGTH &&
                storage->palette_maximum == UINT8_MAX;

@@ -8,6 +8,7 @@
 #include "tools/imageio/formats/indices.h"
 #include "tools/imageio/formats/png_chunks.h"
 #include "tools/imageio/formats/png_source_chunks.h"
+#include "tools/imageio/streams/byte_order.h"
 #include "tools/imageio/streams/memory.h"
 
 enum { SIGNATURE_SIZE = 8 };
@@ -58,8 +59,7 @@ static void read_bytes(png_structp png, png_bytep data, size_t size)
     if (state->left == 0 && !take_ancillary_chunks(reader, &state->walk, &state->left, state->why)) {
         png_longjmp(png, 1);
     }
-    if (input_read(reader->input, data, size) != size) {
-        input_describe_shortfall(reader->input, state->why);
+    if (!input_read_exactly(reader->input, data, size, state->why)) {
         png_longjmp(png, 1);
     }
     state->left -= size;
@@ -116,8 +116,7 @@ static bool choose_samples(image_reader *reader)
 {
     const png_state *state = reader->state;
     const uint32_t depth = png_get_bit_depth(state->png, state->info);
-    const uint16_t probe = 1;
-    if (depth == 16 && *(const uint8_t *)&probe == 1) {
+    if (depth == 16 && !machine_is_high_first()) {
         png_set_swap(state->png);
     }
     if (depth > 1) {

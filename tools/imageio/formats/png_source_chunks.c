@@ -39,20 +39,20 @@ static bool read_chunk(input_file *input, const metadata_item *chunk, uint8_t *d
                        bool *is_sound, failure *why)
 {
     uint8_t piece[PEEK_SIZE];
-    if (input_read(input, data, wanted) != wanted) {
-        return FAIL_SHORT_READ(input, why);
+    if (!input_read_exactly(input, data, wanted, why)) {
+        return false;
     }
     uLong crc = crc32(crc_of_name(chunk->key), data, wanted);
     for (uint32_t left = chunk->size - wanted; left > 0;) {
         const uint32_t size = left < sizeof piece ? left : sizeof piece;
-        if (input_read(input, piece, size) != size) {
-            return FAIL_SHORT_READ(input, why);
+        if (!input_read_exactly(input, piece, size, why)) {
+            return false;
         }
         crc = crc32(crc, piece, size);
         left -= size;
     }
-    if (input_read(input, piece, CRC_SIZE) != CRC_SIZE) {
-        return FAIL_SHORT_READ(input, why);
+    if (!input_read_exactly(input, piece, CRC_SIZE, why)) {
+        return false;
     }
     *is_sound = crc == png_get_uint_32(piece);
     return true;

@@ -295,8 +295,8 @@ static bool read_plain_samples(image_reader *reader, uint8_t *row, failure *why)
 static bool read_raw_rows(image_reader *reader, uint8_t *rows, size_t size, failure *why)
 {
     const image_page *page = &reader->page;
-    if (input_read(reader->input, rows, size) != size) {
-        return FAIL_SHORT_READ(reader->input, why);
+    if (!input_read_exactly(reader->input, rows, size, why)) {
+        return false;
     }
     uint16_t largest = 0;
     if (layout_sample_size(page->layout) == 2) {

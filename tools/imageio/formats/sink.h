@@ -21,7 +21,7 @@ struct image_format {
     bool (*fit_tones)(bq_metadata *metadata);
     /* Optional. Whether it holds, as they are, the numbers of a page with a mapping or a layout of numbers.
      * The storage has their layout and maximum. */
-    bool (*holds_stored)(const bq_storage *storage, const bq_metadata *metadata);
+    bool (*holds_stored)(const bq_storage *storage);
     bool (*begin_page)(image_writer *writer, failure *why);
     bool (*write_row)(image_writer *writer, const uint8_t *row, failure *why);
     /* The rest are optional; the first is a faster way for many packed rows. */

@@ -16,6 +16,11 @@ static bool check_limit(const char *what, uint64_t value, uint64_t limit, const 
            FAIL(why, "the %s, %" PRIu64 ", is past the limit of %" PRIu64 " (%s)", what, value, limit, flag);
 }
 
+bool check_page_count(uint64_t count, uint64_t limit, failure *why)
+{
+    return count <= limit || FAIL(why, "more pages than the limit of %" PRIu64 " (--max-pages)", limit);
+}
+
 bool set_page_size(image_reader *reader, uint64_t width, uint64_t height, failure *why)
 {
     if (width == 0 || height == 0) {

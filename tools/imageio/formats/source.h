@@ -47,6 +47,8 @@ extern const source_format JPEG_SOURCE;
 extern const source_format BMP_SOURCE;
 extern const source_format GIF_SOURCE;
 
+bool check_page_count(uint64_t count, uint64_t limit, failure *why);
+
 /* Checks the size against the limits, and stores it in the page. */
 bool set_page_size(image_reader *reader, uint64_t width, uint64_t height, failure *why);
 

@@ -44,11 +44,16 @@ bool add_form_item(item_list *list, form_key key, uint32_t value, failure *why)
     return add_item(list, (metadata_item){.space = SPACE_FORM, .key = key, .type = value}, why);
 }
 
+static void free_data(const metadata_item *item)
+{
+    free((void *)(uintptr_t)item->data); /* NOLINT(performance-no-int-to-ptr): the list's own */
+}
+
 void remove_item(item_list *list, const metadata_item *item)
 {
     const size_t index = (size_t)(item - list->items);
     list->bytes -= item->size;
-    free((void *)(uintptr_t)item->data); /* NOLINT(performance-no-int-to-ptr): the list's own */
+    free_data(item);
     memmove(&list->items[index], item + 1, (--list->count - index) * sizeof *item);
 }
 
@@ -72,11 +77,6 @@ bool same_item(const metadata_item *left, const metadata_item *right)
 {
     return left->space == right->space && left->key == right->key && left->type == right->type &&
            left->size == right->size && memcmp(left->data, right->data, left->size) == 0;
-}
-
-static void free_data(const metadata_item *item)
-{
-    free((void *)(uintptr_t)item->data); /* NOLINT(performance-no-int-to-ptr): the list's own */
 }
 
 void strip_items(item_list *list)

@@ -275,6 +275,11 @@ void input_describe_shortfall(const input_file *input, failure *why)
     }
 }
 
+bool input_read_exactly(input_file *input, void *data, size_t size, failure *why)
+{
+    return input_read(input, data, size) == size || FAIL_SHORT_READ(input, why);
+}
+
 bool input_read_all(input_file *input, uint64_t limit, uint8_t **data, size_t *size, failure *why)
 {
     *data = NULL;

@@ -25,6 +25,9 @@ void input_close(input_file *input);
 /* Fewer than `size` bytes come only at the end of the input or after a failure. */
 size_t input_read(input_file *input, void *data, size_t size);
 
+/* Fails if fewer come. */
+bool input_read_exactly(input_file *input, void *data, size_t size, failure *why);
+
 /* The next byte, or -1. */
 int32_t input_byte(input_file *input);
 

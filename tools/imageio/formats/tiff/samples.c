@@ -13,12 +13,6 @@ static bool is_native(uint32_t bits)
     return bits == 8 || bits == 16 || bits == 24 || bits == 32 || bits == 64;
 }
 
-static bool machine_is_high_first(void)
-{
-    const uint16_t probe = 1;
-    return *(const uint8_t *)&probe == 0;
-}
-
 static uint64_t get_sample(const uint8_t *row, uint32_t bits, size_t index)
 {
     if (is_native(bits)) {

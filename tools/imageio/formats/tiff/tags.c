@@ -98,19 +98,3 @@ void swap_values(uint8_t *values, size_t size, uint32_t type)
         store_number(values + at, step, true, load_number(values + at, step, false));
     }
 }
-
-uint64_t load_number(const uint8_t *bytes, size_t size, bool is_high_first)
-{
-    uint64_t number = 0;
-    for (size_t i = 0; i < size; i++) {
-        number = number << 8 | bytes[is_high_first ? i : size - 1 - i];
-    }
-    return number;
-}
-
-void store_number(uint8_t *bytes, size_t size, bool is_high_first, uint64_t number)
-{
-    for (size_t i = 0; i < size; i++, number >>= 8) {
-        bytes[is_high_first ? size - 1 - i : i] = (uint8_t)number;
-    }
-}

@@ -8,6 +8,7 @@
 #include <tiff.h>
 
 #include "tools/imageio/metadata/items.h"
+#include "tools/imageio/streams/byte_order.h"
 
 /* Not every libtiff's header has these. */
 enum {
@@ -43,8 +44,5 @@ bool is_opaque(uint32_t tag, uint32_t type);
 
 /* Turns values from one byte order to the other. */
 void swap_values(uint8_t *values, size_t size, uint32_t type);
-
-uint64_t load_number(const uint8_t *bytes, size_t size, bool is_high_first);
-void store_number(uint8_t *bytes, size_t size, bool is_high_first, uint64_t number);
 
 #endif

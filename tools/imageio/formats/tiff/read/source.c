@@ -87,8 +87,7 @@ static bool count_planes(image_reader *reader, failure *why)
                     present, planes);
     }
     state->planes = are_pages ? 1 : planes;
-    return state->planes <= reader->options.limits.pages ||
-           FAIL(why, "more pages than the limit of %" PRIu64 " (--max-pages)", reader->options.limits.pages);
+    return check_page_count(state->planes, reader->options.limits.pages, why);
 }
 
 static bool begin_page(image_reader *reader, failure *why)

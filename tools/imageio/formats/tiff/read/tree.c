@@ -1,8 +1,9 @@
 /* Puts the image directories of a file in the order of their pages. */
 #include "tools/imageio/formats/tiff/read/tree.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
+
+#include "tools/imageio/formats/source.h"
 
 static const char LOOP[] = "damaged TIFF: its directories form a loop";
 
@@ -27,9 +28,8 @@ bool relies_on_byte_order(const tiff_file *file, const tiff_directory *directory
 
 static bool claim(tree_walk *walk, uint64_t offset, failure *why)
 {
-    return walk->claimed.count < walk->most_pages
-               ? add_offset(&walk->claimed, offset, why)
-               : FAIL(why, "more pages than the limit of %" PRIu64 " (--max-pages)", walk->most_pages);
+    return check_page_count(walk->claimed.count + 1, walk->most_pages, why) &&
+           add_offset(&walk->claimed, offset, why);
 }
 
 static bool read_whole(const tree_walk *walk, uint64_t offset, tiff_directory *directory, failure *why)

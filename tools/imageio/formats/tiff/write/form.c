@@ -16,9 +16,8 @@ static bool holds_palette(const bq_storage *storage)
     return is_opaque && storage->palette_size <= storage->maximum + 1;
 }
 
-bool tiff_holds_stored(const bq_storage *storage, const bq_metadata *metadata)
+bool tiff_holds_stored(const bq_storage *storage)
 {
-    (void)metadata;
     if (is_numbers(storage->layout)) {
         return storage->mapping == BQ_MAPPING_NONE || storage->mapping == BQ_MAPPING_INVERTED;
     }

@@ -21,7 +21,7 @@ typedef struct tiff_form {
 } tiff_form;
 
 /* As image_format has it. */
-bool tiff_holds_stored(const bq_storage *storage, const bq_metadata *metadata);
+bool tiff_holds_stored(const bq_storage *storage);
 
 /* Of the page in progress. */
 bool choose_form(const image_writer *writer, tiff_form *form, failure *why);
