@@ -354,6 +354,7 @@ static bq_status open_page(bq_encoder *encoder, uint32_t width, uint32_t height,
     encoder->settings = (bq_tile_settings){.method = page->method,
                                            .cpu = bq_cpu_of(&encoder->options),
                                            .heap = &encoder->heap,
+                                           .finds_shapes = encoder->options.shapes != 0,
                                            .dictionary = page->has_dictionary ? encoder->dictionary : NULL};
     encoder->page_loss = encoder->options.loss;
     encoder->threads = (uint32_t)encoder->options.threads;

@@ -9,6 +9,21 @@ void bq_workspace_free(bq_workspace *workspace)
     bq_buffer_free(&workspace->numbers);
 }
 
+void bq_forget_history(bq_history *history)
+{
+    bq_buffer_clear(&history->model);
+    bq_buffer_clear(&history->shapes);
+    bq_pool_free(&history->pool);
+    history->pool = (bq_pool){.heap = history->pool.heap};
+}
+
+void bq_history_free(bq_history *history)
+{
+    bq_forget_history(history);
+    bq_buffer_free(&history->model);
+    bq_buffer_free(&history->shapes);
+}
+
 bool bq_start_tile(bq_tile *tile, const bq_tile_settings *settings, bq_workspace *workspace,
                    const bq_image *pixels, bq_buffer *out)
 {

@@ -29,6 +29,20 @@ typedef struct bq_workspace {
     ((bq_workspace){{.heap = (on)}, {.heap = (on)}, {.heap = (on)}, {.heap = (on)}, {.heap = (on)}})
 void bq_workspace_free(bq_workspace *workspace);
 
+/* What the methods have learned from the earlier tiles of a group. The tiles that share one are coded whole,
+ * in order and one at a time, with one method and one dictionary. An empty buffer has learned nothing. */
+typedef struct bq_history {
+    bq_buffer model;  /* the probabilities or the predictor of the pixels */
+    bq_buffer shapes; /* the shapes and their statistics, which point into `pool` */
+    bq_pool pool;
+} bq_history;
+
+#define BQ_HISTORY_ON(on) ((bq_history){{.heap = (on)}, {.heap = (on)}, {.heap = (on)}})
+
+/* Makes it as new, for the next group. */
+void bq_forget_history(bq_history *history);
+void bq_history_free(bq_history *history);
+
 typedef struct bq_observer {
     bq_region_function observe; /* NULL for none */
     void *user;
@@ -44,6 +58,8 @@ typedef struct bq_tile_settings {
     uint32_t maximum;          /* of a grey or colour page's samples */
     uint64_t *counts;          /* NULL unless the learner is listening */
     const bq_storage *palette; /* for an encoder: NULL unless the samples are indices into its palette */
+    bool finds_shapes;         /* for an encoder */
+    bq_history *history;       /* NULL unless the page is one of a group */
 } bq_tile_settings;
 
 typedef struct bq_rectangle {
@@ -87,6 +103,14 @@ static inline uint32_t bq_tile_bound(bq_layout layout, uint32_t width, uint32_t 
 {
     return 1 + (bq_has_samples(layout) ? width * height * bq_pixel_bytes(layout)
                                        : bq_divide_up(width * height, 8));
+}
+
+/* The encoder has learned from a trial that the decoder never sees, so both start again. */
+static inline void bq_forget_after_raw_tile(const bq_tile *tile)
+{
+    if (tile->settings->history != NULL) {
+        bq_forget_history(tile->settings->history);
+    }
 }
 
 /* Readies a tile for encoding into `out`, with its raw size as the limit. False if memory runs out. */

@@ -28,6 +28,7 @@ typedef struct bq_options {
     uint64_t max_pages;
     uint64_t method;
     uint64_t tile_side;
+    uint64_t shapes;
     bq_loss loss;
     uint64_t passes;
     uint64_t stored_numbers;

@@ -266,6 +266,7 @@ typedef struct bq_dictionary_info {
     uint32_t paper_entries[4]; /* the same for BQ_METHOD_PAPER */
     uint32_t template_pixels;  /* size of the arithmetic coder's primed context */
     bool has_network;          /* a trained one, for level 3 */
+    uint32_t shapes;           /* average pictures of the corpus's letters, for levels 2 and 3 */
 } bq_dictionary_info;
 
 #define BQ_DEFAULT_MAX_DICTIONARY_SIZE (UINT64_C(256) << 20)
@@ -329,6 +330,7 @@ typedef enum bq_option {
     /* Encoder only. */
     BQ_OPTION_METHOD = 100,    /* a bq_method; a level's number is its method. Default: level 2. */
     BQ_OPTION_TILE_SIZE = 101, /* a power of two from 64 to 4096, or 0 (default) for the method's own */
+    BQ_OPTION_SHAPES = 102,    /* 1 (default): levels 2 and 3 look for marks that repeat; 0: they do not */
     /* Encoder only: loss, for bi-level pages. All are 0 by default, which is lossless. The encoder then holds
      * a whole page. Only pixels on an edge are flipped, and components and holes stay as they are. */
     BQ_OPTION_MAX_FLIPS = 110,     /* flip at most this share of each page's pixels; BQ_ALL_PIXELS is all */

@@ -4,6 +4,7 @@
 static bq_status read_raw(const bq_tile *tile)
 {
     const bq_canvas *const canvas = &tile->canvas;
+    bq_forget_after_raw_tile(tile);
     if (tile->size + 1 != bq_tile_bound(BQ_LAYOUT_BITS, canvas->width, canvas->height)) {
         return BQ_ERROR_DAMAGED;
     }

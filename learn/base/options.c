@@ -11,7 +11,7 @@ enum {
     LEAST_CLUSTER = BQ_SIZE_THROUGH(bql_cluster, exchange)
 };
 
-_Static_assert(BQ_ENDS_WITH(bql_count_options, network) && BQ_ENDS_WITH(bql_build_options, min_count) &&
+_Static_assert(BQ_ENDS_WITH(bql_count_options, network) && BQ_ENDS_WITH(bql_build_options, max_shapes) &&
                    BQ_ENDS_WITH(bql_cluster, exchange),
                "a struct that may grow has no padding at its end");
 

@@ -161,16 +161,26 @@ BQ_API bq_status bql_counter_add(bql_counter *counter, const bql_image_id *id, c
 
 #define BQL_DEFAULT_MAX_SIZE (UINT64_C(512) << 10)
 
+/* Told that `done` of the `total` steps of a stage, which is a short English phrase, are behind. */
+typedef void (*bql_progress_function)(void *user, const char *stage, uint64_t done, uint64_t total);
+
 /* Start from BQL_BUILD_OPTIONS_INIT or bql_build_options_init(). A field left at 0 takes its default. */
 typedef struct bql_build_options {
     uint32_t struct_size;
     uint32_t largest_patch; /* 2, 4, 8 or 16 (default); larger patches always split */
     uint64_t max_size;      /* of the dictionary, in bytes; less than bql_smallest_dictionary() is refused */
     uint64_t min_count;     /* 8x8 and 16x16 patches seen less often are left out; default 2 */
+    uint32_t no_base;       /* 1: learn from the store alone */
+    uint32_t no_shapes;     /* 1: leave shapes out */
+    const bq_dictionary
+        *base; /* whose tables, priors and network to start from; default: the nearest shipped one */
+    bql_progress_function progress; /* called on the calling thread */
+    void *user;                     /* for `progress` */
+    uint64_t max_shapes;            /* default: as many as pay and fit */
 } bql_build_options;
 
 /* clang-format off */
-#define BQL_BUILD_OPTIONS_INIT {sizeof(bql_build_options), 0, 0, 0}
+#define BQL_BUILD_OPTIONS_INIT {sizeof(bql_build_options), 0, 0, 0, 0, 0, NULL, NULL, NULL, 0}
 /* clang-format on */
 
 /* Sets *options to the defaults of BQL_BUILD_OPTIONS_INIT. In all else it is as bql_count_options_init(). */

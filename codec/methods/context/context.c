@@ -11,11 +11,14 @@ static bool start_probabilities(const bq_tile *tile, bq_pixel_model *model)
     BQ_ASSERT(bq_footprint_is_valid(&template->footprint) && template->picked_count <= BQ_MAX_PICKED);
     const size_t count = BQ_DECISION_CONTEXTS +
                          ((size_t)1 << (bq_footprint_pixels(&template->footprint) + template->picked_count));
+    bq_history *const history = template->picked_count == 0 ? tile->settings->history : NULL;
+    bq_buffer *const memory = history != NULL ? &history->model : &tile->workspace->model;
+    const bool is_carried_on = history != NULL && memory->size > 0;
     /* The 16 contexts that differ only in the pixels on the left share a cache line. */
-    bq_probability *const restrict probabilities =
-        bq_buffer_aligned(&tile->workspace->model, count * sizeof(bq_probability));
-    if (probabilities == NULL) {
-        return false;
+    bq_probability *const restrict probabilities = bq_buffer_aligned(memory, count * sizeof(bq_probability));
+    model->probabilities = probabilities;
+    if (probabilities == NULL || is_carried_on) {
+        return probabilities != NULL;
     }
     bq_probability by_prior[BQ_PRIOR_COUNT];
     bq_list_prior_probabilities(by_prior);
@@ -28,7 +31,6 @@ static bool start_probabilities(const bq_tile *tile, bq_pixel_model *model)
     for (size_t i = primed; i < count; i++) {
         probabilities[i] = bq_untrained_probability();
     }
-    model->probabilities = probabilities;
     return true;
 }
 
