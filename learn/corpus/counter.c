@@ -29,7 +29,8 @@ typedef struct count_job {
     atomic_int status; /* the first failure */
     bql_error *error;
     pthread_mutex_t mutex;
-    void *unsaved; /* a search tree of all threads' unsaved images */
+    void *unsaved;                  /* a search tree of all threads' unsaved images */
+    bql_piece_filter *saved_pieces; /* NULL if no page sample is kept */
 } count_job;
 
 struct bql_counter {
@@ -131,8 +132,10 @@ static bq_status save(bql_counter *counter)
 {
     bq_status status = bql_tally_flush(&counter->tally);
     if (status == BQ_OK) {
-        status = bql_writer_commit(&counter->writer, (bql_change){.images = counter->unsaved,
-                                                                  .image_count = counter->unsaved_count});
+        status = bql_writer_commit(&counter->writer,
+                                   (bql_change){.images = counter->unsaved,
+                                                .image_count = counter->unsaved_count,
+                                                .are_sampled = counter->job->saved_pieces != NULL});
     }
     if (status != BQ_OK) {
         return status;
@@ -210,7 +213,7 @@ static void run_thread(void *shared, uint32_t member)
     bq_status status =
         bql_writer_init(&counter.writer, job->store, job->budget.writer_blocks, &counter.error);
     if (status == BQ_OK) {
-        status = bql_tally_init(&counter.tally, &counter.writer, job->budget.tally_bytes);
+        status = bql_tally_init(&counter.tally, &counter.writer, job->budget.tally_bytes, job->saved_pieces);
     }
     while (note(&counter, status) == BQ_OK && (status = job->next(job->user, &counter)) != BQ_END) {
         if (status != BQ_OK) {
@@ -265,6 +268,25 @@ static bq_status adopt_options(bql_store *store, const bql_count_options *given,
     return bql_store_commit(store, &(bql_change){.state = &store->state}, error);
 }
 
+/* The pieces that the store has already spare it those that they crowd out. */
+static bq_status recall_pieces(count_job *job)
+{
+    bql_piece_filter *const filter = job->saved_pieces = bql_allocate(1, sizeof *filter, job->error);
+    if (filter == NULL) {
+        return BQ_ERROR_MEMORY;
+    }
+    bql_merger merger = {.words = bql_key_words(BQL_TABLE_PIECES)};
+    bq_status status = bql_merger_add_table(&merger, job->store, BQL_TABLE_PIECES, job->error);
+    while (status == BQ_OK && filter->total_cost < BQL_SAMPLE_BUDGET &&
+           (status = bql_merger_next(&merger, job->error)) == BQ_OK) {
+        if (bql_piece_place(merger.record) == 0) {
+            bql_admit_piece(filter, merger.record);
+        }
+    }
+    bql_merger_free(&merger);
+    return status == BQ_END ? BQ_OK : status;
+}
+
 bq_status bql_count_into(bql_store *store, bql_corpus_function next, void *user,
                          const bql_count_options *options, bql_error *error)
 {
@@ -276,24 +298,27 @@ bq_status bql_count_into(bql_store *store, bql_corpus_function next, void *user,
     if (status != BQ_OK) {
         return status;
     }
-    count_job job = {store,
-                     next,
-                     user,
-                     given.augment != 0,
-                     bql_plan_budget(&given),
-                     BQ_OK,
-                     error,
-                     PTHREAD_MUTEX_INITIALIZER,
-                     NULL};
+    count_job job = {.store = store,
+                     .next = next,
+                     .user = user,
+                     .augment = given.augment != 0,
+                     .budget = bql_plan_budget(&given),
+                     .status = BQ_OK,
+                     .error = error,
+                     .mutex = PTHREAD_MUTEX_INITIALIZER};
     status = bql_store_begin_adding(store, error);
     if (status == BQ_OK) {
         status = adopt_options(store, &given, error);
+    }
+    if (status == BQ_OK && !given.no_shapes) {
+        status = recall_pieces(&job);
     }
     if (status == BQ_OK) {
         bq_run_team(job.budget.threads, run_thread, &job);
         BQ_ASSERT(job.unsaved == NULL);
         status = (bq_status)atomic_load(&job.status);
     }
+    free(job.saved_pieces);
     pthread_mutex_destroy(&job.mutex);
     return bql_store_end_adding(store, status, error);
 }

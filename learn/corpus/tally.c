@@ -40,14 +40,23 @@ static bool init_table(bql_table_tally *table, uint32_t words, size_t share, bql
 
 static bool is_counted(const bql_tally *tally, bql_table table)
 {
-    return bql_state_has_table(&tally->writer->store->state, table);
+    return table == BQL_TABLE_PIECES ? tally->filter != NULL
+                                     : bql_state_has_table(&tally->writer->store->state, table);
 }
 
-bq_status bql_tally_init(bql_tally *tally, bql_writer *writer, uint64_t memory)
+bq_status bql_tally_init(bql_tally *tally, bql_writer *writer, uint64_t memory, const bql_piece_filter *saved)
 {
     *tally = (bql_tally){.writer = writer};
+    if (saved != NULL) {
+        tally->filter = bql_resize(NULL, 1, sizeof *saved, writer->error);
+        if (tally->filter == NULL) {
+            return BQ_ERROR_MEMORY;
+        }
+        *tally->filter = *saved;
+    }
     /* The spare buffer takes the share of the dense table, which has no log. */
-    uint64_t share = memory / (BQL_TABLE_COUNT - (is_counted(tally, BQL_TABLE_SAMPLES) ? 0U : 1U));
+    uint64_t share = memory / (BQL_TABLE_COUNT - (is_counted(tally, BQL_TABLE_SAMPLES) ? 0U : 1U) -
+                               (saved != NULL ? 0U : 1U));
     share = share < MIN_LOG_BYTES ? MIN_LOG_BYTES : share;
     share = share > MAX_LOG_BYTES ? MAX_LOG_BYTES : share;
     tally->dense = bql_allocate(BQL_DENSE_COUNTERS, sizeof *tally->dense, writer->error);
@@ -66,6 +75,7 @@ void bql_tally_free(bql_tally *tally)
         free(tally->tables[table].cache);
         free(tally->tables[table].log);
     }
+    free(tally->filter);
     free(tally->spare);
     free(tally->dense);
     *tally = (bql_tally){0};
@@ -133,6 +143,9 @@ bq_status bql_tally_image(bql_tally *tally, const bq_image *image, bool augment)
     bq_status status = bql_extract_records(image, augment, &sink, tally->writer->error);
     if (status == BQ_OK && is_counted(tally, BQL_TABLE_SAMPLES)) {
         status = bql_extract_samples(image, augment, &sink, tally->writer->error);
+    }
+    if (status == BQ_OK && is_counted(tally, BQL_TABLE_PIECES)) {
+        status = bql_extract_pieces(image, tally->filter, &sink);
     }
     return tally->status != BQ_OK ? tally->status : status;
 }

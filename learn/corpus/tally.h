@@ -2,6 +2,7 @@
 #ifndef BQL_TALLY_H
 #define BQL_TALLY_H
 
+#include "learn/count/pieces.h"
 #include "learn/store/writer.h"
 
 typedef struct bql_table_tally {
@@ -18,11 +19,15 @@ typedef struct bql_tally {
     bool spilled; /* since the last flush */
     uint64_t *dense;
     uint64_t *spare; /* for sorting a log */
+    /* NULL if no page sample is kept. Each thread has its own, since another's images may never be saved. */
+    bql_piece_filter *filter;
     bql_table_tally tables[BQL_TABLE_COUNT];
 } bql_tally;
 
-/* `memory` is for the caches and logs. Call bql_tally_free() whatever the result. */
-bq_status bql_tally_init(bql_tally *tally, bql_writer *writer, uint64_t memory);
+/* `memory` is for the caches and logs. `saved` has seen the store's pieces, or is NULL to keep no page
+ * sample. Call bql_tally_free() whatever the result. */
+bq_status bql_tally_init(bql_tally *tally, bql_writer *writer, uint64_t memory,
+                         const bql_piece_filter *saved);
 void bql_tally_free(bql_tally *tally);
 
 /* The image has BQ_LAYOUT_BITS. */

@@ -22,7 +22,9 @@ typedef enum bql_table {
     BQL_TABLE_DENSE = 5,
     /* A sample of level 3's decisions, counted only on request. count/sample.h defines the key. */
     BQL_TABLE_SAMPLES = 6,
-    BQL_TABLE_COUNT = 7
+    /* The page sample, which need not cover all of a store's images. count/pieces.h defines the key. */
+    BQL_TABLE_PIECES = 7,
+    BQL_TABLE_COUNT = 8
 } bql_table;
 
 enum {
@@ -35,7 +37,7 @@ enum {
 static inline uint32_t bql_key_words(bql_table table)
 {
     BQ_ASSERT(table < BQL_TABLE_COUNT);
-    static const uint8_t words[BQL_TABLE_COUNT] = {1, 4, 1, 2, 5, 1, 5};
+    static const uint8_t words[BQL_TABLE_COUNT] = {1, 4, 1, 2, 5, 1, 5, 5};
     return words[table];
 }
 

@@ -6,6 +6,7 @@
 #include "learn/count/dense.h"
 #include "learn/models/network.h"
 #include "learn/models/priors.h"
+#include "learn/pages/page_sample.h"
 
 #include <stdlib.h>
 
@@ -13,8 +14,27 @@ enum {
     /* Only a choice among several dictionaries reads the signature, so a small one goes without. */
     SIZE_WITH_SIGNATURE = 64 << 10,
     /* The paper's scheme is for comparison, and takes at most this part of what the priors leave. */
-    PAPER_SHARE = 4
+    PAPER_SHARE = 4,
+    /* Where there are shapes they save the most for their bytes, so they may take this much. */
+    SHAPES_PERCENT = 70,
+    /* From here on the shapes leave room for the network, without which level 3 loses to a shipped one. */
+    SIZE_WITH_BOTH = 2 * BQL_SIZE_WITH_NETWORK,
+    SECTION_HEADER_BYTES = 1 + BQ_MAX_VARINT_BYTES,
+    SECTION_SHAPES = 18
 };
+
+typedef struct build {
+    const bql_count_source *source;
+    const bql_build_settings *settings;
+    bql_error *error;
+    uint64_t *dense;
+    bql_plan *plan;
+    bql_page_sample sample;
+    bq_buffer shapes; /* the contents of these sections; an empty one is left out */
+    bq_buffer network;
+    bq_buffer content; /* of the section at hand */
+    bq_buffer file;
+} build;
 
 static void copy_counter(void *user, const uint64_t *key, uint64_t count)
 {
@@ -23,91 +43,150 @@ static void copy_counter(void *user, const uint64_t *key, uint64_t count)
     }
 }
 
+static bq_status read_counts(build *self)
+{
+    const bql_count_source *const source = self->source;
+    self->dense = bql_allocate(BQL_DENSE_COUNTERS, sizeof *self->dense, self->error);
+    self->plan = bql_allocate(1, sizeof *self->plan, self->error);
+    if (self->dense == NULL || self->plan == NULL) {
+        return BQ_ERROR_MEMORY;
+    }
+    if (!source->scan(source->user, BQL_TABLE_DENSE, copy_counter, self->dense)) {
+        return BQ_ERROR_IO;
+    }
+    return bql_gather_candidates(self->plan, source, self->dense, self->settings, self->error);
+}
+
+static uint64_t section_size(const bq_buffer *content)
+{
+    return content->size > 0 ? content->size + SECTION_HEADER_BYTES : 0;
+}
+
+/* What the shapes and the network have left of the size. */
+static uint64_t room_left(const build *self)
+{
+    return self->settings->max_size - section_size(&self->shapes) - section_size(&self->network);
+}
+
+static bq_status learn_shapes(build *self)
+{
+    const uint64_t max_size = bq_min64(self->settings->max_size, UINT32_MAX);
+    const uint64_t for_others = max_size >= SIZE_WITH_BOTH ? BQL_SIZE_WITH_NETWORK : BQL_SMALLEST_DICTIONARY;
+    const uint64_t room = bq_min64(max_size * SHAPES_PERCENT / 100, max_size - for_others);
+    if (!self->settings->has_shapes || self->sample.count == 0 || room <= SECTION_HEADER_BYTES) {
+        return BQ_OK;
+    }
+    /* SHAPES: return bql_write_shapes(&self->sample, room - SECTION_HEADER_BYTES, self->settings->max_shapes,
+     * &self->settings->progress, &self->shapes, self->error); */
+    return BQ_OK;
+}
+
+static bq_status learn_network(build *self)
+{
+    if (room_left(self) < BQL_SIZE_WITH_NETWORK) {
+        return BQ_OK;
+    }
+    return bql_train_network(self->source, &self->network, self->error);
+}
+
 /* Moves `content` into the file. False if either ran out of memory. */
-static bool put_section(bq_buffer *file, uint32_t tag, bq_buffer *content, bql_error *error)
+static bool put_section(build *self, uint32_t tag, bq_buffer *content)
 {
     BQ_ASSERT(content->size <= UINT32_MAX);
-    bq_put_varint(file, tag);
-    bq_put_varint(file, (uint32_t)content->size);
-    bq_put_bytes(file, content->data, content->size);
-    const bool is_whole = bql_buffer_is_whole(content, error) && bql_buffer_is_whole(file, error);
+    bq_put_varint(&self->file, tag);
+    bq_put_section(&self->file, content->data, content->size);
+    const bool is_whole =
+        bql_buffer_is_whole(content, self->error) && bql_buffer_is_whole(&self->file, self->error);
     bq_buffer_free(content);
     return is_whole;
 }
 
-/* `content` is scratch space. False if memory runs out. */
-static bool write_file(bql_plan *plan, const uint64_t *dense, uint64_t max_size, bq_buffer *network,
-                       bq_buffer *content, bq_buffer *file, bql_error *error)
+static bool write_priors(build *self, uint64_t room)
 {
-    BQ_ASSERT(network->size < max_size);
-    max_size -= network->size > 0 ? network->size + 1 + BQ_MAX_VARINT_BYTES : 0;
-    bq_put_number(file, BQ_DICTIONARY_MAGIC, 4);
-    bq_put_number(file, BQ_DICTIONARY_VERSION, 1);
-    bq_put_number(file, 0, 4);
-    const uint64_t *const pixels = dense + BQL_DENSE_PIXELS;
-    bool has_memory = bql_write_priors(pixels, max_size / 2 - BQ_DECISION_CONTEXTS, content, error) &&
-                      put_section(file, BQ_SECTION_PRIORS, content, error);
-    if (has_memory && max_size >= SIZE_WITH_SIGNATURE) {
-        has_memory = bql_write_signature(pixels, content, error) &&
-                     put_section(file, BQ_SECTION_SIGNATURE, content, error);
-    }
-    BQ_ASSERT(file->size + BQL_TABLES_OVERHEAD <= max_size);
-    const uint64_t budget = max_size - file->size - BQL_TABLES_OVERHEAD;
-    bql_choose_entries(plan, BQ_BOOK_BORDER_4,
-                       budget - bql_choose_entries(plan, BQ_BOOK_PLAIN_4, budget / PAPER_SHARE));
-    has_memory = has_memory && bql_write_small_codes(plan, content, error) &&
-                 put_section(file, BQ_SECTION_SMALL_CODES, content, error);
+    const uint64_t *const pixels = self->dense + BQL_DENSE_PIXELS;
+    return bql_write_priors(pixels, room / 2 - BQ_DECISION_CONTEXTS, &self->content, self->error) &&
+           put_section(self, BQ_SECTION_PRIORS, &self->content) &&
+           (room < SIZE_WITH_SIGNATURE || (bql_write_signature(pixels, &self->content, self->error) &&
+                                           put_section(self, BQ_SECTION_SIGNATURE, &self->content)));
+}
+
+static bool write_tables(build *self, uint64_t room)
+{
+    BQ_ASSERT(self->file.size + BQL_TABLES_OVERHEAD <= room);
+    const uint64_t budget = room - self->file.size - BQL_TABLES_OVERHEAD;
+    const uint64_t for_paper = bql_choose_entries(self->plan, BQ_BOOK_PLAIN_4, budget / PAPER_SHARE);
+    bql_choose_entries(self->plan, BQ_BOOK_BORDER_4, budget - for_paper);
+    bool has_memory = bql_write_small_codes(self->plan, &self->content, self->error) &&
+                      put_section(self, BQ_SECTION_SMALL_CODES, &self->content);
     for (bq_book book = 0; has_memory && book < BQ_BOOK_COUNT; book++) {
-        has_memory = bql_write_codebook(plan, book, content, error) &&
-                     put_section(file, BQ_SECTION_FIRST_CODEBOOK + 2 * (uint32_t)book, content, error);
-    }
-    if (has_memory && network->size > 0) {
-        has_memory = put_section(file, BQ_SECTION_NETWORK, network, error);
-    }
-    if (has_memory) {
-        bq_store_be32(file->data + BQ_DICTIONARY_ID_AT, bq_dictionary_id(file->data, file->size));
+        has_memory = bql_write_codebook(self->plan, book, &self->content, self->error) &&
+                     put_section(self, BQ_SECTION_FIRST_CODEBOOK + 2 * (uint32_t)book, &self->content);
     }
     return has_memory;
+}
+
+static void name_file(bq_buffer *file)
+{
+    bq_store_be32(file->data + BQ_DICTIONARY_ID_AT, bq_dictionary_id(file->data, file->size));
+}
+
+static bq_status write_file(build *self)
+{
+    const uint64_t room = room_left(self);
+    BQ_ASSERT(room >= BQL_SMALLEST_DICTIONARY && room <= self->settings->max_size);
+    bq_put_number(&self->file, BQ_DICTIONARY_MAGIC, 4);
+    bq_put_number(&self->file, BQ_DICTIONARY_VERSION, 1);
+    bq_put_number(&self->file, 0, 4);
+    if (!write_priors(self, room) || !write_tables(self, room) ||
+        (self->network.size > 0 && !put_section(self, BQ_SECTION_NETWORK, &self->network)) ||
+        (self->shapes.size > 0 && !put_section(self, SECTION_SHAPES, &self->shapes))) {
+        return BQ_ERROR_MEMORY;
+    }
+    name_file(&self->file);
+    return BQ_OK;
+}
+
+static bq_status read_page_sample(build *self)
+{
+    /* With neither, the dictionary is made of the counts alone. */
+    return self->settings->has_shapes || self->settings->has_base
+               ? bql_read_page_sample(self->source, &self->sample, self->error)
+               : BQ_OK;
+}
+
+static void free_build(build *self)
+{
+    for (bq_book book = 0; self->plan != NULL && book < BQ_BOOK_COUNT; book++) {
+        bq_buffer_free(&self->plan->books[book].candidates);
+    }
+    free(self->plan);
+    free(self->dense);
+    bql_free_page_sample(&self->sample);
+    bq_buffer_free(&self->shapes);
+    bq_buffer_free(&self->network);
+    bq_buffer_free(&self->content);
+    bq_buffer_free(&self->file);
 }
 
 bq_status bql_build_dictionary(const bql_count_source *source, const bql_build_settings *settings,
                                uint8_t **data, size_t *size, bql_error *error)
 {
+    static bq_status (*const stages[])(build *) = {read_counts, read_page_sample, learn_shapes, learn_network,
+                                                   write_file};
     *data = NULL;
     *size = 0;
     BQ_ASSERT(settings->max_size >= BQL_SMALLEST_DICTIONARY);
-    uint64_t *const dense = bql_allocate(BQL_DENSE_COUNTERS, sizeof *dense, error);
-    bql_plan *const plan = bql_allocate(1, sizeof *plan, error);
-    bq_status status = BQ_ERROR_MEMORY;
-    if (dense != NULL && plan != NULL) {
-        status = source->scan(source->user, BQL_TABLE_DENSE, copy_counter, dense)
-                     ? bql_gather_candidates(plan, source, dense, settings, error)
-                     : BQ_ERROR_IO;
-    }
-    bq_buffer network = {0};
-    if (status == BQ_OK && settings->max_size >= BQL_SIZE_WITH_NETWORK) {
-        status = bql_train_network(source, &network, error);
-    }
-    bq_buffer file = {0};
-    if (status == BQ_OK) {
-        bq_buffer content = {0};
-        status = write_file(plan, dense, settings->max_size, &network, &content, &file, error)
-                     ? BQ_OK
-                     : BQ_ERROR_MEMORY;
-        bq_buffer_free(&content);
+    build self = {.source = source, .settings = settings, .error = error};
+    bq_status status = BQ_OK;
+    for (size_t i = 0; status == BQ_OK && i < BQ_COUNT_OF(stages); i++) {
+        status = stages[i](&self);
     }
     if (status == BQ_OK) {
-        BQ_ASSERT(file.size <= settings->max_size);
-        *data = file.data;
-        *size = file.size;
-    } else {
-        bq_buffer_free(&file);
+        BQ_ASSERT(self.file.size <= settings->max_size);
+        *data = self.file.data;
+        *size = self.file.size;
+        self.file = (bq_buffer){0};
     }
-    for (bq_book book = 0; plan != NULL && book < BQ_BOOK_COUNT; book++) {
-        bq_buffer_free(&plan->books[book].candidates);
-    }
-    bq_buffer_free(&network);
-    free(plan);
-    free(dense);
+    free_build(&self);
     return status;
 }

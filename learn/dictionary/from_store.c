@@ -56,7 +56,12 @@ bq_status bql_build(bql_store *store, const bql_build_options *options, uint8_t 
     const bql_build_settings settings = {
         .max_size = given.max_size != 0 ? given.max_size : BQL_DEFAULT_DICTIONARY_SIZE,
         .min_count = given.min_count != 0 ? given.min_count : DEFAULT_MIN_COUNT,
-        .largest_patch = given.largest_patch != 0 ? given.largest_patch : DEFAULT_LARGEST_PATCH};
+        .largest_patch = given.largest_patch != 0 ? given.largest_patch : DEFAULT_LARGEST_PATCH,
+        .has_base = !given.no_base,
+        .base = given.base,
+        .has_shapes = !given.no_shapes,
+        .max_shapes = given.max_shapes,
+        .progress = {given.progress, given.user}};
     const uint32_t largest = settings.largest_patch;
     if (largest != 2 && largest != 4 && largest != 8 && largest != 16) {
         return BQL_FAIL(error, BQ_ERROR_ARGUMENT, "the largest patch is 2, 4, 8 or 16");

@@ -73,6 +73,8 @@ typedef struct bql_store_info {
     uint64_t file_size; /* bytes */
     uint32_t part;      /* from 0 */
     uint32_t parts;     /* 0, or the number of stores over which a cluster has spread the keys */
+    /* Images that no shapes can be learned from: those counted with `no_shapes`, or by release 1.0.0. */
+    uint64_t unsampled_images;
 } bql_store_info;
 
 /* A store that is in use is refused at once with BQ_ERROR_IO. On failure *store is NULL. */
@@ -116,8 +118,8 @@ typedef bq_status (*bql_corpus_function)(void *user, bql_counter *counter);
 
 #define BQL_DEFAULT_MEMORY (UINT64_C(1) << 30)
 
-/* Start from BQL_COUNT_OPTIONS_INIT or bql_count_options_init(). Only `augment` and `network` change the
- * counts. */
+/* Start from BQL_COUNT_OPTIONS_INIT or bql_count_options_init(). Only `augment`, `network` and `no_shapes`
+ * change what is stored. */
 typedef struct bql_count_options {
     uint32_t struct_size;
     /* At most; 0 for bq_default_threads(). Fewer are used if `memory` has less than 16 MB for each, or if the
@@ -130,10 +132,14 @@ typedef struct bql_count_options {
      * or more. It is slow, and takes up to 40 MB a thread besides `memory`. The same for all of a store's
      * images. */
     uint32_t network;
+    /* 1: keep no page sample. That is a bounded number of pieces of the images, pixel for pixel, from which
+     * bql_build() learns shapes and tunes the network. It may differ from one count to the next. */
+    uint32_t no_shapes;
+    uint32_t reserved; /* 0 */
 } bql_count_options;
 
 /* clang-format off */
-#define BQL_COUNT_OPTIONS_INIT {sizeof(bql_count_options), 1, BQL_DEFAULT_MEMORY, 0, 0}
+#define BQL_COUNT_OPTIONS_INIT {sizeof(bql_count_options), 1, BQL_DEFAULT_MEMORY, 0, 0, 0, 0}
 /* clang-format on */
 
 /* Sets *options to the defaults of BQL_COUNT_OPTIONS_INIT, for a binding that cannot use the macro.

@@ -2,6 +2,7 @@
 #ifndef BQL_SOURCE_H
 #define BQL_SOURCE_H
 
+#include "learn/base/progress.h"
 #include "learn/count/records.h"
 
 typedef void (*bql_record_function)(void *user, const uint64_t *key, uint64_t count);
@@ -18,6 +19,11 @@ typedef struct bql_build_settings {
     uint64_t max_size;      /* of the file, in bytes */
     uint64_t min_count;     /* 8x8 and 16x16 patches seen less often are pruned; 2 prunes the singletons */
     uint32_t largest_patch; /* 2, 4, 8 or 16; the Huffman tables split larger patches, flat ones too */
+    bool has_base;
+    const bq_dictionary *base; /* NULL for the nearest shipped one */
+    bool has_shapes;
+    uint64_t max_shapes; /* 0 for as many as pay and fit */
+    bql_progress progress;
 } bql_build_settings;
 
 #endif

@@ -119,7 +119,8 @@ static bq_status take_images(merge *job, size_t index)
         return status;
     }
     job->result.augmented = source->state.augmented;
-    job->result.tables = (job->result.tables & source->state.tables) | samples;
+    job->result.tables = (job->result.tables & (source->state.tables | BQL_PIECES_BIT)) | samples;
+    job->result.sampled_images += source->state.sampled_images;
     job->result.images += source->state.images;
     job->result.pixels += source->state.pixels;
     job->walk = (bql_image_walk){0};
@@ -160,7 +161,8 @@ static bq_status take_counts(merge *job)
     bql_writer writer;
     bq_status status = bql_writer_init(&writer, job->store, BQL_WRITER_BLOCKS, job->error);
     for (bql_table table = 0; status == BQ_OK && table < BQL_TABLE_COUNT; table++) {
-        if (bql_state_has_table(&job->result, table)) {
+        /* The page sample is taken from whichever sources have one. */
+        if (table == BQL_TABLE_PIECES || bql_state_has_table(&job->result, table)) {
             status = take_table(job, table, &writer);
         }
     }

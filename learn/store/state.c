@@ -21,6 +21,7 @@ static const struct {
     {"part", offsetof(bql_state, part)},
     {"parts", offsetof(bql_state, parts)},
     {"images-checksum", offsetof(bql_state, images_checksum)},
+    {"sampled-images", offsetof(bql_state, sampled_images)},
 };
 
 enum { FIELD_COUNT = sizeof FIELDS / sizeof FIELDS[0] };
@@ -52,6 +53,10 @@ int bql_state_save(const bql_transaction *transaction, const bql_state *state)
     for (size_t i = 0; code == 0 && i < FIELD_COUNT; i++) {
         uint64_t number = 0;
         memcpy(&number, (const char *)state + FIELDS[i].offset, sizeof number);
+        /* So that a store without a page sample is what release 1.0.0 wrote. The number never falls. */
+        if (number == 0 && FIELDS[i].offset == offsetof(bql_state, sampled_images)) {
+            continue;
+        }
         uint8_t value[sizeof number];
         bql_put_big(value, number);
         code = bql_put(transaction, BQL_SHELF_STATE, FIELDS[i].name, strlen(FIELDS[i].name), value,

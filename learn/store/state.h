@@ -9,7 +9,8 @@ enum {
     BQL_STORE_FORMAT = 1,
     BQL_KNOWN_TABLES = (1 << BQL_TABLE_COUNT) - 1,
     BQL_SAMPLES_BIT = 1 << BQL_TABLE_SAMPLES,
-    BQL_USUAL_TABLES = BQL_KNOWN_TABLES - BQL_SAMPLES_BIT
+    BQL_PIECES_BIT = 1 << BQL_TABLE_PIECES, /* set as soon as the table has a run */
+    BQL_USUAL_TABLES = BQL_KNOWN_TABLES - BQL_SAMPLES_BIT - BQL_PIECES_BIT
 };
 
 typedef struct bql_state {
@@ -27,6 +28,7 @@ typedef struct bql_state {
     uint64_t cluster;         /* a number that the parts of one cluster's store share */
     uint64_t part;
     uint64_t parts;
+    uint64_t sampled_images; /* those whose pieces were offered to the page sample */
 } bql_state;
 
 /* A later format is MDB_VERSION_MISMATCH. */

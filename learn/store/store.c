@@ -63,7 +63,8 @@ const bql_store_info *bql_store_describe(bql_store *store)
                                    .pixels = state->pixels,
                                    .file_size = bql_database_size(&store->database),
                                    .part = (uint32_t)state->part,
-                                   .parts = (uint32_t)state->parts};
+                                   .parts = (uint32_t)state->parts,
+                                   .unsampled_images = state->images - state->sampled_images};
     return &store->info;
 }
 
@@ -80,10 +81,12 @@ static int apply_change(const bql_transaction *transaction, void *user)
     }
     for (size_t i = 0; code == 0 && change->added != NULL && i < change->added->count; i++) {
         code = bql_run_enlist(transaction, &change->added->runs[i]);
+        state.tables |= change->added->runs[i].table == BQL_TABLE_PIECES ? BQL_PIECES_BIT : 0;
     }
     for (size_t i = 0; code == 0 && i < change->image_count; i++) {
         code = bql_image_put(transaction, change->images[i], 0);
         state.images++;
+        state.sampled_images += change->are_sampled;
         state.images_checksum += bql_image_checksum(change->images[i], 0);
         state.pixels += change->images[i]->pixels;
     }

@@ -30,6 +30,7 @@ typedef struct bql_change {
     const bql_run_list *removed;
     bql_image_entry *const *images; /* they add to the totals */
     size_t image_count;
+    bool are_sampled;       /* the images' pieces were offered to the page sample */
     const bql_state *state; /* replaces the stored one */
 } bql_change;
 

@@ -89,7 +89,7 @@ bql_store *open_store(const char *folder, bql_store_mode mode)
 bql_store *counted_store(const char *folder, corpus images, uint32_t threads, uint64_t memory)
 {
     bql_store *const store = open_store(folder, BQL_STORE_WRITE);
-    const bql_count_options options = {sizeof options, threads, memory, false, false};
+    const bql_count_options options = {.struct_size = sizeof options, .threads = threads, .memory = memory};
     assert_int_equal(bql_count(store, next_seeded_image, &images, &options, NULL), BQ_OK);
     return store;
 }
@@ -180,7 +180,7 @@ static bool hash_record(void *user, const uint64_t *key, uint64_t count)
 uint64_t fingerprint(bql_store *store)
 {
     table_hash hash = {0, 0};
-    for (bql_table table = 0; table < BQL_TABLE_COUNT; table++) {
+    for (bql_table table = 0; table < BQL_TABLE_PIECES; table++) {
         hash.words = bql_key_words(table);
         assert_int_equal(bql_scan_table(store, table, hash_record, &hash, NULL), BQ_OK);
     }

@@ -47,7 +47,7 @@ bql_store *counted_store(const char *folder, corpus images, uint32_t threads, ui
 /* The store's plain counts of all four sizes are those that pixel-by-pixel counting gives. */
 void assert_exact_counts(bql_store *store, corpus images);
 
-/* A hash of the totals in all tables. */
+/* A hash of the totals in all tables but the page sample, whose surplus depends on the images' order. */
 uint64_t fingerprint(bql_store *store);
 
 typedef struct built {

@@ -48,7 +48,8 @@ static void *run_node(void *user)
     node *const self = user;
     const bql_cluster cluster = {sizeof cluster, self->rank, self->ranks, self, exchange};
     corpus images = {.first = self->rank, .end = self->images, .side = SIDE, .step = self->ranks};
-    const bql_count_options options = {sizeof options, 1, MEMORY, self->augment, false};
+    const bql_count_options options = {
+        .struct_size = sizeof options, .threads = 1, .memory = MEMORY, .augment = self->augment};
     bql_store *part = NULL;
     self->status = open_part(self->rank, self->builds ? BQL_STORE_READ : BQL_STORE_WRITE, &part);
     if (self->status == BQ_OK) {

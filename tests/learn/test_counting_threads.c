@@ -31,7 +31,7 @@ static built learn(uint32_t threads, uint32_t threads_granted)
     requested = 0;
     granted = threads_granted;
     corpus images = IMAGES;
-    const bql_count_options counting = {sizeof counting, threads, MEMORY, false, false};
+    const bql_count_options counting = {.struct_size = sizeof counting, .threads = threads, .memory = MEMORY};
     const bql_build_options building = {.struct_size = sizeof building, .max_size = SIZE};
     built result = {NULL, 0};
     bql_store *store = NULL;

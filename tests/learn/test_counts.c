@@ -63,7 +63,7 @@ static void a_failed_count_leaves_whole_images_and_carries_on(void **state)
     corpus failing = IMAGES;
     failing.fails_at = 41;
     bql_error error;
-    const bql_count_options options = {sizeof options, 1, TINY, false, false};
+    const bql_count_options options = {.struct_size = sizeof options, .threads = 1, .memory = TINY};
     assert_int_equal(bql_count(store, next_seeded_image, &failing, &options, &error), BQ_ERROR_IO);
     assert_says(&error, "cannot read the corpus");
     const uint32_t saved = (uint32_t)bql_store_describe(store)->images;
@@ -81,7 +81,8 @@ static void augmentation_spares_the_plain_counts_and_cannot_be_mixed(void **stat
     corpus images = {.end = 12, .side = 200};
     bql_store *const plain = counted_store("plain", images, 1, AMPLE);
     bql_store *const augmented = open_store("augmented", BQL_STORE_WRITE);
-    const bql_count_options options = {sizeof options, 2, AMPLE, true, false};
+    const bql_count_options options = {
+        .struct_size = sizeof options, .threads = 2, .memory = AMPLE, .augment = true};
     assert_int_equal(bql_count(augmented, next_seeded_image, &images, &options, NULL), BQ_OK);
     assert_true(bql_store_describe(augmented)->augmented);
     assert_exact_counts(augmented, images);

@@ -52,7 +52,8 @@ static void augmented_and_plain_stores_do_not_mix(void **state)
     (void)state;
     bql_store *const stores[] = {open_store("sum", BQL_STORE_WRITE), open_store("augmented", BQL_STORE_WRITE),
                                  range("plain", 3, 6)};
-    const bql_count_options options = {sizeof options, 1, MEMORY, true, false};
+    const bql_count_options options = {
+        .struct_size = sizeof options, .threads = 1, .memory = MEMORY, .augment = true};
     assert_int_equal(
         bql_count(stores[1], next_seeded_image, &(corpus){.end = 3, .side = SIDE}, &options, NULL), BQ_OK);
     bql_error error;

@@ -7,7 +7,8 @@ enum { SIDE = 200, IMAGES = 12, MEMORY = 32 << 20, SIZE = 256 << 10, TOO_SMALL =
 
 static bq_status count_samples(bql_store *store, corpus images, uint32_t threads, bql_error *error)
 {
-    const bql_count_options options = {sizeof options, threads, MEMORY, false, true};
+    const bql_count_options options = {
+        .struct_size = sizeof options, .threads = threads, .memory = MEMORY, .network = true};
     return bql_count(store, next_seeded_image, &images, &options, error);
 }
 

@@ -76,7 +76,8 @@ static bq_status add_only_image(void *user, bql_counter *counter)
     return status == BQ_OK ? BQ_END : status;
 }
 
-static const bql_count_options EVERYTHING = {sizeof EVERYTHING, 1, MEMORY, true, true};
+static const bql_count_options EVERYTHING = {
+    .struct_size = sizeof EVERYTHING, .threads = 1, .memory = MEMORY, .augment = true, .network = true};
 
 static bq_status count(void *image, bql_error *error)
 {

@@ -80,10 +80,10 @@ static void the_golden_store_is_read_and_added_to(void **state)
 static void later_tables_are_read_past_but_not_left_incomplete(void **state)
 {
     (void)state;
-    load_golden("state 7461626c6573 00000000000000bf\n" /* "tables" gains table 7 */
+    load_golden("state 7461626c6573 000000000000013f\n" /* "tables" gains table 8 */
                 "state 6c61746572 0000000000000001\n"
-                "runs 070000000000000063 00000000000000000000000000000001\n"
-                "blocks 0700000000000000630000000000000000 ff\n"
+                "runs 080000000000000063 00000000000000000000000000000001\n"
+                "blocks 0800000000000000630000000000000000 ff\n"
                 "samples 00 00\n",
                 true);
     bql_store *const later = open_store("golden", BQL_STORE_WRITE);

@@ -13,7 +13,7 @@ LAYERS = [
     "codec/include", "codec/base", "codec/entropy", "codec/canvas", "codec/dictionary", "codec/methods/*",
     "codec/methods", "codec/container", "codec/api",
     "learn/include", "learn/base", "learn/binarize", "learn/count", "learn/store", "learn/corpus", "learn/prune",
-    "learn/codes", "learn/models", "learn/dictionary", "learn/continuous", "learn/cluster",
+    "learn/pages", "learn/codes", "learn/models", "learn/dictionary", "learn/continuous", "learn/cluster",
     "tools/imageio", "tools/command", "tools/bench",
 ]
 # A method knows another only if it is built on it.

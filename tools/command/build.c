@@ -3,7 +3,11 @@
 #include "tools/command/shared/cluster/cluster.h"
 #include "tools/command/shared/learning/building.h"
 
-static const option OPTIONS[] = {BUILD_OPTIONS(0), END_OF_OPTIONS};
+static const option OPTIONS[] = {
+    BUILD_OPTIONS(0),
+    {0, "no-shapes", OPTION_FLAG, offsetof(build_settings, no_shapes), NULL, "leave shapes out", 0, 0},
+    END_OF_OPTIONS,
+};
 
 static exit_status run(const command *self, int argc, char **argv)
 {

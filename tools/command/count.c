@@ -47,6 +47,9 @@ static exit_status run(const command *self, int argc, char **argv)
     const bool done = list_corpus(&names, &chosen.count, paths, task.cluster) &&
                       open_store_to_write(&store, given.items[0], task.cluster) &&
                       count_corpus(&task, &store) && summarise_count(&task, &store);
+    if (done && !chosen.count.no_shapes) {
+        warn_of_unsampled_images(&store, task.cluster);
+    }
     close_store(&store, done);
     close_names(&names);
     return leave_cluster(done ? EXIT_DONE : EXIT_FAILED);

@@ -56,6 +56,10 @@ static exit_status run(const command *self, int argc, char **argv)
         const uint64_t added = images - before;
         report_result("%s: added %" PRIu64 " image%s, skipped %" PRIu64 " counted already; it holds %" PRIu64,
                       store.name, added, plural(added), offered - added, images);
+        /* Where no image was sampled, that may well be what the user wants. */
+        if (bql_store_describe(store.store)->unsampled_images != images) {
+            warn_of_unsampled_images(&store, NULL);
+        }
     }
     close_store(&store, done);
     close_stores(&sources);

@@ -12,11 +12,12 @@ static void print_json(const char *path, const bql_store_info *info, size_t part
 {
     fputs("{\"file\": ", stdout);
     print_json_string(stdout, path);
-    printf(", \"type\": \"store\", \"format_version\": %" PRIu32 ", \"bytes\": %" PRIu64
-           ", \"images\": %" PRIu64 ", \"pixels\": %" PRIu64
-           ", \"augmented\": %s, \"network\": %s, \"parts\": %" PRIu32 ", \"parts_here\": %zu}\n",
-           info->format_version, info->file_size, info->images, info->pixels,
-           info->augmented ? "true" : "false", info->has_samples ? "true" : "false", info->parts, parts_here);
+    printf(
+        ", \"type\": \"store\", \"format_version\": %" PRIu32 ", \"bytes\": %" PRIu64 ", \"images\": %" PRIu64
+        ", \"pixels\": %" PRIu64 ", \"augmented\": %s, \"network\": %s, \"parts\": %" PRIu32
+        ", \"parts_here\": %zu, \"unsampled_images\": %" PRIu64 "}\n",
+        info->format_version, info->file_size, info->images, info->pixels, info->augmented ? "true" : "false",
+        info->has_samples ? "true" : "false", info->parts, parts_here, info->unsampled_images);
 }
 
 static void print_text(const char *path, const bql_store_info *info, size_t parts_here)
@@ -28,6 +29,7 @@ static void print_text(const char *path, const bql_store_info *info, size_t part
     printf("  pixels      %" PRIu64 "\n", info->pixels);
     printf("  augmented   %s\n", info->augmented ? "yes" : "no");
     printf("  network     %s\n", info->has_samples ? "yes" : "no");
+    printf("  shapes      from %" PRIu64 " of the images\n", info->images - info->unsampled_images);
     if (info->parts != 0) {
         printf("  parts       %zu of a cluster's %" PRIu32 "\n", parts_here, info->parts);
     }
@@ -42,6 +44,7 @@ exit_status print_store_info(const char *path, bool json)
         for (size_t i = 1; i < list.count; i++) {
             const bql_store_info *const part = bql_store_describe(list.stores[i]);
             sum.images += part->images;
+            sum.unsampled_images += part->unsampled_images;
             sum.pixels += part->pixels;
             sum.file_size += part->file_size;
         }

@@ -5,7 +5,9 @@
 #include <string.h>
 
 #include "tools/command/shared/cli/numbers.h"
+#include "tools/command/shared/cli/progress.h"
 #include "tools/command/shared/cluster/cluster.h"
+#include "tools/command/shared/coding/settings.h"
 #include "tools/command/shared/files/identity.h"
 #include "tools/imageio/streams/output.h"
 #include "tools/imageio/streams/paths.h"
@@ -35,12 +37,38 @@ exit_status check_build_arguments(const command *self, build_settings *settings)
     if (settings->largest_patch != 0 && !is_patch_size(settings->largest_patch)) {
         return usage_error(self, "--largest-patch is 2, 4, 8 or 16");
     }
+    if (settings->base != NULL && is_standard_stream(settings->base)) {
+        return usage_error(self, "--base takes a name or a file, not standard input");
+    }
     return parse_max_size(self, settings->max_size_text, &settings->max_size);
 }
 
 static output_options options_for(const build_settings *settings)
 {
     return (output_options){.force = settings->force, .sync = true};
+}
+
+bool load_base(const char *name, bql_build_options *options, bq_dictionary **opened)
+{
+    options->no_base = name != NULL && strcmp(name, "none") == 0;
+    coding_settings loading = DEFAULT_CODING_SETTINGS;
+    loading.dictionary_name = options->no_base ? NULL : name;
+    const bool is_loaded = load_dictionary(&loading);
+    options->base = loading.dictionary;
+    *opened = loading.opened_dictionary;
+    return is_loaded;
+}
+
+void show_build_progress(void *user, const char *stage, uint64_t done, uint64_t total)
+{
+    build_progress *const shown = user;
+    if (shown->stage == NULL || strcmp(stage, shown->stage) != 0 || done < shown->done) {
+        progress_end();
+        progress_begin(stage, total, "steps");
+        *shown = (build_progress){stage, 0};
+    }
+    progress_advance(done - shown->done);
+    shown->done = done;
 }
 
 bool check_dictionary_output(const build_settings *settings, const bql_cluster *cluster)
@@ -54,7 +82,11 @@ bool check_dictionary_output(const build_settings *settings, const bql_cluster *
         report_error("%s: %s", output_name(settings->output), why.text);
         return false;
     }
-    return true;
+    bq_dictionary *base = NULL;
+    const bool has_base =
+        !is_first_rank(cluster) || load_base(settings->base, &(bql_build_options){0}, &base);
+    bq_dictionary_close(base);
+    return has_base;
 }
 
 bool output_spares(const build_settings *settings, const char *input)
@@ -93,10 +125,19 @@ bool build_dictionary_file(const named_store *store, const build_settings *setti
 {
     char data_file[PATH_MAX + sizeof STORE_DATA_FILE];
     snprintf(data_file, sizeof data_file, "%s/" STORE_DATA_FILE, store->name);
-    if (!output_spares(settings, data_file)) {
+    bql_build_options options = BQL_BUILD_OPTIONS_INIT;
+    bq_dictionary *base = NULL;
+    if (!output_spares(settings, data_file) ||
+        (is_first_rank(cluster) && !load_base(settings->base, &options, &base))) {
         return false;
     }
-    bql_build_options options = BQL_BUILD_OPTIONS_INIT;
+    if (!settings->no_shapes) {
+        warn_of_unsampled_images(store, cluster);
+    }
+    build_progress shown = {NULL, 0};
+    options.progress = show_build_progress;
+    options.user = &shown;
+    options.no_shapes = settings->no_shapes;
     options.max_size = settings->max_size;
     options.min_count = settings->min_count;
     options.largest_patch = (uint32_t)settings->largest_patch;
@@ -106,6 +147,8 @@ bool build_dictionary_file(const named_store *store, const build_settings *setti
     const bq_status status = cluster != NULL
                                  ? bql_cluster_build(cluster, store->store, &options, &data, &size, &error)
                                  : bql_build(store->store, &options, &data, &size, &error);
+    progress_end();
+    bq_dictionary_close(base);
     const bool done = check_store(store, status, &error) &&
                       (!is_first_rank(cluster) || save_dictionary(settings, data, size));
     bq_free(data);

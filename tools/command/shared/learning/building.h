@@ -11,6 +11,8 @@ typedef struct build_settings {
     uint64_t max_size; /* set by check_build_arguments() */
     uint64_t min_count;
     uint64_t largest_patch;
+    const char *base; /* a shipped dictionary's name, a file, "none", or NULL for the nearest */
+    bool no_shapes;   /* not among BUILD_OPTIONS, since train has the row of COUNT_OPTIONS */
     const char *output;
     bool force;
 } build_settings;
@@ -24,6 +26,8 @@ typedef struct build_settings {
      "overwrite an existing dictionary", 0, 0}, \
     {0, "max-size", OPTION_TEXT, (at) + offsetof(build_settings, max_size_text), "SIZE", \
      "the dictionary's largest size (default 512K)", 0, 0}, \
+    {0, "base", OPTION_TEXT, (at) + offsetof(build_settings, base), "NAME|none", \
+     "the shipped dictionary or .bqd file to start\nfrom (default: the nearest shipped one)", 0, 0}, \
     {0, "min-count", OPTION_NUMBER, (at) + offsetof(build_settings, min_count), "N", \
      "leave out 8x8 and 16x16 patches seen fewer\ntimes (default 2)", 1, UINT64_MAX}, \
     {0, "largest-patch", OPTION_NUMBER, (at) + offsetof(build_settings, largest_patch), "N", \
@@ -36,7 +40,7 @@ bool is_patch_size(uint64_t size);
 exit_status parse_max_size(const command *self, const char *text, uint64_t *size);
 exit_status check_build_arguments(const command *self, build_settings *settings);
 
-/* Whether the output can be written, so that long work is not wasted. Reports why not. */
+/* Whether the output can be written and the base read, so that long work is not wasted. Reports why not. */
 bool check_dictionary_output(const build_settings *settings, const bql_cluster *cluster);
 
 /* False, with a message, if -f would let the dictionary replace this file (may be NULL). */
@@ -44,6 +48,18 @@ bool output_spares(const build_settings *settings, const char *input);
 
 /* A file that the codec would refuse is never written. Reports the result. */
 bool save_dictionary(const build_settings *settings, const uint8_t *data, size_t size);
+
+/* Sets the options' `base` and `no_base` from the text of --base, which may be NULL. The caller closes
+ * *opened, which is NULL unless a file was read. Reports its failure. */
+bool load_base(const char *name, bql_build_options *options, bq_dictionary **opened);
+
+/* A bql_progress_function that shows a bar for each stage. *user is a `build_progress` that starts zeroed.
+ * Call progress_end() after the build. */
+typedef struct build_progress {
+    const char *stage;
+    uint64_t done;
+} build_progress;
+void show_build_progress(void *user, const char *stage, uint64_t done, uint64_t total);
 
 bool build_dictionary_file(const named_store *store, const build_settings *settings,
                            const bql_cluster *cluster);

@@ -158,6 +158,7 @@ bool count_corpus(count_task *task, const named_store *store)
     options.memory = settings->memory - run.memory.limit;
     options.augment = settings->augment;
     options.network = settings->network;
+    options.no_shapes = settings->no_shapes;
     if (task->cluster != NULL) {
         task->shard = task->cluster->rank;
         task->shards = task->cluster->ranks;

@@ -13,13 +13,14 @@ typedef struct count_settings {
     uint64_t threads;
     bool augment;
     bool network;
+    bool no_shapes;
     const char *files_from;
     bool null_separated;
     image_limits limits;
 } count_settings;
 
 /* clang-format off */
-#define DEFAULT_COUNT_SETTINGS {BQL_DEFAULT_MEMORY, 0, false, false, NULL, false, DEFAULT_IMAGE_LIMITS}
+#define DEFAULT_COUNT_SETTINGS {.memory = BQL_DEFAULT_MEMORY, .limits = DEFAULT_IMAGE_LIMITS}
 
 /* Rows for the options of settings that begin with a count_settings. */
 #define COUNT_OPTIONS \
@@ -32,7 +33,9 @@ typedef struct count_settings {
     {0, "augment", OPTION_FLAG, offsetof(count_settings, augment), NULL, \
      "learn from flipped and shifted copies too:\nslower, and better on a small corpus", 0, 0}, \
     {0, "network", OPTION_FLAG, offsetof(count_settings, network), NULL, \
-     "learn level 3's network too: much slower, and\nonly for a dictionary of 192K or more", 0, 0}, \
+     "train level 3's network on all of the images:\nmuch slower, and for a dictionary of 192K or more", 0, 0}, \
+    {0, "no-shapes", OPTION_FLAG, offsetof(count_settings, no_shapes), NULL, \
+     "keep no pieces of the pages, and so learn no\nshapes from them", 0, 0}, \
     THREADS_OPTION(count_settings, threads), \
     LIMIT_OPTIONS(count_settings)
 /* clang-format on */

@@ -10,6 +10,7 @@
 
 #include "tools/command/shared/cli/messages.h"
 #include "tools/command/shared/cli/numbers.h"
+#include "tools/command/shared/cluster/cluster.h"
 #include "tools/command/shared/learning/network_disks.h"
 #include "tools/imageio/streams/memory.h"
 #include "tools/imageio/streams/paths.h"
@@ -22,6 +23,18 @@ bool check_store(const named_store *store, bq_status status, const bql_error *er
         report_error("%s%s: %s", store->lasting ? "" : "the temporary store in ", store->name, error->text);
     }
     return status == BQ_OK;
+}
+
+void warn_of_unsampled_images(const named_store *store, const bql_cluster *cluster)
+{
+    const bql_store_info *const info = bql_store_describe(store->store);
+    const uint64_t unsampled = cluster != NULL ? cluster_sum(info->unsampled_images) : info->unsampled_images;
+    const uint64_t images = cluster != NULL ? cluster_sum(info->images) : info->images;
+    if (unsampled != 0 && is_first_rank(cluster)) {
+        report_warning("the store holds no marks of %" PRIu64 " of its %" PRIu64 " image%s (counted with "
+                       "--no-shapes or by bitquilt 1.0); to learn their shapes, count them into a new store",
+                       unsampled, images, plural(images));
+    }
 }
 
 static int is_part(const struct dirent *entry)

@@ -41,6 +41,9 @@ bool merge_stores(const named_store *into, const store_list *list);
 
 void close_stores(store_list *list);
 
+/* Warns if some of the store's images have left nothing to learn shapes from. All ranks call it. */
+void warn_of_unsampled_images(const named_store *store, const bql_cluster *cluster);
+
 /* Reports `error` under the store's name unless the status is BQ_OK, and returns whether it is. */
 bool check_store(const named_store *store, bq_status status, const bql_error *error);
 
