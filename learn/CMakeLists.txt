@@ -11,10 +11,10 @@ add_library(bitquilt_learn_objects OBJECT
   store/block.c store/compact.c store/database.c store/folder.c store/images.c store/merge.c store/merger.c
   store/runs.c store/scan.c store/seal.c store/state.c store/store.c store/writer.c
   corpus/budget.c corpus/counter.c corpus/sort.c corpus/tally.c
-  prune/candidates.c prune/rank.c
+  prune/candidates.c prune/inherit.c prune/rank.c
   pages/page_sample.c
   codes/huffman.c codes/tables.c
-  models/network.c models/priors.c
+  models/base_priors.c models/descent.c models/network.c models/priors.c models/tuning.c
   dictionary/builder.c dictionary/from_store.c
   continuous/trainer.c
   cluster/gather.c cluster/membership.c cluster/spread.c)

@@ -4,9 +4,10 @@
 #include "learn/base/memory.h"
 #include "learn/codes/tables.h"
 #include "learn/count/dense.h"
+#include "learn/models/base_priors.h"
 #include "learn/models/network.h"
 #include "learn/models/priors.h"
-#include "learn/pages/page_sample.h"
+#include "learn/models/tuning.h"
 
 #include <stdlib.h>
 
@@ -15,6 +16,9 @@ enum {
     SIZE_WITH_SIGNATURE = 64 << 10,
     /* The paper's scheme is for comparison, and takes at most this part of what the priors leave. */
     PAPER_SHARE = 4,
+    /* The priors take at most half of their room, except that a base's are kept whole if they leave this
+     * much. On collections of print the next smaller template costs level 2, the default, 2% to 7%. */
+    LEAST_FOR_TABLES = 64 << 10,
     /* Where there are shapes they save the most for their bytes, so they may take this much. */
     SHAPES_PERCENT = 70,
     /* From here on the shapes leave room for the network, without which level 3 loses to a shipped one. */
@@ -25,7 +29,7 @@ enum {
 
 typedef struct build {
     const bql_count_source *source;
-    const bql_build_settings *settings;
+    bql_build_settings settings;
     bql_error *error;
     uint64_t *dense;
     bql_plan *plan;
@@ -34,6 +38,7 @@ typedef struct build {
     bq_buffer network;
     bq_buffer content; /* of the section at hand */
     bq_buffer file;
+    size_t network_end; /* in the file, or 0 */
 } build;
 
 static void copy_counter(void *user, const uint64_t *key, uint64_t count)
@@ -54,7 +59,21 @@ static bq_status read_counts(build *self)
     if (!source->scan(source->user, BQL_TABLE_DENSE, copy_counter, self->dense)) {
         return BQ_ERROR_IO;
     }
-    return bql_gather_candidates(self->plan, source, self->dense, self->settings, self->error);
+    if (self->settings.has_base && self->settings.base == NULL) {
+        self->settings.base = bql_nearest_shipped(self->dense + BQL_DENSE_PIXELS);
+    }
+    return bql_gather_candidates(self->plan, source, self->dense, &self->settings, self->error);
+}
+
+static void free_counts(build *self)
+{
+    for (bq_book book = 0; self->plan != NULL && book < BQ_BOOK_COUNT; book++) {
+        bq_buffer_free(&self->plan->books[book].candidates);
+    }
+    free(self->plan);
+    free(self->dense);
+    self->plan = NULL;
+    self->dense = NULL;
 }
 
 static uint64_t section_size(const bq_buffer *content)
@@ -65,19 +84,19 @@ static uint64_t section_size(const bq_buffer *content)
 /* What the shapes and the network have left of the size. */
 static uint64_t room_left(const build *self)
 {
-    return self->settings->max_size - section_size(&self->shapes) - section_size(&self->network);
+    return self->settings.max_size - section_size(&self->shapes) - section_size(&self->network);
 }
 
 static bq_status learn_shapes(build *self)
 {
-    const uint64_t max_size = bq_min64(self->settings->max_size, UINT32_MAX);
+    const uint64_t max_size = bq_min64(self->settings.max_size, UINT32_MAX);
     const uint64_t for_others = max_size >= SIZE_WITH_BOTH ? BQL_SIZE_WITH_NETWORK : BQL_SMALLEST_DICTIONARY;
     const uint64_t room = bq_min64(max_size * SHAPES_PERCENT / 100, max_size - for_others);
-    if (!self->settings->has_shapes || self->sample.count == 0 || room <= SECTION_HEADER_BYTES) {
+    if (!self->settings.has_shapes || self->sample.count == 0 || room <= SECTION_HEADER_BYTES) {
         return BQ_OK;
     }
-    /* SHAPES: return bql_write_shapes(&self->sample, room - SECTION_HEADER_BYTES, self->settings->max_shapes,
-     * &self->settings->progress, &self->shapes, self->error); */
+    /* SHAPES: return bql_write_shapes(&self->sample, room - SECTION_HEADER_BYTES, self->settings.max_shapes,
+     * &self->settings.progress, &self->shapes, self->error); */
     return BQ_OK;
 }
 
@@ -86,7 +105,7 @@ static bq_status learn_network(build *self)
     if (room_left(self) < BQL_SIZE_WITH_NETWORK) {
         return BQ_OK;
     }
-    return bql_train_network(self->source, &self->network, self->error);
+    return bql_train_network(self->source, &self->settings, &self->network, self->error);
 }
 
 /* Moves `content` into the file. False if either ran out of memory. */
@@ -104,7 +123,13 @@ static bool put_section(build *self, uint32_t tag, bq_buffer *content)
 static bool write_priors(build *self, uint64_t room)
 {
     const uint64_t *const pixels = self->dense + BQL_DENSE_PIXELS;
-    return bql_write_priors(pixels, room / 2 - BQ_DECISION_CONTEXTS, &self->content, self->error) &&
+    const bq_dictionary *const base = self->settings.base;
+    uint64_t budget = room / 2 - BQ_DECISION_CONTEXTS;
+    if (base != NULL && base->arrays[BQ_ARRAY_PRIORS].size + LEAST_FOR_TABLES <= room) {
+        const uint64_t contexts = UINT64_C(1) << base->info.template_pixels;
+        budget = contexts > budget ? contexts : budget;
+    }
+    return bql_write_priors(pixels, base, budget, &self->content, self->error) &&
            put_section(self, BQ_SECTION_PRIORS, &self->content) &&
            (room < SIZE_WITH_SIGNATURE || (bql_write_signature(pixels, &self->content, self->error) &&
                                            put_section(self, BQ_SECTION_SIGNATURE, &self->content)));
@@ -133,34 +158,47 @@ static void name_file(bq_buffer *file)
 static bq_status write_file(build *self)
 {
     const uint64_t room = room_left(self);
-    BQ_ASSERT(room >= BQL_SMALLEST_DICTIONARY && room <= self->settings->max_size);
+    BQ_ASSERT(room >= BQL_SMALLEST_DICTIONARY && room <= self->settings.max_size);
     bq_put_number(&self->file, BQ_DICTIONARY_MAGIC, 4);
     bq_put_number(&self->file, BQ_DICTIONARY_VERSION, 1);
     bq_put_number(&self->file, 0, 4);
-    if (!write_priors(self, room) || !write_tables(self, room) ||
-        (self->network.size > 0 && !put_section(self, BQ_SECTION_NETWORK, &self->network)) ||
-        (self->shapes.size > 0 && !put_section(self, SECTION_SHAPES, &self->shapes))) {
+    bool has_memory = write_priors(self, room) && write_tables(self, room);
+    free_counts(self);
+    if (has_memory && self->network.size > 0) {
+        has_memory = put_section(self, BQ_SECTION_NETWORK, &self->network);
+        self->network_end = self->file.size;
+    }
+    if (!has_memory || (self->shapes.size > 0 && !put_section(self, SECTION_SHAPES, &self->shapes))) {
         return BQ_ERROR_MEMORY;
     }
     name_file(&self->file);
     return BQ_OK;
 }
 
+/* This comes last, since what level 3 sees of a page depends on the rest of the dictionary. */
+static bq_status tune_network(build *self)
+{
+    if (self->network_end == 0 || self->sample.count == 0) {
+        return BQ_OK;
+    }
+    uint8_t *const network = self->file.data + self->network_end - BQ_NETWORK_BYTES;
+    const bq_status status =
+        bql_tune_network(&self->file, network, &self->sample, &self->settings, self->error);
+    name_file(&self->file);
+    return status;
+}
+
 static bq_status read_page_sample(build *self)
 {
     /* With neither, the dictionary is made of the counts alone. */
-    return self->settings->has_shapes || self->settings->has_base
+    return self->settings.has_shapes || self->settings.has_base
                ? bql_read_page_sample(self->source, &self->sample, self->error)
                : BQ_OK;
 }
 
 static void free_build(build *self)
 {
-    for (bq_book book = 0; self->plan != NULL && book < BQ_BOOK_COUNT; book++) {
-        bq_buffer_free(&self->plan->books[book].candidates);
-    }
-    free(self->plan);
-    free(self->dense);
+    free_counts(self);
     bql_free_page_sample(&self->sample);
     bq_buffer_free(&self->shapes);
     bq_buffer_free(&self->network);
@@ -171,12 +209,12 @@ static void free_build(build *self)
 bq_status bql_build_dictionary(const bql_count_source *source, const bql_build_settings *settings,
                                uint8_t **data, size_t *size, bql_error *error)
 {
-    static bq_status (*const stages[])(build *) = {read_counts, read_page_sample, learn_shapes, learn_network,
-                                                   write_file};
+    static bq_status (*const stages[])(build *) = {read_counts,   read_page_sample, learn_shapes,
+                                                   learn_network, write_file,       tune_network};
     *data = NULL;
     *size = 0;
     BQ_ASSERT(settings->max_size >= BQL_SMALLEST_DICTIONARY);
-    build self = {.source = source, .settings = settings, .error = error};
+    build self = {.source = source, .settings = *settings, .error = error};
     bq_status status = BQ_OK;
     for (size_t i = 0; status == BQ_OK && i < BQ_COUNT_OF(stages); i++) {
         status = stages[i](&self);

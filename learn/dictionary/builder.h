@@ -11,8 +11,8 @@ enum {
 };
 
 /* The same counts and settings give the same bytes. Memory follows max_size and not the counts, but for the
- * samples (models/network.h). max_size is BQL_SMALLEST_DICTIONARY or more. The caller frees *data; on failure
- * it is NULL. */
+ * page sample and the network's samples (models/network.h, models/tuning.h). max_size is
+ * BQL_SMALLEST_DICTIONARY or more. The caller frees *data; on failure it is NULL. */
 bq_status bql_build_dictionary(const bql_count_source *source, const bql_build_settings *settings,
                                uint8_t **data, size_t *size, bql_error *error);
 

@@ -1,6 +1,7 @@
 /* Hands a store's counts to the dictionary builder. */
 #include <inttypes.h>
 
+#include "codec/dictionary/dictionary.h"
 #include "learn/base/error.h"
 #include "learn/base/options.h"
 #include "learn/dictionary/builder.h"
@@ -69,6 +70,13 @@ bq_status bql_build(bql_store *store, const bql_build_options *options, uint8_t 
     if (settings.max_size < BQL_SMALLEST_DICTIONARY) {
         return BQL_FAIL(error, BQ_ERROR_ARGUMENT, "a dictionary takes a minimum of %" PRIu64 " bytes",
                         bql_smallest_dictionary());
+    }
+    if (given.no_base && given.base != NULL) {
+        return BQL_FAIL(error, BQ_ERROR_ARGUMENT, "the options both name a base and ask for none");
+    }
+    if (given.base != NULL && given.base->arrays[BQ_ARRAY_TONE_PRIORS].size > 0) {
+        return BQL_FAIL(error, BQ_ERROR_ARGUMENT,
+                        "a dictionary for grey and colour pages cannot be the base");
     }
     if (store->state.images == 0 && store->state.parts == 0) {
         return BQL_FAIL(error, BQ_ERROR_ARGUMENT, "the store holds no images");

@@ -128,7 +128,7 @@ typedef struct bql_count_options {
     uint64_t memory; /* bytes, besides the caller's images. About 12 MB are used however few are given. */
     /* 1: also learn from flipped and shifted copies. The same for all of a store's images. */
     uint32_t augment;
-    /* 1: also keep samples for level 3's network, from which bql_build() trains one if `max_size` is 192 KB
+    /* 1: also keep samples for level 3's network, from which bql_build() trains it if `max_size` is 192 KB
      * or more. It is slow, and takes up to 40 MB a thread besides `memory`. The same for all of a store's
      * images. */
     uint32_t network;
@@ -178,8 +178,9 @@ typedef struct bql_build_options {
     uint64_t min_count;     /* 8x8 and 16x16 patches seen less often are left out; default 2 */
     uint32_t no_base;       /* 1: learn from the store alone */
     uint32_t no_shapes;     /* 1: leave shapes out */
-    const bq_dictionary
-        *base; /* whose tables, priors and network to start from; default: the nearest shipped one */
+    /* Whose tables, priors and network to start from; default: the nearest shipped one. The result does not
+     * need it. One for grey and colour is refused, as is any with `no_base`. */
+    const bq_dictionary *base;
     bql_progress_function progress; /* called on the calling thread */
     void *user;                     /* for `progress` */
     uint64_t max_shapes;            /* default: as many as pay and fit */

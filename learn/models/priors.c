@@ -9,6 +9,8 @@
 #include <stdlib.h>
 
 #include "learn/base/memory.h"
+#include "learn/models/base_priors.h"
+#include "learn/models/prior_byte.h"
 
 /* Of 7, 10, 12, 14, 16 and 18 pixels, each within the next. */
 static const bq_footprint footprints[] = {{2, {{1, 2}, {0, 0}}}, {2, {{2, 2}, {1, 1}}},
@@ -18,7 +20,6 @@ static const bq_footprint footprints[] = {{2, {{1, 2}, {0, 0}}}, {2, {{2, 2}, {1
 enum {
     /* A context's estimate leans on that of the next smaller footprint as on this many pixels. */
     PARENT_WEIGHT = 4,
-    TRUSTED_COUNT = 16,
     /* A larger table costs time in every tile, so it has to save one part in this many. */
     LEAST_GAIN = 200,
     SHARE_BITS = 20
@@ -64,16 +65,12 @@ static const pair even = {{1 << (SHARE_BITS - 1), 1 << (SHARE_BITS - 1)}};
 
 static void put_prior(pair seen, pair shares, bq_buffer *out)
 {
-    const bool favours_one = shares.of[1] > shares.of[0];
-    const uint32_t odds = bq_cost(shares.of[!favours_one], shares.of[favours_one]);
     bq_put_number(out,
-                  bq_min(odds * BQ_PRIOR_LEVELS_PER_BIT / BQ_ONE_BIT, BQ_PRIOR_LEVELS - 1) |
-                      (favours_one ? BQ_PRIOR_FAVOURS_ONE : 0U) |
-                      (seen.of[0] + seen.of[1] < TRUSTED_COUNT ? BQ_PRIOR_IS_WEAK : 0U),
-                  1);
+                  bql_prior_byte(shares.of[0], shares.of[1], seen.of[0] + seen.of[1] < BQL_TRUSTED_COUNT), 1);
 }
 
-static size_t choose_footprint(const uint64_t *counts, uint64_t budget, bool *failed, bql_error *error)
+static size_t choose_footprint(const uint64_t *counts, uint32_t pixels_of_base, uint64_t budget, bool *failed,
+                               bql_error *error)
 {
     size_t best = 0;
     uint64_t least = UINT64_MAX;
@@ -85,7 +82,7 @@ static size_t choose_footprint(const uint64_t *counts, uint64_t budget, bool *fa
             cost += bq_learning_cost(seen[context].of[0], seen[context].of[1]);
         }
         free(seen);
-        if (cost < least - least / LEAST_GAIN) {
+        if (cost < least - least / LEAST_GAIN || bq_footprint_pixels(&footprints[i]) <= pixels_of_base) {
             best = i;
             least = cost;
         }
@@ -93,14 +90,19 @@ static size_t choose_footprint(const uint64_t *counts, uint64_t budget, bool *fa
     return best;
 }
 
-bool bql_write_priors(const uint64_t *counts, uint64_t budget, bq_buffer *out, bql_error *error)
+bool bql_write_priors(const uint64_t *counts, const bq_dictionary *base, uint64_t budget, bq_buffer *out,
+                      bql_error *error)
 {
     bool failed = false;
-    const size_t chosen = choose_footprint(counts, budget, &failed, error);
+    const size_t chosen = choose_footprint(counts, base != NULL ? bq_footprint_pixels(&base->footprint) : 0,
+                                           budget, &failed, error);
     BQ_ASSERT(chosen == 0 || context_count(&footprints[chosen]) <= budget);
     bq_put_number(out, footprints[chosen].left, 1);
     for (size_t row = 0; row < BQ_FOOTPRINT_ROWS; row++) {
         bq_put_number(out, footprints[chosen].rows[row].before << 8 | footprints[chosen].rows[row].after, 2);
+    }
+    if (base != NULL) {
+        return !failed && bql_move_priors(base, counts, &footprints[chosen], out, error);
     }
     for (size_t context = 0; context < BQ_DECISION_CONTEXTS; context++) {
         const pair seen = {{counts[2 * context], counts[2 * context + 1]}};

@@ -2,7 +2,7 @@
 #include "codec/canvas/borders.h"
 #include "learn/base/memory.h"
 #include "learn/count/dense.h"
-#include "learn/prune/plan.h"
+#include "learn/prune/inherit.h"
 
 #include <stdlib.h>
 
@@ -12,12 +12,17 @@ enum {
     MOST_PER_CONTEXT = 1 << 13 /* leaves most of a 15-bit code space to the frequent patches */
 };
 
+static const char GATHERING[] = "reading the counts";
+
 typedef struct gatherer {
     bql_plan *plan;
     bq_book book;
     size_t room;
-    uint64_t min_count;
+    uint64_t min_count;                     /* of a patch that is not inherited */
+    uint64_t min_weight;                    /* rises once the room is full */
     uint64_t patches_seen[RARE_COUNTS + 2]; /* by how often they were seen */
+    const bql_candidate *inherited;         /* the base's patches that the counts have not yet passed */
+    size_t inherited_left;
 } gatherer;
 
 int bql_compare_keys(const void *first, const void *second)
@@ -70,38 +75,65 @@ static void prune(gatherer *self)
         kept += per_context[candidates[i].context]++ < most_per_context;
     }
     if (kept == self->room) {
-        self->min_count = candidates[kept - 1].weight / BQL_ONE_WEIGHT + 1;
+        self->min_weight = candidates[kept - 1].weight + 1;
     }
     book->candidates.size = kept * sizeof *candidates;
     BQ_ASSERT(bql_candidate_count(book) <= self->room);
 }
 
-static void add_patch(gatherer *self, uint32_t context, const uint64_t *patch, uint64_t count)
+/* `added` has the weight that it inherits, if any. */
+static void add_patch(gatherer *self, bql_candidate added, uint64_t count)
 {
+    const uint32_t context = added.context;
+    const uint64_t *const patch = added.patch;
     BQ_ASSERT(context < bq_books[self->book].contexts);
     bql_book_plan *const book = &self->plan->books[self->book];
     const uint32_t side = bq_books[self->book].side;
-    const uint64_t weight = count * BQL_ONE_WEIGHT;
+    added.is_inherited = added.weight > 0;
+    added.weight += count * BQL_ONE_WEIGHT;
+    const uint64_t weight = added.weight;
     const bq_special kind = bq_flat_kind(patch, side);
     if (kind != BQ_SPLIT) {
         book->tables[context].flat[kind] += weight;
     } else {
         book->tables[context].others += weight;
-        self->patches_seen[count < BQ_COUNT_OF(self->patches_seen) ? count : 0]++;
+        self->patches_seen[count < BQ_COUNT_OF(self->patches_seen) ? count : 0] += !added.is_inherited;
     }
     for (uint32_t quarter = 0; side == 4 && quarter < 4 && (kind == BQ_SPLIT || book->splits_all);
          quarter++) {
         const uint32_t table = bql_quad_table(self->book, context, (uint32_t)patch[0], quarter);
         self->plan->small[table].all[bq_quarter_key(patch, side, quarter)] += weight;
     }
-    if (kind == BQ_SPLIT && count >= self->min_count && !book->splits_all) {
-        bql_candidate added = {.weight = weight, .context = context};
-        memcpy(added.patch, patch, bq_patch_words(side) * sizeof *patch);
+    if (kind == BQ_SPLIT && (count >= self->min_count || added.is_inherited) && weight >= self->min_weight &&
+        !book->splits_all) {
         bq_put_bytes(&book->candidates, &added, sizeof added);
         if (bql_candidate_count(book) >= 2 * self->room) {
             prune(self);
         }
     }
+}
+
+/* Adds the inherited patches that come before `next` or, if that is NULL, all that are left. */
+static void add_inherited(gatherer *self, const bql_candidate *next)
+{
+    for (; self->inherited_left > 0 && (next == NULL || bql_compare_patches(self->inherited, next) < 0);
+         self->inherited_left--) {
+        add_patch(self, *self->inherited++, 0);
+    }
+}
+
+/* Patches that are not flat come in the order of the store's keys. */
+static void add_counted(gatherer *self, uint32_t context, const uint64_t *patch, uint64_t count)
+{
+    const uint32_t side = bq_books[self->book].side;
+    bql_candidate counted = {.context = context};
+    memcpy(counted.patch, patch, bq_patch_words(side) * sizeof *patch);
+    add_inherited(self, &counted);
+    if (self->inherited_left > 0 && bql_compare_patches(self->inherited, &counted) == 0) {
+        counted = *self->inherited++;
+        self->inherited_left--;
+    }
+    add_patch(self, counted, count);
 }
 
 static void visit_record(void *user, const uint64_t *key, uint64_t count)
@@ -113,7 +145,7 @@ static void visit_record(void *user, const uint64_t *key, uint64_t count)
                              : is_packed          ? key[0] & 0xFFFF
                                                   : key[bq_patch_words(layout.side)];
     if (context < layout.contexts) {
-        add_patch(self, (uint32_t)context, is_packed ? &(uint64_t){key[0] >> 16 & 0xFFFF} : key, count);
+        add_counted(self, (uint32_t)context, is_packed ? &(uint64_t){key[0] >> 16 & 0xFFFF} : key, count);
     }
 }
 
@@ -131,6 +163,7 @@ static uint64_t discounted(const gatherer *self, uint64_t weight)
 
 static void finish_book(gatherer *self)
 {
+    add_inherited(self, NULL);
     prune(self);
     bql_book_plan *const book = &self->plan->books[self->book];
     bql_candidate *const candidates = bql_candidates_of(book);
@@ -144,19 +177,21 @@ static void finish_book(gatherer *self)
         BQ_ASSERT(table->end == 0 || table->end == i);
         table->first = table->end == 0 ? i : table->first;
         table->end = i + 1;
-        candidates[i].weight = discounted(self, candidates[i].weight);
+        if (!candidates[i].is_inherited) {
+            candidates[i].weight = discounted(self, candidates[i].weight);
+        }
     }
 }
 
 static void add_dense_patches(gatherer *self, const uint64_t *dense)
 {
     for (uint64_t patch = 0; self->book == BQ_BOOK_PLAIN_4 && patch <= 0xFFFF; patch++) {
-        add_patch(self, 0, &patch, dense[BQL_DENSE_PLAIN_4 + patch]);
+        add_counted(self, 0, &patch, dense[BQL_DENSE_PLAIN_4 + patch]);
     }
     for (uint32_t i = 0; self->book < BQ_BOOK_PLAIN_4 && i < 2 * bq_books[self->book].contexts; i++) {
         const uint64_t flat = i % 2 == 0 ? 0 : bq_black_word(bq_books[self->book].side);
-        add_patch(self, i / 2, (const uint64_t[]){flat, flat, flat, flat},
-                  dense[bql_dense_flat(self->book, i / 2, i % 2)]);
+        add_counted(self, i / 2, (const uint64_t[]){flat, flat, flat, flat},
+                    dense[bql_dense_flat(self->book, i / 2, i % 2)]);
     }
 }
 
@@ -205,33 +240,69 @@ static uint64_t add_runs(bql_plan *plan, uint32_t colour, const uint64_t *dense)
     return blocks;
 }
 
-bq_status bql_gather_candidates(bql_plan *plan, const bql_count_source *source, const uint64_t *dense,
-                                const bql_build_settings *settings, bql_error *error)
+static bq_status gather_book(bql_plan *plan, bq_book book, const bql_count_source *source,
+                             const uint64_t *dense, const bql_build_settings *settings,
+                             const bq_buffer *inherited, bql_error *error)
 {
     static const bql_table tables[BQ_BOOK_COUNT] = {BQL_TABLE_QUADTREE_4,  BQL_TABLE_QUADTREE_8,
                                                     BQL_TABLE_QUADTREE_16, BQL_TABLE_DENSE,
                                                     BQL_TABLE_PLAIN_8,     BQL_TABLE_PLAIN_16};
-    for (bq_book book = 0; book < BQ_BOOK_COUNT; book++) {
-        const uint32_t side = bq_books[book].side;
+    const uint32_t side = bq_books[book].side;
+    gatherer self = {
+        .plan = plan,
+        .book = book,
         /* More than could fit, since the most frequent are not quite those that save the most. */
-        const size_t room =
-            (size_t)bq_min64(settings->max_size / bq_patch_bytes(side) + 4096, MOST_CANDIDATES);
-        gatherer self = {
-            plan, book, room, side > 4 && settings->min_count > 0 ? settings->min_count : 1, {0}};
-        plan->books[book].splits_all = side > settings->largest_patch;
-        if (tables[book] != BQL_TABLE_DENSE &&
-            !source->scan(source->user, tables[book], visit_record, &self)) {
-            return BQ_ERROR_IO;
-        }
-        add_dense_patches(&self, dense);
-        if (!bql_buffer_is_whole(&plan->books[book].candidates, error)) {
-            return BQ_ERROR_MEMORY;
-        }
-        finish_book(&self);
+        .room = (size_t)bq_min64(settings->max_size / bq_patch_bytes(side) + 4096, MOST_CANDIDATES),
+        .min_count = side > 4 && settings->min_count > 0 ? settings->min_count : 1,
+        .inherited = (const bql_candidate *)inherited->data,
+        .inherited_left = inherited->size / sizeof(bql_candidate)};
+    if (tables[book] != BQL_TABLE_DENSE && !source->scan(source->user, tables[book], visit_record, &self)) {
+        return BQ_ERROR_IO;
     }
-    for (uint32_t colour = 0; colour < 2; colour++) {
-        remove_unreached_flats(plan, colour);
-        add_reached_flats(plan, colour, add_runs(plan, colour, dense));
+    add_dense_patches(&self, dense);
+    finish_book(&self);
+    return bql_buffer_is_whole(inherited, error) && bql_buffer_is_whole(&plan->books[book].candidates, error)
+               ? BQ_OK
+               : BQ_ERROR_MEMORY;
+}
+
+/* These are what the base's coder reached, so they need none of the corrections above. */
+static void add_inherited_specials(bql_book_plan *book, const bql_inheritance *inherited)
+{
+    for (size_t context = 0; context < BQ_MAX_CONTEXTS; context++) {
+        book->tables[context].flat[BQ_WHITE] += inherited->specials[context][BQ_WHITE];
+        book->tables[context].flat[BQ_BLACK] += inherited->specials[context][BQ_BLACK];
+        book->tables[context].others += inherited->specials[context][BQ_SPLIT];
     }
-    return BQ_OK;
+}
+
+bq_status bql_gather_candidates(bql_plan *plan, const bql_count_source *source, const uint64_t *dense,
+                                const bql_build_settings *settings, bql_error *error)
+{
+    bql_inheritance *const inherited = bql_allocate(BQ_BOOK_COUNT, sizeof *inherited, error);
+    bq_status status = inherited != NULL ? BQ_OK : BQ_ERROR_MEMORY;
+    for (bq_book book = 0; status == BQ_OK && book < BQ_BOOK_COUNT; book++) {
+        bql_report(&settings->progress, GATHERING, book, BQ_BOOK_COUNT);
+        plan->books[book].splits_all = bq_books[book].side > settings->largest_patch;
+        if (settings->base != NULL && !plan->books[book].splits_all) {
+            bql_inherit_book(settings->base, settings->max_size, book, &inherited[book]);
+        }
+        status = gather_book(plan, book, source, dense, settings, &inherited[book].patches, error);
+        bq_buffer_free(&inherited[book].patches);
+    }
+    if (status == BQ_OK) {
+        for (uint32_t colour = 0; colour < 2; colour++) {
+            remove_unreached_flats(plan, colour);
+            add_reached_flats(plan, colour, add_runs(plan, colour, dense));
+        }
+        for (bq_book book = 0; book < BQ_BOOK_COUNT; book++) {
+            add_inherited_specials(&plan->books[book], &inherited[book]);
+        }
+        if (settings->base != NULL) {
+            bql_inherit_small_tables(settings->base, plan);
+        }
+        bql_report(&settings->progress, GATHERING, BQ_BOOK_COUNT, BQ_BOOK_COUNT);
+    }
+    free(inherited);
+    return status;
 }

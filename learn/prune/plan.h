@@ -16,6 +16,7 @@ typedef struct bql_candidate {
     uint64_t saving; /* bits saved by its having a code, as a cost */
     uint32_t context;
     bool kept;
+    bool is_inherited; /* the base has a code for it */
 } bql_candidate;
 
 typedef struct bql_table_plan {

@@ -20,7 +20,7 @@ typedef struct bql_build_settings {
     uint64_t min_count;     /* 8x8 and 16x16 patches seen less often are pruned; 2 prunes the singletons */
     uint32_t largest_patch; /* 2, 4, 8 or 16; the Huffman tables split larger patches, flat ones too */
     bool has_base;
-    const bq_dictionary *base; /* NULL for the nearest shipped one */
+    const bq_dictionary *base; /* if NULL and has_base, the builder puts the nearest shipped one here */
     bool has_shapes;
     uint64_t max_shapes; /* 0 for as many as pay and fit */
     bql_progress progress;

@@ -5,6 +5,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "learn/count/pieces.h"
 #include "learn/store/store.h"
 
 enum { MAX_RANKS = 3, SIDE = 250, MEMORY = 16 << 20 };
@@ -13,6 +14,7 @@ typedef struct node {
     uint32_t rank;
     uint32_t ranks;
     uint32_t images;
+    uint32_t side; /* 0 is SIDE */
     bool builds;
     bool augment;
     uint32_t messages_left; /* before it dies */
@@ -47,7 +49,10 @@ static void *run_node(void *user)
 {
     node *const self = user;
     const bql_cluster cluster = {sizeof cluster, self->rank, self->ranks, self, exchange};
-    corpus images = {.first = self->rank, .end = self->images, .side = SIDE, .step = self->ranks};
+    corpus images = {.first = self->rank,
+                     .end = self->images,
+                     .side = self->side != 0 ? self->side : SIDE,
+                     .step = self->ranks};
     const bql_count_options options = {
         .struct_size = sizeof options, .threads = 1, .memory = MEMORY, .augment = self->augment};
     bql_store *part = NULL;
@@ -157,6 +162,20 @@ static void ranks_share_the_keys_and_build_the_same_dictionary(void **state)
     bql_store_close(whole);
 }
 
+static void a_page_sample_over_its_budget_gives_the_same_dictionary(void **state)
+{
+    (void)state;
+    /* Each rank has more than a budget of pieces, and so leaves some out. */
+    enum { TINY_SIDE = 24, MANY = 4 * BQL_MOST_PIECES };
+    bql_store *const whole = counted_store("whole", (corpus){.end = MANY, .side = TINY_SIDE}, 1, MEMORY);
+    const built expected = build_dictionary(whole, 0);
+    assert_int_equal(run_cluster((node){.ranks = 2, .images = MANY / 2, .side = TINY_SIDE}).status, BQ_OK);
+    assert_int_equal(run_cluster((node){.ranks = 2, .images = MANY, .side = TINY_SIDE}).status, BQ_OK);
+    assert_same_dictionary(run_cluster((node){.ranks = 2, .builds = true}).result, expected);
+    bq_free(expected.data);
+    bql_store_close(whole);
+}
+
 static void a_rank_may_die_at_any_message(void **state)
 {
     (void)state;
@@ -215,6 +234,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         IN_SCRATCH_FOLDER(ranks_share_the_keys_and_build_the_same_dictionary),
+        IN_SCRATCH_FOLDER(a_page_sample_over_its_budget_gives_the_same_dictionary),
         IN_SCRATCH_FOLDER(a_rank_may_die_at_any_message),
         IN_SCRATCH_FOLDER(some_of_the_parts_are_never_taken_for_all),
         IN_SCRATCH_FOLDER(options_that_one_part_refuses_change_no_other),

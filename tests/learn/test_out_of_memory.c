@@ -12,6 +12,7 @@ enum { SIDE = 96, MEMORY = 1 << 20, SIZE_WITH_NETWORK = 192 << 10, MOST_SIZES = 
  * allocates, without a run for each of a loop's turns. */
 static struct refusals {
     bool is_armed;
+    size_t tolerance; /* if not 0, sizes that differ by less than one part in this many count as one */
     size_t count;
     size_t sizes[MOST_SIZES];
 } refusals;
@@ -20,7 +21,9 @@ static bool must_refuse(size_t size)
 {
     bool is_due = refusals.is_armed && refusals.count < MOST_SIZES;
     for (size_t i = 0; is_due && i < refusals.count; i++) {
-        is_due = refusals.sizes[i] != size;
+        const size_t known = refusals.sizes[i];
+        const size_t slack = refusals.tolerance != 0 ? known / refusals.tolerance : 0;
+        is_due = size < known - slack || size > known + slack;
     }
     if (is_due) {
         refusals.sizes[refusals.count++] = size;
@@ -106,14 +109,27 @@ static bq_status merge(void *user, bql_error *error)
     return status;
 }
 
-static bq_status build(void *store, bql_error *error)
+static bq_status build_with(bql_store *store, const bql_build_options *options, bql_error *error)
 {
-    const bql_build_options options = {.struct_size = sizeof options, .max_size = SIZE_WITH_NETWORK};
     built result;
-    const bq_status status = bql_build(store, &options, &result.data, &result.size, error);
+    const bq_status status = bql_build(store, options, &result.data, &result.size, error);
     assert_int_equal(result.data != NULL, status == BQ_OK);
     bq_free(result.data);
     return status;
+}
+
+static bq_status build(void *store, bql_error *error)
+{
+    const bql_build_options options = {
+        .struct_size = sizeof options, .max_size = SIZE_WITH_NETWORK, .no_base = 1};
+    return build_with(store, &options, error);
+}
+
+static bq_status build_on_base(void *store, bql_error *error)
+{
+    return build_with(
+        store, &(bql_build_options){.struct_size = sizeof(bql_build_options), .max_size = SIZE_WITH_NETWORK},
+        error);
 }
 
 static void merging_and_building_say_how_much(void **state)
@@ -124,6 +140,9 @@ static void merging_and_building_say_how_much(void **state)
         bql_count(store, next_seeded_image, &(corpus){.end = 1, .side = SIDE}, &EVERYTHING, NULL), BQ_OK);
     refuse_each_size(merge, store);
     refuse_each_size(build, store);
+    refusals.tolerance = 2;
+    refuse_each_size(build_on_base, store);
+    refusals.tolerance = 0;
     bql_store_close(store);
 }
 

@@ -120,6 +120,26 @@ class SameDictionary(LearningTest):
         self.assertLess(len(self.built("store", "--largest-patch", "2")), len(default))
         self.assertNotEqual(self.trained("--augment", "images"), default)
 
+    def test_a_base_is_a_name_a_file_or_none(self) -> None:
+        self.messages("count", "store", "-", stdin=synthetic("text"))
+        write("alone.bqd", self.built("store", "--base", "none"))
+        write("on-mask.bqd", self.built("store", "--base", "mask"))
+        write("on-file.bqd", self.built("store", "--base", "on-mask.bqd"))
+        self.assertLess(os.path.getsize("alone.bqd"), 100_000)
+        self.assertGreater(os.path.getsize("on-mask.bqd"), 200_000)
+        self.assertGreater(os.path.getsize("on-file.bqd"), 200_000)
+        self.refused("build", "--base", "tone", "store", "-o", "out.bqd", says="grey and colour .* cannot be the base")
+        self.refused("train", "--base", "typo", "-", "-o", "out.bqd", says="typo: no such dictionary")
+
+    def test_images_without_a_page_sample_are_warned_of(self) -> None:
+        make_corpus(count=3)
+        self.assertNotIn("no marks", self.messages("count", "--no-shapes", "store", "images/more"))
+        self.assertIn("no marks of 1 of its 3 images", self.messages("count", "store", "images"))
+        self.assertEqual(self.info("store")["unsampled_images"], 1)
+        self.assertIn("no marks of 1 of its 3 images", self.messages("merge", "sum", "store"))
+        self.assertIn("no marks of 1 of its 3 images", self.messages("build", "sum", "-o", "a.bqd"))
+        self.assertNotIn("no marks", self.messages("build", "--no-shapes", "sum", "-o", "b.bqd"))
+
 
 class BadInput(LearningTest):
     def test_unreadable_images_are_reported_skipped_and_counted(self) -> None:
@@ -271,6 +291,7 @@ class BadInput(LearningTest):
             ("train x -o y --max-size 100", "the minimum is [0-9]+ bytes"),
             ("build x -o y --max-size 0", "the minimum is [0-9]+ bytes"),
             ("build x -o y --largest-patch 3", "2, 4, 8 or 16"),
+            ("build x -o y --base -", "a name or a file"),
             ("train x", "-o"),
             ("count store", "name the images"),
             ("count --shard 3/3 store x", "I/N"),

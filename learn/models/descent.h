@@ -1,0 +1,23 @@
+/* Stochastic gradient descent on level 3's network, in integers and on one thread, so that the weights depend
+ * on the samples alone. */
+#ifndef BQL_DESCENT_H
+#define BQL_DESCENT_H
+
+#include "codec/base/bytes.h"
+#include "learn/base/progress.h"
+#include "learn/count/sample.h"
+
+typedef struct bql_descent {
+    const bql_sample *samples; /* shuffled; they are gone through again and again */
+    size_t count;
+    uint64_t steps;
+    uint32_t first_rate; /* a shift: the first layer's at the start. Each later layer's is half as fast. */
+    const char *stage;   /* for the progress */
+} bql_descent;
+
+/* Starts from the BQ_NETWORK_BYTES at `start`, or from an untrained network if that is NULL, and writes as
+ * many to `result`, which may be the same place. */
+bq_status bql_descend(const bql_descent *descent, const uint8_t *start, uint8_t *result,
+                      const bql_progress *progress, bql_error *error);
+
+#endif
