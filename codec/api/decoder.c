@@ -1,5 +1,6 @@
 /* The decoder context: has batches of tiles decoded and hands out their rows. */
 #include "codec/base/sized.h"
+#include "codec/container/decode_group.h"
 #include "codec/container/layers.h"
 #include "codec/container/lost_tiles.h"
 #include "codec/container/pipeline.h"
@@ -27,6 +28,7 @@ struct bq_decoder {
     bq_tile_rows held;
     bq_buffer held_memory;
     bq_layers layers;
+    bq_group_decoder group;
 
     bq_batch batch;
     bq_pipeline pipeline;
@@ -48,6 +50,7 @@ bq_decoder *bq_decoder_create_with(const bq_allocator *allocator)
         decoder->options = bq_default_options();
         decoder->failure.heap = decoder->held_memory.heap = decoder->pipeline.slots.heap = &decoder->heap;
         bq_reader_init(&decoder->reader, &decoder->options, &decoder->failure);
+        bq_group_decoder_init(&decoder->group, &decoder->reader, &decoder->refusal);
         decoder->batch = decoder->layers.store = BQ_BATCH_ON(&decoder->heap);
     }
     return decoder;
@@ -57,6 +60,7 @@ void bq_decoder_destroy(bq_decoder *decoder)
 {
     if (decoder != NULL) {
         bq_reader_free(&decoder->reader);
+        bq_group_decoder_free(&decoder->group);
         bq_buffer_free(&decoder->held_memory);
         bq_batch_free(&decoder->layers.store);
         bq_batch_free(&decoder->batch);
@@ -102,13 +106,19 @@ static bq_status enter(bq_decoder *decoder, decoder_state state, bq_status statu
     return status;
 }
 
+static bq_status start_file(bq_decoder *decoder)
+{
+    bq_group_decoder_reset(&decoder->group);
+    return enter(decoder, BEFORE_FIRST_PAGE, bq_reader_start(&decoder->reader));
+}
+
 bq_status bq_decoder_open_memory(bq_decoder *decoder, const uint8_t *data, size_t size)
 {
     if (data == NULL && size > 0) {
         return enter(decoder, NO_FILE, bq_fail(&decoder->failure, BQ_ERROR_ARGUMENT, "no data"));
     }
     bq_input_open_memory(&decoder->reader.input, data, size);
-    return enter(decoder, BEFORE_FIRST_PAGE, bq_reader_start(&decoder->reader));
+    return start_file(decoder);
 }
 
 bq_status bq_decoder_open(bq_decoder *decoder, const bq_source *source)
@@ -126,7 +136,7 @@ bq_status bq_decoder_open_seekable(bq_decoder *decoder, const bq_source *source,
                              "the source lacks its struct_size or read function, or is of a later release"));
     }
     bq_input_open(&decoder->reader.input, &known, seek);
-    return enter(decoder, BEFORE_FIRST_PAGE, bq_reader_start(&decoder->reader));
+    return start_file(decoder);
 }
 
 static bq_status show_page(bq_decoder *decoder, bq_status status, const bq_page **page)
@@ -212,11 +222,13 @@ static bq_status find_dictionary(bq_decoder *decoder, uint32_t id, const bq_dict
 
 static uint32_t thread_count(const bq_decoder *decoder)
 {
-    return decoder->observer.observe != NULL ? 1 : (uint32_t)decoder->options.threads;
+    return decoder->observer.observe != NULL || decoder->page.group_place > 0
+               ? 1
+               : (uint32_t)decoder->options.threads;
 }
 
 /* The tiles still to decode: the columns that the crop touches, from the row of tiles that is due. */
-static bq_tile_rows rows_left(const bq_decoder *decoder)
+static bq_tile_rows rows_left(bq_decoder *decoder)
 {
     const bq_page *const page = &decoder->page;
     const bq_rectangle crop = decoder->crop;
@@ -245,7 +257,7 @@ static bq_status read_tiles(bq_decoder *decoder, bq_batch *batch, size_t count)
 /* A tile that does not decode gets a fault, like one that could not be read. */
 static bq_status decode_job(const bq_tile_rows *rows, bq_job *job, bq_workspace *workspace)
 {
-    const bq_decoder *const decoder = rows->context;
+    bq_decoder *const decoder = rows->context;
     const bq_storage *const storage = rows->page->storage;
     const bq_rectangle place = bq_tile_place(rows->page, job->tile_index);
     const bq_image shown = bq_tile_pixels(rows, place);
@@ -257,7 +269,7 @@ static bq_status decode_job(const bq_tile_rows *rows, bq_job *job, bq_workspace 
         job->fault.status != BQ_OK ? BQ_OK
         : decoder->layers.passes > 0
             ? bq_decode_layers(&decoder->layers, rows->page, rows->settings, workspace, place, &stored.pixels)
-            : bq_decode_tile(rows->settings, workspace, place, &job->coded, &stored.pixels);
+            : bq_decode_in_group(&decoder->group, rows->settings, workspace, job, &stored.pixels);
     if (status == BQ_ERROR_DAMAGED) {
         job->fault = (bq_fault){status, "damaged: a tile does not decode", job->tile_index};
     } else if (status != BQ_OK) {

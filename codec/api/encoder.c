@@ -1,6 +1,7 @@
 /* The encoder context: gathers rows into batches of tiles, has them coded, and frames the result. */
 #include "codec/container/encode_extras.h"
 #include "codec/container/encode_frames.h"
+#include "codec/container/encode_group.h"
 #include "codec/container/encode_lossy.h"
 #include "codec/container/pipeline.h"
 #include "codec/dictionary/choose.h"
@@ -22,6 +23,7 @@ struct bq_encoder {
     encoder_state state;
     bq_framer framer;
     bq_extras extras;
+    bq_group_encoder group;
     uint32_t pages_begun;
     bq_loss_report loss_report;
 
@@ -58,6 +60,7 @@ bq_encoder *bq_encoder_create_with(const bq_allocator *allocator)
         bq_framer_init(&encoder->framer, &encoder->failure);
         bq_extras_init(&encoder->extras, &encoder->failure);
         encoder->batch = BQ_BATCH_ON(&encoder->heap);
+        encoder->group.history = BQ_HISTORY_ON(&encoder->heap);
     }
     return encoder;
 }
@@ -69,6 +72,7 @@ void bq_encoder_destroy(bq_encoder *encoder)
         bq_held_storage_free(&encoder->header.held);
         bq_framer_free(&encoder->framer);
         bq_extras_free(&encoder->extras);
+        bq_history_free(&encoder->group.history);
         bq_buffer_free(&encoder->file);
         bq_batch_free(&encoder->batch);
         bq_pipeline_free(&encoder->pipeline);
@@ -171,7 +175,8 @@ static bq_status encode_batch(bq_encoder *encoder, const bq_image *rows)
     const bq_tile_rows input = {
         page, &encoder->settings, NULL, {0, encoder->rows_coded, rows->width, rows->height}, *rows};
     const size_t count = bq_batch_cover(&encoder->batch, page, input.area);
-    const bq_status status = bq_batch_run(&encoder->batch, count, encoder->threads, bq_encode_job, &input);
+    const bq_status status =
+        bq_batch_run(&encoder->batch, count, encoder->threads, bq_encode_in_group, &input);
     if (status != BQ_OK) {
         return explain(encoder, status);
     }
@@ -262,7 +267,7 @@ static bq_status pull_page(bq_encoder *encoder)
                                                                 : explain(encoder, BQ_ERROR_IO);
     }
     const uint32_t band_rows = bq_max(page->tile_height, bq_choice_rows(page->width));
-    const bq_stages stages = {whole,      encoder,   fill_band,       bq_encode_job,
+    const bq_stages stages = {whole,      encoder,   fill_band,       bq_encode_in_group,
                               write_band, band_rows, encoder->threads};
     bq_stage failed = BQ_STAGE_FILL;
     const bq_status status = bq_pipeline_run(&encoder->pipeline, &encoder->batch, &stages, &failed);
@@ -289,7 +294,7 @@ bq_status bq_encoder_begin(bq_encoder *encoder, bq_write_function write, void *u
                                   bq_fail(&encoder->failure, BQ_ERROR_ARGUMENT, "no write function"));
     }
     encoder->state = BETWEEN_PAGES;
-    encoder->pages_begun = 0;
+    encoder->pages_begun = encoder->group.pages = 0;
     encoder->loss_report = (bq_loss_report){0};
     bq_framer_begin(&encoder->framer, write, user);
     return BQ_OK;
@@ -320,6 +325,26 @@ static bq_status copy_metadata(bq_encoder *encoder, const bq_metadata *metadata)
     return status;
 }
 
+/* Shapes are found within a tile, and level 2's own tiles would cut a page of print in two. An image that is
+ * larger than any page keeps them, for the sake of threads and crops. */
+static bool wants_page_tiles(const bq_options *options, const bq_page *page)
+{
+    enum { LARGEST_PAGE_SIDE = 8192 };
+    return options->shapes != 0 && page->method == BQ_METHOD_LEVEL_2 && page->layout == BQ_LAYOUT_BITS &&
+           page->height > page->tile_height && bq_max(page->width, page->height) <= LARGEST_PAGE_SIDE;
+}
+
+static void choose_tiles(const bq_options *options, bq_header *header)
+{
+    if (options->tile_side != 0) {
+        bq_header_set_tile_side(header, (uint32_t)options->tile_side);
+    } else if (bq_is_numbers(header->page.layout)) {
+        bq_header_set_tile_side(header, header->page.tile_width);
+    } else if (wants_page_tiles(options, &header->page)) {
+        bq_header_set_tile_side(header, BQ_MAX_TILE_SIDE);
+    }
+}
+
 static bq_status open_page(bq_encoder *encoder, uint32_t width, uint32_t height, bq_layout layout,
                            const bq_metadata *metadata)
 {
@@ -346,18 +371,16 @@ static bq_status open_page(bq_encoder *encoder, uint32_t width, uint32_t height,
     if (!bq_header_set_method(&encoder->header, (bq_method)encoder->options.method, layout)) {
         bq_header_set_method(&encoder->header, BQ_METHOD_LEVEL_2, layout);
     }
-    if (encoder->options.tile_side != 0 || bq_is_numbers(layout)) {
-        bq_header_set_tile_side(&encoder->header, encoder->options.tile_side != 0
-                                                      ? (uint32_t)encoder->options.tile_side
-                                                      : page->tile_width);
-    }
+    choose_tiles(&encoder->options, &encoder->header);
+    const bq_dictionary *const previous = encoder->settings.dictionary;
     encoder->settings = (bq_tile_settings){.method = page->method,
                                            .cpu = bq_cpu_of(&encoder->options),
                                            .heap = &encoder->heap,
                                            .finds_shapes = encoder->options.shapes != 0,
                                            .dictionary = page->has_dictionary ? encoder->dictionary : NULL};
+    bq_place_in_group(&encoder->group, &encoder->options, previous, page, &encoder->settings);
     encoder->page_loss = encoder->options.loss;
-    encoder->threads = (uint32_t)encoder->options.threads;
+    encoder->threads = page->group_place > 0 ? 1 : (uint32_t)encoder->options.threads;
     encoder->batch_rows = bq_is_lossy(&encoder->options.loss)
                               ? height
                               : bq_max(bq_batch_rows(page, width, encoder->threads), bq_choice_rows(width));

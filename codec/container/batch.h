@@ -29,7 +29,7 @@ typedef struct bq_batch {
 typedef struct bq_tile_rows {
     const bq_page *page;
     const bq_tile_settings *settings;
-    const void *context;
+    void *context;
     bq_rectangle area; /* on the page */
     bq_image pixels;
 } bq_tile_rows;

@@ -43,11 +43,9 @@ static bq_status run_on_tiles(const attempt *self, bq_task work)
     for (size_t i = 0; i < records; i++) {
         jobs[i].tile_index = i;
     }
-    const bq_tile_rows rows = {page,
-                               task->settings,
-                               self->original,
-                               {0, 0, page->width, page->height},
-                               bq_bitmap_image(&self->page)};
+    bq_image original = *self->original;
+    const bq_tile_rows rows = {
+        page, task->settings, &original, {0, 0, page->width, page->height}, bq_bitmap_image(&self->page)};
     return bq_batch_run(task->batch, (size_t)bq_tile_count(page), task->threads, work, &rows);
 }
 

@@ -111,6 +111,23 @@ static void pass_over(bq_reader *reader, bq_fault fault)
     }
 }
 
+/* Keeps the next record if a later page may need it and the source cannot come back to it. *checked is its
+ * tile, or NULL if that has yet to be checked. */
+static void keep_for_group(bq_reader *reader, record_head head, const bq_parser *checked)
+{
+    const bq_page *const page = &reader->header.page;
+    if (head.record >= bq_shared_tiles(page) || bq_input_can_seek(&reader->input)) {
+        return;
+    }
+    bq_parser coded;
+    if (checked != NULL ||
+        bq_peek_tile(reader, head.size, head.length, head.record, &coded).status == BQ_OK) {
+        const bq_shared_tile tile = bq_shared_tile_of(page, head.record);
+        bq_backlog_keep(&reader->backlog, &tile, checked != NULL ? *checked : coded,
+                        reader->options->max_pixels);
+    }
+}
+
 /* Moves past the next record. It is checked if *tile is wanted, or if bytes may be missing from it. */
 static bq_fault take_record(bq_reader *reader, bq_parser *tile)
 {
@@ -124,6 +141,7 @@ static bq_fault take_record(bq_reader *reader, bq_parser *tile)
                                                    : BQ_NO_FAULT;
     }
     if (fault.status == BQ_OK) {
+        keep_for_group(reader, head, tile);
         bq_input_skip(&reader->input, head.size + head.length + BQ_CHECKSUM_BYTES);
         reader->next_record++;
     } else if (tile == NULL || reader->report != NULL) {
@@ -153,6 +171,8 @@ static bq_fault read_record(bq_reader *reader, uint64_t record, bq_parser *tile)
 static bq_status open_page(bq_reader *reader, bq_frame frame)
 {
     bq_status status = bq_take_header(reader, BQ_FORMAT_VERSION, frame.body);
+    status =
+        status == BQ_OK && reader->header.page.group_place > reader->pages_read ? BQ_ERROR_DAMAGED : status;
     reader->page_checksum = frame.checksum;
     const bool is_wanted = !reader->is_seeking || reader->pages_read == reader->wanted;
     if (status == BQ_ERROR_DAMAGED || status == BQ_ERROR_TRUNCATED ||
@@ -168,7 +188,7 @@ static bq_status open_page(bq_reader *reader, bq_frame frame)
         return status;
     }
     bq_enter_page(reader, frame.size);
-    return is_wanted ? bq_gather_pieces(reader) : BQ_OK;
+    return is_wanted && !reader->skips_pieces ? bq_gather_pieces(reader) : BQ_OK;
 }
 
 /* At the frame of page `next`, or at the end frame of so many pages, after a gap from `gap` on. */
@@ -222,7 +242,8 @@ static bq_status reach_numbered_frame(bq_reader *reader, bq_frame *frame, uint32
         }
         if (status == BQ_OK) {
             *gap = is_numbered ? bq_min64(*gap, input->position) : *gap;
-            status = frame->kind == BQ_FRAME_PIECE ? bq_keep_piece(reader, *frame) : BQ_OK;
+            status = frame->kind == BQ_FRAME_PIECE && !reader->skips_pieces ? bq_keep_piece(reader, *frame)
+                                                                            : BQ_OK;
             bq_input_skip(input, frame->size);
         } else {
             *gap = bq_min64(*gap, input->position);

@@ -12,7 +12,8 @@ enum trait_bits {
     TRAIT_ORIGIN = BQ_ORIGIN_LIMIT - 1,
     TRAIT_INVERTED = 0x10,
     TRAIT_REPAIRED = 0x20,
-    TRAITS = 0x3F
+    TRAIT_CONTINUES = 0x40, /* a group; the page's place in it follows */
+    TRAITS = 0x7F
 };
 
 /* A decoder must know an odd tag, and may skip an even one. */
@@ -186,15 +187,18 @@ void bq_write_header(const bq_header *header, bq_buffer *out)
     put_extensions(header, &extensions);
     const bool wide = page->width > NARROW_SIDE || page->height > NARROW_SIDE;
     const bq_storage *const storage = &header->held.storage;
-    const uint32_t traits = storage->origin |
-                            (storage->mapping == BQ_MAPPING_INVERTED ? TRAIT_INVERTED : 0U) |
-                            (storage->repaired != 0 ? TRAIT_REPAIRED : 0U);
+    const uint32_t traits =
+        storage->origin | (storage->mapping == BQ_MAPPING_INVERTED ? TRAIT_INVERTED : 0U) |
+        (storage->repaired != 0 ? TRAIT_REPAIRED : 0U) | (page->group_place > 0 ? TRAIT_CONTINUES : 0U);
     bq_put_number(out,
                   page->method | (traits != 0 ? MODE_TRAITS : 0U) | (wide ? MODE_WIDE_SIZES : 0U) |
                       (extensions.size > 0 ? MODE_EXTENSIONS : 0U),
                   1);
     if (traits != 0) {
         bq_put_number(out, traits, 1);
+    }
+    if (page->group_place > 0) {
+        bq_put_varint(out, page->group_place);
     }
     if (page->has_dictionary) {
         bq_put_number(out, page->dictionary_id, 4);
@@ -238,6 +242,8 @@ bq_status bq_parse_header(bq_parser *parser, uint32_t version, bq_header *header
     header->held.storage.origin = (bq_origin)(traits & TRAIT_ORIGIN);
     header->held.storage.mapping = (traits & TRAIT_INVERTED) != 0 ? BQ_MAPPING_INVERTED : BQ_MAPPING_NONE;
     header->held.storage.repaired = (traits & TRAIT_REPAIRED) != 0;
+    const bool continues = (traits & TRAIT_CONTINUES) != 0;
+    page->group_place = continues ? bq_get_varint(parser) : 0;
     if (page->has_dictionary) {
         page->dictionary_id = (uint32_t)bq_get_number(parser, 4);
     }
@@ -254,7 +260,8 @@ bq_status bq_parse_header(bq_parser *parser, uint32_t version, bq_header *header
         return bq_fail(failure, BQ_ERROR_TRUNCATED, "truncated inside a page header");
     }
     if (parser->failed || page->width - 1 >= BQ_MAX_SIDE || page->height - 1 >= BQ_MAX_SIDE ||
-        *extension_size > BQ_MAX_EXTENSION_BYTES) {
+        *extension_size > BQ_MAX_EXTENSION_BYTES ||
+        (continues && page->group_place - 1 >= BQ_MAX_GROUP - 1)) {
         return bq_fail(failure, BQ_ERROR_DAMAGED, "damaged: a page header holds an impossible size");
     }
     return BQ_OK;
@@ -362,6 +369,7 @@ bq_status bq_parse_extensions(bq_parser *parser, bq_header *header, bq_failure *
     }
     const bool is_possible = !parser->failed && bq_header_settle_metadata(header) &&
                              !has_too_large_tiles(&header->page) &&
+                             (header->page.group_place == 0 || bq_can_be_grouped(&header->page)) &&
                              (!header->runs_to_end || bq_record_count(&header->page) == 1);
     const bq_status status = is_possible
                                  ? bq_parse_storage(&header->held, storage, header->page.layout, metadata)

@@ -14,7 +14,7 @@ enum {
     BQ_CHECKSUM_BYTES = 4,
     BQ_MIN_TILE_SIDE = 64,
     BQ_MAX_SIDE = INT32_MAX,
-    BQ_MAX_HEADER_BYTES = 2 + 4 + 3 * BQ_MAX_VARINT_BYTES, /* not counting the extensions' content */
+    BQ_MAX_HEADER_BYTES = 2 + 4 + 4 * BQ_MAX_VARINT_BYTES, /* not counting the extensions' content */
     BQ_MAX_EXTENSION_BYTES = 16 << 20,
     BQ_MIN_TILE_RECORD_BYTES = 2 + BQ_CHECKSUM_BYTES,
     BQ_METHOD_BITS = 0x1F, /* of a header's first byte */
@@ -55,6 +55,13 @@ bq_status bq_parse_header(bq_parser *parser, uint32_t version, bq_header *header
                           bq_failure *failure);
 /* The header then points into the bytes, which need BQ_CHECKSUM_BYTES of room after them. */
 bq_status bq_parse_extensions(bq_parser *parser, bq_header *header, bq_failure *failure);
+
+/* Whether its method has a history to carry from page to page. */
+static inline bool bq_can_be_grouped(const bq_page *page)
+{
+    return page->layout == BQ_LAYOUT_BITS && page->passes == 0 &&
+           (page->method == BQ_METHOD_LEVEL_2 || page->method == BQ_METHOD_LEVEL_3);
+}
 
 static inline uint32_t bq_tile_columns(const bq_page *page)
 {

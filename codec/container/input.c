@@ -107,6 +107,27 @@ void bq_input_seek(bq_input *input, uint64_t position)
     }
 }
 
+void bq_input_open_beside(bq_input *input, const bq_input *first, uint64_t position)
+{
+    BQ_ASSERT(bq_input_can_seek(first));
+    if (first->memory != NULL) {
+        bq_input_open_memory(input, first->memory, (size_t)first->source.size);
+        bq_input_seek(input, position);
+    } else {
+        bq_input_open(input, &first->source, first->seek);
+        input->position = position;
+    }
+}
+
+void bq_input_resume(bq_input *input)
+{
+    const uint64_t position = input->position + input->available;
+    input->has_ended |= position > input->source.size;
+    if (!input->has_ended && !input->seek(input->source.user, position)) {
+        fail(input, BQ_ERROR_IO);
+    }
+}
+
 uint64_t bq_input_left(const bq_input *input)
 {
     const uint64_t size = input->source.size;

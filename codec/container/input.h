@@ -30,6 +30,11 @@ void bq_input_skip(bq_input *input, size_t size);
 bool bq_input_can_seek(const bq_input *input);
 void bq_input_seek(bq_input *input, uint64_t position);
 
+/* Two inputs can take turns at a source that can seek. Each resumes before it reads, to put the source back
+ * where it left it. */
+void bq_input_open_beside(bq_input *input, const bq_input *first, uint64_t position);
+void bq_input_resume(bq_input *input);
+
 /* UINT64_MAX if the file's size is unknown. */
 uint64_t bq_input_left(const bq_input *input);
 

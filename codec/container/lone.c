@@ -36,7 +36,7 @@ static bq_status peek_page(bq_reader *reader)
     if (status != BQ_OK) {
         return status;
     }
-    if (bq_tile_count(&reader->header.page) != 1) {
+    if (bq_tile_count(&reader->header.page) != 1 || reader->header.page.group_place > 0) {
         return bq_fail(reader->failure, BQ_ERROR_DAMAGED, "damaged: a page header holds an impossible value");
     }
     reader->header.runs_to_end = reader->header.page.passes == 0;

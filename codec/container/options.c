@@ -26,6 +26,7 @@ static const option_row option_rows[] = {
     {BQ_OPTION_METHOD, BQ_ENCODER_SIDE, FIELD(method), 1, BQ_METHOD_LIMIT - 1, BQ_METHOD_LEVEL_2},
     {BQ_OPTION_TILE_SIZE, BQ_ENCODER_SIDE, FIELD(tile_side), 0, BQ_MAX_TILE_SIDE, 0},
     {BQ_OPTION_SHAPES, BQ_ENCODER_SIDE, FIELD(shapes), 0, 1, 1},
+    {BQ_OPTION_GROUP, BQ_ENCODER_SIDE, FIELD(group), 1, BQ_MAX_GROUP, 1},
     {BQ_OPTION_MAX_FLIPS, BQ_ENCODER_SIDE, FIELD(loss.flips_per_billion), 0, BQ_ALL_PIXELS, 0},
     {BQ_OPTION_MAX_BYTES, BQ_ENCODER_SIDE, FIELD(loss.max_bytes), 0, UINT64_MAX, 0},
     {BQ_OPTION_REMOVE_SPECKS, BQ_ENCODER_SIDE, FIELD(loss.removes_specks), 0, 1, 0},

@@ -29,6 +29,7 @@ typedef struct bq_options {
     uint64_t method;
     uint64_t tile_side;
     uint64_t shapes;
+    uint64_t group;
     bq_loss loss;
     uint64_t passes;
     uint64_t stored_numbers;

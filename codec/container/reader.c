@@ -10,6 +10,7 @@ void bq_reader_init(bq_reader *reader, const bq_options *options, bq_failure *fa
     *reader =
         (bq_reader){.options = options, .failure = failure, .header.held = BQ_STORAGE_ON(failure->heap)};
     reader->input.window.heap = reader->header_bytes.heap = reader->profile.heap = failure->heap;
+    reader->backlog.entries.heap = failure->heap;
     for (size_t i = 0; i < BQ_PIECE_SLOTS; i++) {
         reader->pieces[i].bytes.heap = failure->heap;
     }
@@ -20,6 +21,7 @@ void bq_reader_free(bq_reader *reader)
     bq_buffer_free(&reader->input.window);
     bq_buffer_free(&reader->header_bytes);
     bq_buffer_free(&reader->profile);
+    bq_buffer_free(&reader->backlog.entries);
     bq_held_storage_free(&reader->header.held);
     for (size_t i = 0; i < BQ_PIECE_SLOTS; i++) {
         bq_buffer_free(&reader->pieces[i].bytes);
@@ -112,7 +114,7 @@ static bq_status get_past_signature(bq_reader *reader, bq_status status)
     return status;
 }
 
-bq_status bq_reader_start(bq_reader *reader)
+static void forget_file(bq_reader *reader)
 {
     reader->framing = NULL;
     reader->pages_read = reader->pages_known = 0;
@@ -122,6 +124,12 @@ bq_status bq_reader_start(bq_reader *reader)
     for (size_t i = 0; i < BQ_PIECE_SLOTS; i++) {
         reader->pieces[i].offset = 0;
     }
+    bq_backlog_clear(&reader->backlog);
+}
+
+bq_status bq_reader_start(bq_reader *reader)
+{
+    forget_file(reader);
     const bq_parser start = bq_input_peek(&reader->input, 4);
     if (start.left == 0) {
         return blame(reader, bq_fail(reader->failure, BQ_ERROR_TRUNCATED, "truncated: the file is empty"));
@@ -134,6 +142,27 @@ bq_status bq_reader_start(bq_reader *reader)
     const bq_status result = reader->report != NULL ? get_past_signature(reader, status) : status;
     reader->start = reader->input.position;
     return blame(reader, result);
+}
+
+static bool go_on(void *user, const bq_damage *damage)
+{
+    (void)user;
+    (void)damage;
+    return true;
+}
+
+void bq_reader_start_beside(bq_reader *reader, const bq_reader *first)
+{
+    BQ_ASSERT(first->framing == &bq_framed_pages);
+    forget_file(reader);
+    reader->framing = first->framing;
+    reader->start = first->start;
+    reader->has_sought_shift = first->has_sought_shift;
+    reader->has_met_shift = first->has_met_shift;
+    reader->shift = first->shift;
+    reader->report = go_on;
+    reader->skips_pieces = true;
+    bq_input_open_beside(&reader->input, &first->input, first->start);
 }
 
 bq_status bq_reader_next_page(bq_reader *reader)
@@ -179,6 +208,17 @@ bq_status bq_reader_seek_page(bq_reader *reader, uint32_t index)
     return blame(reader, status);
 }
 
+bool bq_copy_tile(bq_buffer *coded, bq_parser tile)
+{
+    if (bq_buffer_scratch(coded, tile.left + BQ_TILE_READ_SLACK) == NULL) {
+        return false;
+    }
+    memcpy(coded->data, tile.next, tile.left);
+    memset(coded->data + tile.left, 0, BQ_TILE_READ_SLACK);
+    coded->size = tile.left;
+    return true;
+}
+
 bq_status bq_reader_read_tile(bq_reader *reader, uint64_t record, bq_job *job)
 {
     BQ_ASSERT(reader->is_in_page && record < bq_record_count(&reader->header.page));
@@ -189,11 +229,5 @@ bq_status bq_reader_read_tile(bq_reader *reader, uint64_t record, bq_job *job)
                                  ? BQ_OK
                                  : bq_fail_at_tile(reader->failure, &reader->header.page, job->fault));
     }
-    if (bq_buffer_scratch(&job->coded, tile.left + BQ_TILE_READ_SLACK) == NULL) {
-        return bq_fail_plainly(reader->failure, BQ_ERROR_MEMORY);
-    }
-    memcpy(job->coded.data, tile.next, tile.left);
-    memset(job->coded.data + tile.left, 0, BQ_TILE_READ_SLACK);
-    job->coded.size = tile.left;
-    return BQ_OK;
+    return bq_copy_tile(&job->coded, tile) ? BQ_OK : bq_fail_plainly(reader->failure, BQ_ERROR_MEMORY);
 }

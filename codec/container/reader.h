@@ -2,6 +2,7 @@
 #ifndef BQ_READER_H
 #define BQ_READER_H
 
+#include "codec/container/backlog.h"
 #include "codec/container/batch.h"
 #include "codec/container/frames.h"
 #include "codec/container/input.h"
@@ -54,6 +55,8 @@ struct bq_reader {
     bq_piece pieces[BQ_PIECE_SLOTS];
     bq_buffer profile;
     uint64_t profile_offset; /* of the piece that it was unpacked from, or 0 */
+    bool skips_pieces;
+    bq_backlog backlog;
 };
 
 void bq_reader_init(bq_reader *reader, const bq_options *options, bq_failure *failure);
@@ -61,6 +64,10 @@ void bq_reader_free(bq_reader *reader);
 
 /* Checks the signature at the start of reader->input. */
 bq_status bq_reader_start(bq_reader *reader);
+
+/* Starts on the framed file that `first` is reading, which can seek. It reads only tiles, and gets past
+ * damage without a word. Each of the two calls bq_input_resume() after the other has read. */
+void bq_reader_start_beside(bq_reader *reader, const bq_reader *first);
 
 /* Both fill reader->header, or return BQ_END. */
 bq_status bq_reader_next_page(bq_reader *reader);
@@ -70,6 +77,9 @@ bq_status bq_reader_seek_page(bq_reader *reader, uint32_t index);
  * are asked for in rising order; those of each pass are numbered on from the last. With salvage, damage is no
  * failure, and goes to job->fault. */
 bq_status bq_reader_read_tile(bq_reader *reader, uint64_t record, bq_job *job);
+
+/* Replaces `coded` with the tile and BQ_TILE_READ_SLACK bytes of room. False if memory runs out. */
+bool bq_copy_tile(bq_buffer *coded, bq_parser tile);
 
 /* The caller's or a shipped one; NULL if none has that ID. */
 const bq_dictionary *bq_reader_find_dictionary(const bq_reader *reader, uint32_t id);

@@ -331,6 +331,10 @@ typedef enum bq_option {
     BQ_OPTION_METHOD = 100,    /* a bq_method; a level's number is its method. Default: level 2. */
     BQ_OPTION_TILE_SIZE = 101, /* a power of two from 64 to 4096, or 0 (default) for the method's own */
     BQ_OPTION_SHAPES = 102,    /* 1 (default): levels 2 and 3 look for marks that repeat; 0: they do not */
+    /* Up to this many consecutive pages form a group, in which each learns from those before it: 1 (default,
+     * for no groups) to BQ_MAX_GROUP. It takes lossless bi-level pages at level 2 or 3. Any other page ends
+     * it, and so does a change of the method, of the dictionary or of BQ_OPTION_SHAPES. */
+    BQ_OPTION_GROUP = 103,
     /* Encoder only: loss, for bi-level pages. All are 0 by default, which is lossless. The encoder then holds
      * a whole page. Only pixels on an edge are flipped, and components and holes stay as they are. */
     BQ_OPTION_MAX_FLIPS = 110,     /* flip at most this share of each page's pixels; BQ_ALL_PIXELS is all */
@@ -346,6 +350,7 @@ typedef enum bq_option {
 } bq_option;
 
 #define BQ_ALL_PIXELS UINT64_C(1000000000)
+#define BQ_MAX_GROUP 1024
 #define BQ_MAX_PASSES 8
 #define BQ_ALL_PASSES UINT32_MAX
 
@@ -375,8 +380,8 @@ BQ_API void bq_encoder_destroy(bq_encoder *encoder);
  * option BQ_ERROR_UNSUPPORTED; neither changes anything. */
 BQ_API bq_status bq_encoder_set(bq_encoder *encoder, bq_option option, uint64_t value);
 
-/* The dictionary for the pages begun from now on. NULL (default) picks a shipped one for each page. Grey and
- * colour pages take a shipped one too, unless this one has learned from such images. */
+/* The dictionary for the pages begun from now on. NULL (default) picks a shipped one for each page or group.
+ * Grey and colour pages take a shipped one too, unless this one has learned from such images. */
 BQ_API void bq_encoder_set_dictionary(bq_encoder *encoder, const bq_dictionary *dictionary);
 
 /* These two apply to the next page that is begun, and take copies. Attachments keep their order, and one that
@@ -422,7 +427,11 @@ BQ_API const char *bq_encoder_error(const bq_encoder *encoder);
  * Open a file, then call bq_decoder_next_page() until it returns BQ_END, reading the rows of the pages
  * that are wanted. Rows are handed out only after their checksum has passed; what is skipped is not
  * checked, but for the headers. After a failure the only way on is to open a file again. To get past damage,
- * see bq_decoder_set_salvage(). */
+ * see bq_decoder_set_salvage().
+ *
+ * The rows of a page that continues a group depend on the group's earlier tiles. If those were skipped, they
+ * are decoded when the rows are asked for, and must together be within BQ_OPTION_MAX_PIXELS. A source that
+ * cannot seek keeps them until then, still coded, and its dictionary must not be replaced inside a group. */
 
 typedef struct bq_decoder bq_decoder;
 
@@ -460,6 +469,8 @@ typedef struct bq_page {
     uint32_t attachment_count;
     const bq_attachment *attachments;
     const bq_storage *storage; /* never NULL */
+    uint32_t
+        group_place; /* how many pages before it are in its group; 0 if it is the first or stands alone */
 } bq_page;
 
 typedef enum bq_coding {
@@ -541,15 +552,17 @@ BQ_API bq_status bq_decoder_open_seekable(bq_decoder *decoder, const bq_source *
 BQ_API bq_status bq_decoder_next_page(bq_decoder *decoder, const bq_page **page);
 
 /* As bq_decoder_next_page(), for the page of that index; BQ_END if the file has no such page. Damage to other
- * pages does not matter, and a lost page is a failure even with salvage. In memory, or with a source that can
- * seek, it goes to any page in a few reads. Otherwise it reads ahead, and cannot go back. */
+ * pages matters only to the rows, and only within its group. A lost page is a failure even with salvage. In
+ * memory, or with a source that can seek, it goes to any page in a few reads. Otherwise it reads ahead, and
+ * cannot go back. */
 BQ_API bq_status bq_decoder_seek_page(bq_decoder *decoder, uint32_t index, const bq_page **page);
 
 /* Pages that the file is known to have so far; all of them after BQ_END. */
 BQ_API uint32_t bq_decoder_page_count(const bq_decoder *decoder);
 
 /* Before a page's first rows: narrows it to a rectangle inside it. Only the tiles that it touches are
- * decoded. A rectangle that is empty or sticks out is BQ_ERROR_ARGUMENT and changes nothing. */
+ * decoded, and in a group those before them. A rectangle that is empty or sticks out is BQ_ERROR_ARGUMENT and
+ * changes nothing. */
 BQ_API bq_status bq_decoder_crop(bq_decoder *decoder, uint32_t x, uint32_t y, uint32_t width,
                                  uint32_t height);
 

@@ -1,7 +1,7 @@
 /* Decodes any bytes as a .bq file, with the best kernels and with the plain ones, which must agree. */
 #include "codec/container/frames.h"
 #include "fuzz/target.h"
-#include "tests/codec/support/coding.h"
+#include "tests/codec/support/book.h"
 
 enum { MOST_PIXELS = 1 << 17, MOST_PAGES = 4 };
 
@@ -91,7 +91,9 @@ static bq_status decode(const uint8_t *data, size_t size, recipe how, bq_buffer 
     bq_decoder_set_observer(decoder, how.plain && size % 3 == 0 ? check_region : NULL, &page);
     bq_decoder_set(decoder, BQ_OPTION_STORED_NUMBERS, size / 2 % 2);
     bq_decoder_set_salvage(decoder, size % 2 == 0 ? go_on : NULL, NULL);
-    bq_status status = bq_decoder_open_memory(decoder, data, size);
+    counted_file source = {&(bq_buffer){(uint8_t *)data, size}, 0, 0};
+    bq_status status =
+        open_with(decoder, &source, size / 7 % 8 < ACCESSES ? (access)(size / 7 % 8) : IN_MEMORY);
     for (uint32_t turn = 0; status == BQ_OK; turn++) {
         status = size % 7 < 2 && turn < 2 ? bq_decoder_seek_page(decoder, 2 - 2 * turn, &page)
                                           : bq_decoder_next_page(decoder, &page);

@@ -107,6 +107,15 @@ class FormatDocument(CommandTest):
         self.compare(self.encoded(print_and_blank(141, 100) + screened(53, 45), "-3"))
         self.compare(self.encoded(blots(37, 30, 1), "-3", "-D", SMALL))
 
+    def test_groups(self) -> None:
+        """Flat, raw, inverted and screened tiles stand between those that learn from each other."""
+        noise = b"P4\n16 8\n" + bytes(random.Random(1).sample(range(256), 16))
+        text = print_and_blank(141, 100)
+        pages = text + text + screened(64, 64) + frayed(75, 70, 1) + noise + blots(67, 70, 1) + text + text
+        self.compare(self.encoded(pages, "--group", 6, "--tile-size", 64))
+        self.compare(self.encoded(pages, "--group", 8))
+        self.compare(self.encoded(blots(37, 30, 1) + blots(30, 20, 2), "-3", "--group", 2))
+
     def compare_passes(self, coded: bytes, passes: int) -> None:
         pages = decode_file(coded, self.dictionaries)
         self.assertEqual({len(page.stages) for page in pages}, {1 + passes})

@@ -5,7 +5,8 @@ from typing import List, Mapping
 from .dictionary import Dictionary
 from .fields import Fields, require
 from .frames import read_frames
-from .header import METHOD_BITS, read_header
+from .groups import History
+from .header import METHOD_BITS, Header, read_header
 from .page import Page, decode_page
 from .records import CodedPage, bare_checksum, lone_records, version_1_records
 
@@ -19,6 +20,15 @@ def _version_1_pages(fields: Fields) -> List[CodedPage]:
             return pages
     fields.take(1)
     return pages
+
+
+def _continues(header: Header, before: Header) -> bool:
+    return (
+        header.traits.place == before.traits.place + 1
+        and (header.method, header.dictionary_id) == (before.method, before.dictionary_id)
+        and header.can_be_grouped()
+        and before.can_be_grouped()
+    )
 
 
 def read_file(data: bytes) -> List[CodedPage]:
@@ -35,10 +45,21 @@ def read_file(data: bytes) -> List[CodedPage]:
     else:
         pages = read_frames(fields)
     require(len(pages) > 0, "no pages")
+    for number, page in enumerate(pages):
+        if page.header.traits.place:
+            require(number > 0 and _continues(page.header, pages[number - 1].header), "not in that group")
     fields.finish()
     return pages
 
 
 def decode_file(data: bytes, dictionaries: Mapping[int, Dictionary]) -> List[Page]:
     """`dictionaries` goes by ID."""
-    return [decode_page(page, dictionaries) for page in read_file(data)]
+    coded = read_file(data)
+    places = [page.header.traits.place for page in coded]
+    history = History()
+    pages: List[Page] = []
+    for page, place, next_place in zip(coded, places, [*places[1:], 0]):
+        if not place:
+            history.forget()
+        pages.append(decode_page(page, dictionaries, history if place or next_place else None))
+    return pages

@@ -11,7 +11,7 @@ from .tile import Kind
 METHOD_BITS = 31
 _TRAITS = _RUNS_TO_END = 0x20
 _WIDE_SIZES, _EXTENSIONS = 0x40, 0x80
-_INVERTED, _REPAIRED = 0x10, 0x20
+_INVERTED, _REPAIRED, _CONTINUES = 0x10, 0x20, 0x40
 _TILE_SIZE, _PASSES, _PROFILE, _SAMPLES, _ATTACHMENT, _STORAGE = 1, 5, 10, 11, 12, 13
 _KNOWN_TAGS = {1: (*range(1, 7), 10, 11), 2: (*range(1, 7), *range(10, 14))}  # By version.
 
@@ -40,10 +40,12 @@ class Traits(NamedTuple):
     origin: int = 0
     inverted: bool = False
     repaired: bool = False
+    place: int = 0  # In its group.
 
 
 class Header(NamedTuple):
     stored: bytes
+    method: int
     runs_to_end: bool
     traits: Traits
     dictionary_id: Optional[int]
@@ -60,10 +62,16 @@ class Header(NamedTuple):
         across, down = (-(-side // tile_side) for side, tile_side in zip(self.size, self.tile_size))
         return across * down
 
+    def can_be_grouped(self) -> bool:
+        return self.method in (2, 3) and self.samples is None and not self.layer_sizes
 
-def _traits(byte: int) -> Traits:
-    require(byte & ~(15 | _INVERTED | _REPAIRED) == 0, "unknown traits")
-    return Traits(byte & 15, byte & _INVERTED != 0, byte & _REPAIRED != 0)
+
+def _traits(fields: Fields) -> Traits:
+    byte = fields.number()
+    require(byte & ~(15 | _INVERTED | _REPAIRED | _CONTINUES) == 0, "unknown traits")
+    place = fields.varint() if byte & _CONTINUES else 0
+    require(1 <= place <= 1023 or not byte & _CONTINUES, "bad place")
+    return Traits(byte & 15, byte & _INVERTED != 0, byte & _REPAIRED != 0, place)
 
 
 def _size(fields: Fields, wide: bool) -> Tuple[int, int]:
@@ -122,7 +130,7 @@ def read_header(fields: Fields, version: int, piece: Callable[[bytes], bytes] = 
     mode = fields.number()
     method = mode & METHOD_BITS
     require(method in _METHODS, "unknown method")
-    traits = _traits(fields.number()) if version > 1 and mode & _TRAITS else Traits()
+    traits = _traits(fields) if version > 1 and mode & _TRAITS else Traits()
     dictionary_id = fields.number(4) if _METHODS[method].has_dictionary else None
     size = _size(fields, mode & _WIDE_SIZES != 0)
 
@@ -144,6 +152,7 @@ def read_header(fields: Fields, version: int, piece: Callable[[bytes], bytes] = 
     storage = Storage(Mapping.INVERTED if traits.inverted else Mapping.NONE, samples)
     return Header(
         stored=fields.data[start : fields.position],
+        method=method,
         runs_to_end=version == 1 and mode & _RUNS_TO_END != 0,
         traits=traits,
         dictionary_id=dictionary_id,

@@ -6,6 +6,7 @@ from typing import List, Mapping, NamedTuple, Optional, Sequence, Set
 
 from .dictionary import Dictionary
 from .fields import require
+from .groups import History
 from .header import Header
 from .numbers.tile import decode_numbers_tile
 from .records import CodedPage
@@ -35,7 +36,7 @@ def _tile_stages(
 ) -> List[Rows]:
     tile, *passes = records
     if samples is None:
-        first = decode_tile(tile, width, height, dictionary)
+        first = decode_tile(tile, width, height, dictionary, History())
         return [first, *refine(first, passes)] if passes else [first]
     decode = decode_tone_tile if samples.family is None else decode_numbers_tile
     rows = decode(tile, width, height, samples, dictionary.tone_priors if dictionary else b"")
@@ -43,7 +44,8 @@ def _tile_stages(
     return [rows]
 
 
-def decode_page(coded: CodedPage, dictionaries: Mapping[int, Dictionary]) -> Page:
+def decode_page(coded: CodedPage, dictionaries: Mapping[int, Dictionary], history: Optional[History] = None) -> Page:
+    """`history` is that of the page's group."""
     header = coded.header
     require(header.dictionary_id is None or header.dictionary_id in dictionaries, "unknown dictionary")
     dictionary = None if header.dictionary_id is None else dictionaries[header.dictionary_id]
@@ -54,7 +56,11 @@ def decode_page(coded: CodedPage, dictionaries: Mapping[int, Dictionary]) -> Pag
         w, h = min(tile_width, width - x), min(tile_height, height - y)
         _check_tile(records[0], w, h, header)
         page.first_bytes.add(records[0][0])
-        for stage, rows in zip(page.stages, _tile_stages(records, w, h, header.samples, dictionary)):
+        if history is not None and (header.traits.place or (x, y) == (0, 0)):
+            stages = [decode_tile(records[0], w, h, dictionary, history)]
+        else:
+            stages = _tile_stages(records, w, h, header.samples, dictionary)
+        for stage, rows in zip(page.stages, stages):
             for row, part in zip(stage[y : y + h], rows):
                 row.extend(part)
     return page

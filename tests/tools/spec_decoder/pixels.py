@@ -5,6 +5,7 @@ from typing import Dict, List, Optional, Set, Tuple
 from .adaptive import Context
 from .dictionary import FIRST_PIXEL_CONTEXT, Dictionary, Shape
 from .fields import Fields, require
+from .groups import History
 from .range_decoder import RangeDecoder
 
 _PICKED_SHAPE = Shape(left=4, before1=2, after1=2, before2=1, after2=1)
@@ -109,8 +110,10 @@ class _PixelDecoder:
         return self.rows
 
 
-def decode_pixels(data: bytes, width: int, height: int, dictionary: Dictionary) -> List[List[int]]:
-    return _PixelDecoder(data, width, height, dictionary.shape.offsets(), dictionary.priors).tile()
+def decode_pixels(data: bytes, width: int, height: int, dictionary: Dictionary, history: History) -> List[List[int]]:
+    decoder = _PixelDecoder(data, width, height, dictionary.shape.offsets(), dictionary.priors)
+    decoder.contexts = history.contexts
+    return decoder.tile()
 
 
 def decode_picked_pixels(data: bytes, width: int, height: int, dictionary: Dictionary) -> List[List[int]]:

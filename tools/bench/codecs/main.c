@@ -14,6 +14,7 @@ typedef struct settings {
     const char *methods;
     const char *dictionary;
     uint64_t layout;
+    bool no_shapes;
     bool plain;
     bool tsv;
 } settings;
@@ -127,6 +128,7 @@ static exit_status run(const command *self, int argc, char **argv)
     if (done) {
         bq_encoder_set_dictionary(kept.encoder, dictionary);
         bq_decoder_set_dictionary(kept.decoder, dictionary);
+        bq_encoder_set(kept.encoder, BQ_OPTION_SHAPES, !chosen.no_shapes);
         bq_encoder_set(kept.encoder, BQ_OPTION_PLAIN_KERNELS, chosen.plain);
         bq_decoder_set(kept.decoder, BQ_OPTION_PLAIN_KERNELS, chosen.plain);
         (void)fputs(chosen.tsv ? "set\tcodec\tpixels\tbytes\tencode_seconds\tdecode_seconds\n" : "", stdout);
@@ -156,6 +158,8 @@ int main(int argc, char **argv)
          1, 10000},
         {'D', "dict", OPTION_TEXT, offsetof(settings, dictionary), "FILE",
          "instead of the shipped dictionaries", 0, 0},
+        {0, "no-shapes", OPTION_FLAG, offsetof(settings, no_shapes), NULL,
+         "do not look for marks that repeat", 0, 0},
         {0, "grey", OPTION_CONSTANT, offsetof(settings, layout), NULL,
          "code each image's luma, beside CharLS", BQ_LAYOUT_GREY_8, 0},
         {0, "colour", OPTION_CONSTANT, offsetof(settings, layout), NULL,

@@ -17,7 +17,9 @@ typedef struct encode_settings {
     uint64_t method; /* set by choose_method(); 0 for the default */
     const char *method_name;
     uint64_t tile_size;
+    uint64_t group;
     loss_settings loss;
+    bool no_shapes;
     bool binarize;
     bool verify;
     bool strip;
@@ -50,6 +52,8 @@ static bool need_encoder(job *task)
     }
     set_loss(task->encoder, &settings->loss);
     return check(task, bq_encoder_set(task->encoder, BQ_OPTION_TILE_SIZE, settings->tile_size)) &&
+           check(task, bq_encoder_set(task->encoder, BQ_OPTION_GROUP, settings->group)) &&
+           check(task, bq_encoder_set(task->encoder, BQ_OPTION_SHAPES, !settings->no_shapes)) &&
            (settings->method == 0 ||
             check(task, bq_encoder_set(task->encoder, BQ_OPTION_METHOD, settings->method)));
 }
@@ -196,11 +200,20 @@ static exit_status choose_method(const command *self, encode_settings *settings)
                        names);
 }
 
+static void warn_of_idle_group(const encode_settings *settings)
+{
+    const bool has_history = settings->method == 0 || settings->method == BQ_METHOD_LEVEL_2 ||
+                             settings->method == BQ_METHOD_LEVEL_3;
+    if (settings->group > 1 && (!has_history || asks_for_loss(&settings->loss))) {
+        report_warning("--group is for lossless coding at levels 2 and 3; other pages stay on their own");
+    }
+}
+
 static exit_status run(const command *self, int argc, char **argv)
 {
     static const batch_task TASK = {
         {image_is_stray, stem_length}, "encoding", "encoded", "images", encode_file};
-    encode_settings settings = {.common = DEFAULT_CODING_SETTINGS};
+    encode_settings settings = {.common = DEFAULT_CODING_SETTINGS, .group = 1};
     const operands inputs = parse_arguments(self, argc, argv, &settings);
     if ((settings.tile_size & (settings.tile_size - 1)) != 0) {
         return usage_error(self, "--tile-size takes a power of two");
@@ -208,7 +221,11 @@ static exit_status run(const command *self, int argc, char **argv)
     exit_status status = choose_method(self, &settings);
     status = status == EXIT_DONE ? settle_loss(self, &settings.loss, settings.verify) : status;
     status = status == EXIT_DONE ? settle_output(self, &settings.common, inputs) : status;
-    return status == EXIT_DONE ? run_batch(&TASK, &settings.common, inputs) : status;
+    if (status != EXIT_DONE) {
+        return status;
+    }
+    warn_of_idle_group(&settings);
+    return run_batch(&TASK, &settings.common, inputs);
 }
 
 #define FIELD(name) offsetof(encode_settings, name)
@@ -222,6 +239,12 @@ static const option OPTIONS[] = {
      "one of these, in place of a level. Pages of a\nkind that it does not code take level 2.", 0, 0},
     DICTIONARY_OPTION(
         "a .bqd file or a shipped dictionary's name\n(default: the shipped one that suits the page)"),
+    {0, "group", OPTION_NUMBER, FIELD(group), "N",
+     "let up to N consecutive pages of a file learn\nfrom each other: 1 (default) to 1024. Damage\nthen "
+     "costs the rest of a group",
+     1, BQ_MAX_GROUP},
+    {0, "no-shapes", OPTION_FLAG, FIELD(no_shapes), NULL,
+     "do not look for letters and other marks that\nrepeat: faster on print, but larger", 0, 0},
     {0, "binarize", OPTION_FLAG, FIELD(binarize), NULL, "turn grey and colour into black and white", 0, 0},
     {0, "verify", OPTION_FLAG, FIELD(verify), NULL,
      "decode, compare with the input and sync to the\ndisk before keeping a file", 0, 0},
@@ -248,6 +271,7 @@ const command ENCODE_COMMAND = {
                    "- is standard input or output.\n",
     .examples = "  bitquilt encode page.png                      writes page.bq\n"
                 "  bitquilt encode --verify -r scans -o archive  mirrors a tree\n"
+                "  bitquilt encode --group 16 book.tif           pages learn from each other\n"
                 "  bitquilt encode -1 --binarize photo.jpg\n"
                 "  cat page.pbm | bitquilt encode - > page.bq\n",
     .options = OPTIONS,

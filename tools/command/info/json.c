@@ -109,6 +109,13 @@ static void print_page(const page_survey *page, const file_survey *survey)
     } else {
         printf("null");
     }
+    printf(", \"group\": ");
+    if (page->group_pages > 1) {
+        printf("{\"first_page\": %" PRIu64 ", \"page_count\": %" PRIu32 "}",
+               page->number - header->group_place, page->group_pages);
+    } else {
+        printf("null");
+    }
     print_loss(header, survey->size);
     print_metadata(&page->metadata, header->layout);
     print_storage(page);

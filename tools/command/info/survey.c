@@ -83,12 +83,22 @@ static bool list_items(surveyor *state, page_survey *page)
     return done;
 }
 
+/* A header tells only of the pages before it, so a group's size shows as its later pages are met. */
+static void extend_group(file_survey *survey, const bq_page *latest)
+{
+    const uint32_t first = latest->index - latest->group_place;
+    for (size_t i = survey->count; i > 0 && survey->pages[i - 1].header.index >= first; i--) {
+        survey->pages[i - 1].group_pages = latest->group_place + 1;
+    }
+}
+
 static bool list_pages(surveyor *state, uint64_t wanted)
 {
     coded_reader *reader = &state->reader;
     file_survey *survey = state->survey;
     page_result result;
     while ((result = coded_reader_next_page(reader, state->why)) == PAGE_READY) {
+        extend_group(survey, reader->page);
         if (wanted != 0 && wanted != reader->page_number) {
             continue;
         }
@@ -101,7 +111,8 @@ static bool list_pages(surveyor *state, uint64_t wanted)
         *page = (page_survey){.number = reader->page_number,
                               .header = *reader->page,
                               .metadata = *reader->page->metadata,
-                              .storage = *reader->page->storage};
+                              .storage = *reader->page->storage,
+                              .group_pages = reader->page->group_place + 1};
         if (!list_items(state, page)) {
             return false;
         }

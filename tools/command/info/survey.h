@@ -11,6 +11,7 @@ typedef struct page_survey {
     bq_page header; /* without its pointers, like the next two */
     bq_metadata metadata;
     bq_storage storage;
+    uint32_t group_pages; /* 1 if it stands alone */
     uint64_t attached_bytes;
     size_t item_count;
     size_t first_listed; /* among the file's items */

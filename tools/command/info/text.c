@@ -110,6 +110,14 @@ static const char *label_of(size_t coding, const bq_page *header)
     return is_fallback ? "arithmetic fallback" : CODING_STYLES[coding].label;
 }
 
+static void print_group(const page_survey *page)
+{
+    if (page->group_pages > 1) {
+        const uint64_t first = page->number - page->header.group_place;
+        printf("  group        pages %" PRIu64 " to %" PRIu64 "\n", first, first + page->group_pages - 1);
+    }
+}
+
 static void print_page(const page_survey *page, const file_survey *survey)
 {
     const bq_page *header = &page->header;
@@ -121,6 +129,7 @@ static void print_page(const page_survey *page, const file_survey *survey)
                name != NULL ? name : "not shipped");
     }
     printf("  tiles        %" PRIu32 "x%" PRIu32 "\n", header->tile_width, header->tile_height);
+    print_group(page);
     print_loss(header, survey->size);
     print_metadata(&page->metadata, header->layout);
     print_storage(page);
