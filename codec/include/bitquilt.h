@@ -469,8 +469,7 @@ typedef struct bq_page {
     uint32_t attachment_count;
     const bq_attachment *attachments;
     const bq_storage *storage; /* never NULL */
-    uint32_t
-        group_place; /* how many pages before it are in its group; 0 if it is the first or stands alone */
+    uint32_t group_place;      /* the pages of its group before it: 0 for the first, or outside a group */
 } bq_page;
 
 typedef enum bq_coding {
