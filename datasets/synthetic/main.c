@@ -1,9 +1,11 @@
 /* bitquilt-synth: writes a synthetic bi-level image to standard output as PBM. */
 #include <inttypes.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
+#include "datasets/synthetic/book.h"
 #include "datasets/synthetic/kinds.h"
 #include "tools/command/shared/cli/arguments.h"
 #include "tools/command/shared/cli/numbers.h"
@@ -31,9 +33,14 @@ static bool parse_value(const char *text, uint32_t minimum, uint32_t *value)
     return valid;
 }
 
-static void write_image(pixel_function pixel, uint32_t width, uint32_t height, uint32_t seed)
+static void write_header(uint32_t width, uint32_t height)
 {
     printf("P4\n%" PRIu32 " %" PRIu32 "\n", width, height);
+}
+
+static void write_image(pixel_function pixel, uint32_t width, uint32_t height, uint32_t seed)
+{
+    write_header(width, height);
     for (uint32_t y = 0; y < height && !ferror(stdout); y++) {
         for (uint32_t start = 0; start < width; start += 8) {
             int byte = 0;
@@ -45,17 +52,45 @@ static void write_image(pixel_function pixel, uint32_t width, uint32_t height, u
     }
 }
 
+/* Where a letter falls depends on those before it, so a book comes a row at a time. */
+static exit_status write_book(uint32_t width, uint32_t height, uint32_t seed)
+{
+    const size_t row_size = ((size_t)width + 7) / 8;
+    uint8_t *const row = malloc(row_size);
+    if (row == NULL) {
+        report_error("out of memory: cannot allocate a row");
+        return EXIT_FAILED;
+    }
+    static typeface face;
+    draw_typeface(&face);
+    write_header(width, height);
+    for (uint32_t y = 0; y < height && !ferror(stdout); y++) {
+        memset(row, 0, row_size);
+        draw_book_row(&(book_page){&face, seed, width, height}, y, row);
+        fwrite(row, 1, row_size, stdout);
+    }
+    free(row);
+    return EXIT_DONE;
+}
+
 int main(int argc, char **argv)
 {
-    const pixel_function pixel = argc == 4 || argc == 5 ? kind_named(argv[1]) : NULL;
+    const char *const kind = argc == 4 || argc == 5 ? argv[1] : "";
+    const pixel_function pixel = kind_named(kind);
+    const bool is_book = strcmp(kind, "book") == 0;
     uint32_t width = 0;
     uint32_t height = 0;
     uint32_t seed = 1;
-    if (pixel == NULL || !parse_value(argv[2], 1, &width) || !parse_value(argv[3], 1, &height) ||
-        (argc == 5 && !parse_value(argv[4], 0, &seed)) || isatty(STDOUT_FILENO)) {
-        fputs("Usage: bitquilt-synth text|photo|halftone|mask|slice|noise WIDTH HEIGHT [SEED] > OUT.pbm\n",
-              stderr);
+    if ((pixel == NULL && !is_book) || !parse_value(argv[2], 1, &width) ||
+        !parse_value(argv[3], 1, &height) || (argc == 5 && !parse_value(argv[4], 0, &seed)) ||
+        isatty(STDOUT_FILENO)) {
+        fputs(
+            "Usage: bitquilt-synth book|text|photo|halftone|mask|slice|noise WIDTH HEIGHT [SEED] > OUT.pbm\n",
+            stderr);
         return EXIT_USAGE;
+    }
+    if (is_book) {
+        return (int)finish_standard_output(write_book(width, height, seed));
     }
     write_image(pixel, width, height, seed);
     return (int)finish_standard_output(EXIT_DONE);
