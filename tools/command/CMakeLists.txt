@@ -36,16 +36,18 @@ add_executable(bitquilt main.c
   shared/coding/batch.c shared/coding/coded_reader.c shared/coding/damage.c
   shared/coding/heap.c shared/coding/plan.c
   shared/coding/settings.c
+  shared/testing/measure.c shared/testing/overlap.c shared/testing/test_set.c
   encode/compare.c encode/encode.c encode/loss.c
   decode/choose_format.c decode/decode.c decode/pages.c
   verify.c
   info/info.c info/item_text.c info/json.c info/map.c info/store_info.c info/survey.c info/text.c
-  train/tone_training.c train/train.c
+  train/gains.c train/read_back.c train/tone_training.c train/train.c
   count.c merge.c build.c dump.c
-  study/study.c
-  study/measure/frequencies.c study/measure/statistics.c study/measure/sweeps.c study/measure/test_set.c
+  study/command_line.c study/study.c
+  study/measure/frequencies.c study/measure/peers.c study/measure/statistics.c study/measure/sweeps.c
   study/measure/trial.c
-  study/report/gallery.c study/report/plot.c study/report/report.c study/report/sections.c study/report/table.c)
+  study/report/gallery.c study/report/plot.c study/report/report.c study/report/results.c
+  study/report/sections.c study/report/table.c)
 set_target_properties(bitquilt PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 target_link_libraries(bitquilt PRIVATE bitquilt_learning bitquilt_static PNG::PNG ZLIB::ZLIB m)
 bitquilt_strict(bitquilt)

@@ -1,11 +1,14 @@
-/* bitquilt study: measures what dictionary size, training data, pruning and patch size buy. */
+/* bitquilt study: measures what dictionary size, shapes, training data, pruning and patch size buy. */
 #include <inttypes.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 #include "tools/command/commands.h"
 #include "tools/command/shared/cli/progress.h"
 #include "tools/command/shared/cluster/cluster.h"
 #include "tools/command/shared/learning/building.h"
+#include "tools/command/shared/testing/overlap.h"
+#include "tools/command/study/command_line.h"
 #include "tools/command/study/measure/statistics.h"
 #include "tools/command/study/measure/sweeps.h"
 #include "tools/command/study/report/report.h"
@@ -17,6 +20,8 @@ typedef struct settings {
     const char *test;
     const char *max_size;
     const char *folder;
+    const char *base;
+    bool no_level_3;
     bool force;
 } settings;
 
@@ -25,7 +30,11 @@ static const option OPTIONS[] = {
     {'o', "output", OPTION_TEXT, offsetof(settings, folder), "DIR", "the folder for the report", 0, 0},
     FORCE_OPTION(settings, force),
     {0, "max-size", OPTION_TEXT, offsetof(settings, max_size), "SIZE",
-     "the dictionary's size while the training data\nor the largest patch varies (default 512K)", 0, 0},
+     "the dictionary's size while the shapes, the\ndata or the largest patch vary (default 512K)", 0, 0},
+    {0, "base", OPTION_TEXT, offsetof(settings, base), "NAME|none",
+     "the shipped dictionary or .bqd file to start\nfrom (default: the nearest shipped one)", 0, 0},
+    {0, "no-level-3", OPTION_FLAG, offsetof(settings, no_level_3), NULL,
+     "leave out level 3, which takes about a second\nfor each test page and dictionary", 0, 0},
     COUNT_OPTIONS,
     END_OF_OPTIONS,
 };
@@ -42,12 +51,12 @@ static bool prepare_folder(const settings *chosen)
 
 static bool measure(study *work, const count_settings *counting, const corpus_names *names)
 {
-    if (!open_store_to_write(&work->store, NULL, NULL) || !sweep_training_amount(work, counting, names)) {
+    if (!open_store_to_write(&work->bench.store, NULL, NULL) || !measure_baselines(work) || !sweep_training_amount(work, counting, names)) {
         return false;
     }
-    work->found.overlapping_images = warn_of_overlap(&work->tests);
+    work->found.overlapping_images = warn_of_overlap(&work->bench.tests);
     progress_begin("measuring", 0, "dictionaries");
-    const bool done = sweep_dictionaries(work) && measure_statistics(&work->store, &work->found);
+    const bool done = sweep_dictionaries(work) && measure_statistics(&work->bench.store, &work->found);
     progress_end();
     return done;
 }
@@ -56,11 +65,18 @@ static bool run_study(study *work, const settings *chosen, operands paths)
 {
     const bool is_new_folder = access(chosen->folder, F_OK) != 0;
     corpus_names names;
+    bq_dictionary *base = NULL;
     bool done = list_corpus(&names, &chosen->count, paths, NULL) &&
-                load_test_set(&work->tests, chosen->test, &chosen->count.limits) && prepare_folder(chosen);
+                load_test_set(&work->bench.tests, chosen->test, TEST_BILEVEL, &chosen->count.limits) && load_base(chosen->base, &work->build, &base) && prepare_folder(chosen);
     work->found.training_name = names.label;
     work->found.test_name = input_name(chosen->test);
     work->found.augmented = chosen->count.augment;
+    work->found.base_name = chosen->base;
+    work->found.no_base = work->build.no_base != 0;
+    work->found.no_shapes = work->bench.no_shapes = chosen->count.no_shapes;
+    work->build.no_shapes = chosen->count.no_shapes;
+    work->bench.no_level_3 = chosen->no_level_3;
+    work->bench.threads = chosen->count.threads;
     done = done && measure(work, &chosen->count, &names) &&
            write_report(&work->found, chosen->folder, chosen->force);
     if (done) {
@@ -72,30 +88,49 @@ static bool run_study(study *work, const settings *chosen, operands paths)
     for (size_t i = 0; i < TABLE_COUNT; i++) {
         free_table(&work->found.tables[i]);
     }
-    close_store(&work->store, done);
-    free_test_set(&work->tests);
+    close_store(&work->bench.store, done);
+    free_test_set(&work->bench.tests);
+    free(work->page_baselines);
+    bq_dictionary_close(base);
     close_names(&names);
     return done;
 }
 
-static exit_status run(const command *self, int argc, char **argv)
+static exit_status check_and_run(const command *self, const settings *chosen, operands paths, const char *line)
 {
-    settings chosen = {.count = DEFAULT_COUNT_SETTINGS};
-    const operands paths = parse_arguments(self, argc, argv, &chosen);
-    if (chosen.test == NULL) {
+    if (chosen->test == NULL) {
         return usage_error(self, "name the images to measure on with --test");
     }
-    if (chosen.folder == NULL || is_standard_stream(chosen.folder)) {
+    if (chosen->folder == NULL || is_standard_stream(chosen->folder)) {
         return usage_error(self, "name the report's folder with -o");
     }
-    study work = {.max_size = BQL_DEFAULT_MAX_SIZE};
-    exit_status checked = check_corpus_arguments(self, &chosen.count, paths);
+    if (chosen->base != NULL && is_standard_stream(chosen->base)) {
+        return usage_error(self, "--base takes a name or a file, not standard input");
+    }
+    study work = {.build = {.struct_size = sizeof work.build, .max_size = BQL_DEFAULT_MAX_SIZE}, .found.command_line = line};
+    exit_status checked = check_corpus_arguments(self, &chosen->count, paths);
     if (checked != EXIT_DONE ||
-        (checked = parse_max_size(self, chosen.max_size, &work.max_size)) != EXIT_DONE ||
+        (checked = parse_max_size(self, chosen->max_size, &work.build.max_size)) != EXIT_DONE ||
         (checked = refuse_cluster(self, "a study")) != EXIT_DONE) {
         return checked;
     }
-    return run_study(&work, &chosen, paths) ? EXIT_DONE : EXIT_FAILED;
+    return run_study(&work, chosen, paths) ? EXIT_DONE : EXIT_FAILED;
+}
+
+static exit_status run(const command *self, int argc, char **argv)
+{
+    /* Parsing reorders the arguments, so they are quoted first. It may exit, and then this still holds the line. */
+    static char *line;
+    line = quote_command_line(argc, argv);
+    if (line == NULL) {
+        report_error("out of memory: cannot allocate a copy of the command line");
+        return EXIT_FAILED;
+    }
+    settings chosen = {.count = DEFAULT_COUNT_SETTINGS};
+    const operands paths = parse_arguments(self, argc, argv, &chosen);
+    const exit_status status = check_and_run(self, &chosen, paths, line);
+    free(line);
+    return status;
 }
 
 const command STUDY_COMMAND = {
@@ -103,8 +138,10 @@ const command STUDY_COMMAND = {
     "measure what a dictionary's size buys",
     "--test PATH [OPTIONS] PATH... -o DIR",
     "Counts the training images once, builds dictionaries of many sizes and kinds,\n"
-    "and encodes the test images with each. DIR gets CSV tables, SVG plots (they\n"
-    "need gnuplot) and a self-contained " REPORT_FILE " that recommends a --max-size.\n",
+    "and encodes the test images with each, beside the shipped dictionaries, G4 and\n"
+    "PNG. DIR gets CSV tables, SVG plots (they need gnuplot) and a self-contained\n"
+    REPORT_FILE " that recommends a --max-size. With --no-shapes, the encoder too does\n"
+    "without them.\n",
     "  bitquilt study --test held-out/ scans/ -o study/\n",
     OPTIONS,
     run,

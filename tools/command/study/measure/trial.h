@@ -1,36 +1,37 @@
-/* One point of a study: a dictionary is built, and the test images are encoded and decoded with it. */
+/* One point of a study: a dictionary is built, and the test images are coded with it. */
 #ifndef BITQUILT_TOOLS_STUDY_TRIAL_H
 #define BITQUILT_TOOLS_STUDY_TRIAL_H
 
 #include "tools/command/shared/learning/stores.h"
-#include "tools/command/study/measure/test_set.h"
+#include "tools/command/shared/testing/measure.h"
+#include "tools/command/study/findings.h"
 
-enum { CODINGS = BQ_CODING_RAW + 1 };
-
-typedef enum trial_extra { MEASURE_SIZE_ONLY, MEASURE_SPEED, MEASURE_SHARES } trial_extra;
-
-typedef struct method_result {
-    uint64_t bytes;
-    double decode_seconds;    /* with MEASURE_SPEED */
-    uint64_t pixels[CODINGS]; /* these two with MEASURE_SHARES */
-    uint64_t bits[CODINGS];
-} method_result;
+/* What all trials of a study share. */
+typedef struct bench {
+    named_store store;
+    test_set tests;
+    uint64_t threads;
+    bool no_shapes; /* the encoder does not look for marks */
+    bool no_level_3;
+} bench;
 
 typedef struct trial {
-    uint64_t max_size;
-    uint64_t min_count;     /* 0: the default */
-    uint32_t largest_patch; /* 0: the default */
-    trial_extra extra;
+    bql_build_options build;
+    measure_depth depth;
+    bool has_level_3; /* it is slow, so these two are asked for apart */
+    bool decodes_level_3;
+    uint64_t *page_bytes; /* gets a run of the pages' sizes for each method; may be NULL */
     /* The results. */
-    uint64_t dictionary_bytes;
     uint32_t dictionary_id;
-    method_result methods[STUDY_METHODS];
+    uint32_t shapes;
+    outcome total;
+    measurement methods[STUDY_METHODS];
 } trial;
 
-/* "level 1", "level 2" or "paper". */
-const char *studied_method_name(studied_method method);
+/* If the dictionary turns out to be that of `previous` (may be NULL), its results are taken over. */
+bool run_trial(const bench *on, trial *point, const trial *previous);
 
-/* Reports a failure, such as an image that does not come back as it was. */
-bool run_trial(const named_store *store, const test_set *tests, trial *point);
+/* A trial of the shipped dictionaries, which leaves `build` unused. Both report a failure. */
+bool run_shipped_trial(const bench *on, trial *point);
 
 #endif

@@ -5,6 +5,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
+#include <math.h>
 #include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
@@ -12,6 +13,7 @@
 #include <unistd.h>
 
 #include "tools/command/shared/cli/messages.h"
+#include "tools/command/study/report/results.h"
 #include "tools/imageio/streams/descriptors.h"
 #include "tools/imageio/streams/input.h"
 
@@ -20,14 +22,15 @@ extern char **environ; /* elsewhere no header declares it */
 #endif
 
 enum { MAX_SVG_SIZE = 16 << 20, LARGEST_PATCH = 16 };
+enum { CROWDED_RATIO = 30 }; /* a logarithmic axis that spans more has room for only every other label */
 
 /* Okabe and Ito's palette, which colour-blind readers can tell apart. */
 static const char *const COLOURS[] = {"0072b2", "d55e00", "009e73", "cc79a7", "e69f00", "56b4e9", "555555"};
-static const char *const METHOD_TITLES[STUDY_METHODS] = {"Level 1", "Level 2", "Paper"};
 
 typedef struct drawing {
     FILE *script;
     const findings *found;
+    table_name name;
     const table *rows;
     const column *columns;
     const plot *design;
@@ -45,6 +48,8 @@ static void write_data(const drawing *job)
         for (size_t i = 0; job->columns[i].name != NULL; i++) {
             if (job->design->kind == PLOT_SHARES && i == job->design->x) {
                 fprintf(job->script, "\"%s\\n%s\" ", cells[i].text, cells[i + 1].text);
+            } else if (!isfinite(cells[i].number)) {
+                fputs("NaN ", job->script);
             } else {
                 fprintf(job->script, "%.17g ", cells[i].number);
             }
@@ -61,18 +66,100 @@ static void write_curve_style(const drawing *job, size_t index)
             COLOURS[index]);
 }
 
+static quantity plotted_quantity(const drawing *job)
+{
+    return job->design->kind == PLOT_SPEEDS ? QUANTITY_SPEED : QUANTITY_BITS;
+}
+
+/* NO_COLUMN if the plot has no curve for the method. */
+static size_t curve_column(const drawing *job, studied_method method)
+{
+    const size_t index = find_quantity(job->name, plotted_quantity(job), method);
+    const bool is_drawn = index != NO_COLUMN && !isnan(job->rows->rows[0].cells[index].number) &&
+                          (job->design->kind != PLOT_GAINS || method != STUDY_PAPER);
+    return is_drawn ? index : NO_COLUMN;
+}
+
+/* NAN if the plot has no line for it. */
+static double baseline_of(const drawing *job, studied_method method)
+{
+    const bool is_drawn = method >= STUDY_METHODS || (method != STUDY_PAPER && curve_column(job, method) != NO_COLUMN);
+    const outcome *const baseline = &job->found->baseline;
+    return is_drawn ? result_value(plotted_quantity(job), method, baseline, baseline) : NAN;
+}
+
+/* PNG may take several times level 3's room, so the axis is logarithmic. Gnuplot would widen it to whole
+ * decades, and label only those. */
+static void write_size_axis(const drawing *job)
+{
+    double low = INFINITY;
+    double high = 0;
+    for (studied_method method = 0; method < STUDY_BASELINES; method++) {
+        const size_t index = curve_column(job, method);
+        for (size_t row = 0; row < job->rows->count; row++) {
+            const double value = index != NO_COLUMN ? job->rows->rows[row].cells[index].number : NAN;
+            low = fmin(low, fmin(value, baseline_of(job, method)));
+            high = fmax(high, fmax(value, baseline_of(job, method)));
+        }
+    }
+    static const uint8_t TENTHS[] = {10, 12, 15, 20, 25, 30, 40, 50, 60, 80};
+    fprintf(job->script, "set logscale y\nset yrange [%g:%g]\nset ytics (", low / 1.07, high * 1.07);
+    const char *separator = "";
+    for (int32_t power = (int32_t)floor(log10(low)) - 1; power <= (int32_t)floor(log10(high)) + 1; power++) {
+        for (size_t i = 0; i < sizeof TENTHS; i += high / low > CROWDED_RATIO ? 2 : 1, separator = ", ") {
+            fprintf(job->script, "%s%g", separator, TENTHS[i] * pow(10, power - 1));
+        }
+    }
+    fputs(")\n", job->script);
+}
+
+static void write_baselines(const drawing *job)
+{
+    const bool is_gain = job->design->kind == PLOT_GAINS;
+    fprintf(job->script, "%s title 'Shipped' with lines dt 2 lc 'black', ", is_gain ? "0" : "NaN");
+    for (studied_method method = 0; !is_gain && method < STUDY_BASELINES; method++) {
+        const double value = baseline_of(job, method);
+        if (isnan(value)) {
+            continue;
+        }
+        if (method < STUDY_METHODS) {
+            fprintf(job->script, "%.17g notitle with lines dt 2 lc rgb '#%s', ", value, COLOURS[method]);
+        } else {
+            fprintf(job->script, "%.17g title '%s' with lines lw 1.5 dt %d lc rgb '#555555', ", value,
+                    studied_method_title(method), method == STUDY_G4 ? 1 : 3);
+        }
+    }
+}
+
 static void write_methods(const drawing *job)
 {
-    for (size_t i = 0; i < STUDY_METHODS; i++) {
-        fprintf(job->script, "$data using %d:%zu title '%s'", job->design->x + 1, job->design->y + 1 + i,
-                METHOD_TITLES[i]);
-        write_curve_style(job, i);
+    const plot *const design = job->design;
+    /* The numbers of shapes start at 0 and then multiply, which fits no scale. So each gets a place. */
+    const bool is_by_row = job->name == TABLE_SHAPES;
+    const char *knee_title = "Knee";
+    for (studied_method method = 0; method < STUDY_METHODS; method++) {
+        const size_t y = curve_column(job, method);
+        if (y == NO_COLUMN) {
+            continue;
+        }
+        fprintf(job->script, "$data using %d:", is_by_row ? 0 : design->x + 1);
+        if (design->kind == PLOT_GAINS) {
+            fprintf(job->script, "(100 * $%zu / %.17g - 100)", y + 1, baseline_of(job, method));
+        } else {
+            fprintf(job->script, "%zu", y + 1);
+        }
+        fprintf(job->script, "%s title '%s'", is_by_row ? ":xtic(1)" : "", studied_method_title(method));
+        write_curve_style(job, method);
     }
-    for (size_t i = 0; job->design->kind == PLOT_KNEES && i < STUDY_METHODS; i++) {
-        const size_t row = job->found->knee_rows[i];
-        fprintf(job->script,
-                "$data every ::%zu::%zu using %d:%zu title '%s' with points pt 6 ps 1.6 lw 2 lc 'black', ",
-                row, row, job->design->x + 1, job->design->y + 1 + i, i == 0 ? "Knee" : "");
+    write_baselines(job);
+    for (studied_method method = 0; design->kind == PLOT_KNEES && method < STUDY_METHODS; method++) {
+        const size_t row = job->found->knee_rows[method];
+        if (curve_column(job, method) != NO_COLUMN) {
+            fprintf(job->script,
+                    "$data every ::%zu::%zu using %d:%zu title '%s' with points pt 6 ps 1.2 lw 1.5 lc 'black', ",
+                    row, row, design->x + 1, curve_column(job, method) + 1, knee_title);
+            knee_title = "";
+        }
     }
 }
 
@@ -88,8 +175,9 @@ static void write_patch_sizes(const drawing *job)
 static void write_shares(const drawing *job)
 {
     for (size_t i = job->design->y; job->columns[i].name != NULL; i++) {
-        fprintf(job->script, "$data using %zu:xtic(%d) title '%s' with histograms fill solid lc rgb '#%s', ",
-                i + 1, job->design->x + 1, job->columns[i].heading, COLOURS[i - job->design->y]);
+        const char *const heading = job->columns[i].heading; /* its unit is on the axis */
+        fprintf(job->script, "$data using %zu:xtic(%d) title '%.*s' with histograms fill solid lc rgb '#%s', ",
+                i + 1, job->design->x + 1, (int)(strlen(heading) - strlen(" (%)")), heading, COLOURS[i - job->design->y]);
     }
 }
 
@@ -97,11 +185,14 @@ static void write_script(const drawing *job)
 {
     const plot *const design = job->design;
     fprintf(job->script,
-            "set terminal svg size 560,380 dynamic noenhanced font 'sans-serif,13' background 'white'\n"
+            "set terminal svg size 560,420 dynamic noenhanced font 'sans-serif,13' background 'white'\n"
             "set border 3\nset tics nomirror\nset grid ytics lt 1 lc rgb '#dddddd'\n"
             "set key above center horizontal Left reverse samplen 2\nset rmargin 4\nset ylabel '%s'\n%s",
             design->y_label, design->settings);
     write_data(job);
+    if (design->kind == PLOT_SIZES || design->kind == PLOT_KNEES) {
+        write_size_axis(job);
+    }
     if (design->kind == PLOT_SHARES) {
         fputs("set style histogram rowstacked\nset boxwidth 0.7\nset bmargin 3.5\nplot ", job->script);
         write_shares(job);
@@ -161,7 +252,7 @@ char *draw_plot(const findings *found, table_name name, const plot *design, fail
     FILE *const script = tmpfile();
     bool done = picture >= 0 && script != NULL;
     if (done) {
-        write_script(&(drawing){script, found, &found->tables[name], SECTIONS[name].columns, design});
+        write_script(&(drawing){script, found, name, &found->tables[name], SECTIONS[name].columns, design});
         done = fflush(script) == 0 && lseek(fileno(script), 0, SEEK_SET) == 0;
     }
     done =

@@ -2,6 +2,7 @@
 #include "tools/command/study/report/report.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -9,6 +10,7 @@
 #include "tools/command/shared/cli/messages.h"
 #include "tools/command/study/report/gallery.h"
 #include "tools/command/study/report/plot.h"
+#include "tools/command/study/report/results.h"
 #include "tools/imageio/streams/output.h"
 #include "tools/imageio/streams/paths.h"
 
@@ -27,6 +29,9 @@ static const char PAGE_START[] =
     "section { display: flex; flex-wrap: wrap; gap: 0 1em; align-items: center }\n"
     "details { width: 100% }\n"
     ".table { overflow-x: auto; flex: 1 1 32em }\n"
+    ".wide { flex-basis: 100% }\n.wide th, .wide td { padding: .15em .45em; font-size: 13px }\n"
+    "th.unit { text-align: center; border: solid #fff; border-width: 0 4px; background: #f0f0f0 }\n"
+    ".baseline { color: #555; background: #f6f6f6 }\n"
     "table { border-collapse: collapse; margin: .8em 0; font-size: 14px }\n"
     "th, td { padding: .15em .7em; text-align: right; border-bottom: 1px solid #e4e4e4 }\n"
     "th { vertical-align: bottom }\n.text { text-align: left }\n"
@@ -106,6 +111,47 @@ bool check_report_folder(const char *folder, bool force)
     return !job.failed;
 }
 
+static void print_method(FILE *page, const findings *found)
+{
+    fputs("<p>Made by <code>", page);
+    print_html_text(page, found->command_line);
+    fputs("</code></p>\n<p>Unless a section says otherwise, the dictionaries start from ", page);
+    if (found->base_name != NULL && !found->no_base) {
+        fputs("<code>", page);
+        print_html_text(page, found->base_name);
+        fputs("</code>", page);
+    } else {
+        fputs(found->no_base ? "nothing" : "the nearest shipped one, as those of <code>train</code> do", page);
+    }
+    fprintf(page,
+            ".%s Sizes are totals of whole files, one for each page, without metadata. The baselines are the "
+            "shipped dictionary that the encoder picks for each page, dashed in each level's colour, and the G4 "
+            "TIFF and PNG files that <code>decode</code> writes. The break-even is the number of pages like "
+            "these after which a dictionary has saved its own size, against the shipped one at that level.</p>\n",
+            found->no_shapes ? " They have no shapes, and the encoder does not look for any." : "");
+}
+
+static void print_advice(FILE *page, const findings *found)
+{
+    fprintf(page,
+            "<p class=\"advice\">Recommended: <b><code>--max-size %" PRIu64 "K</code></b>. A curve's knee is its "
+            "smallest dictionary within %d%% of its best result; this size reaches the knees of levels 1 and 2.",
+            found->recommended_size >> 10, KNEE_PERCENT);
+    const outcome *const own = &found->recommended;
+    for (studied_method level = STUDY_LEVEL_1; level <= STUDY_LEVEL_3 && own->bytes[level] != 0; level++) {
+        const double change = 100 * (double)own->bytes[level] / (double)found->baseline.bytes[level] - 100;
+        const double pages = result_value(QUANTITY_BREAK_EVEN, level, own, &found->baseline);
+        fprintf(page, "<br>\nAt %s the files are %.1f%% %s than with the shipped dictionary, and it ",
+                studied_method_name(level), fabs(change), change < 0 ? "smaller" : "larger");
+        if (isinf(pages)) {
+            fputs("never pays for itself.", page);
+        } else {
+            fprintf(page, "pays for itself after %.0f page%s.", pages, plural((uint64_t)pages));
+        }
+    }
+    fputs("</p>\n", page);
+}
+
 static void print_summary(FILE *page, const findings *found)
 {
     const size_t tested = found->tables[TABLE_TEST_IMAGES].count;
@@ -115,13 +161,8 @@ static void print_summary(FILE *page, const findings *found)
     print_html_text(page, found->training_name);
     fprintf(page, "</code> and tested on %zu image%s from <code>", tested, plural(tested));
     print_html_text(page, found->test_name);
-    fprintf(page,
-            "</code>. Sizes are totals of whole files.</p>\n"
-            "<p class=\"advice\">Recommended: <b><code>--max-size %" PRIu64
-            "K</code></b>. A curve's knee is its "
-            "smallest dictionary within %d%% of its best result; this size reaches the knees of both "
-            "levels.</p>\n",
-            found->recommended_size >> 10, KNEE_PERCENT);
+    fputs("</code>.</p>\n", page);
+    print_advice(page, found);
     if (found->overlapping_images != 0) {
         fprintf(page,
                 "<p class=\"warning\">Warning: the training images include %" PRIu64
@@ -129,6 +170,7 @@ static void print_summary(FILE *page, const findings *found)
                 "sizes are too good, above all for large dictionaries. The last table names them.</p>\n",
                 found->overlapping_images);
     }
+    print_method(page, found);
 }
 
 static void add_plot(report *job, FILE *page, table_name name, const plot *design)
@@ -157,6 +199,9 @@ static void add_section(report *job, FILE *page, table_name name)
         print_csv(file.stream, outline->columns, rows);
         save_draft(job, &file, outline->file);
     }
+    if (rows->count == 0 && is_result_table(name)) {
+        return; /* the options have left this sweep out */
+    }
     fprintf(page, "<h2>%s</h2>\n<p>%s Data: <code>%s</code>.</p>\n<section>\n", outline->heading,
             outline->text, outline->file);
     for (size_t i = 0; rows->count != 0 && i < MAX_PLOTS && outline->plots[i].file != NULL; i++) {
@@ -168,7 +213,11 @@ static void add_section(report *job, FILE *page, table_name name)
         print_gallery(page, rows);
     }
     fputs(outline->folded ? "<details><summary>Table</summary>\n" : "", page);
-    print_html_table(page, outline->columns, rows);
+    if (is_result_table(name)) {
+        print_result_table(page, job->found, name);
+    } else {
+        print_html_table(page, outline->columns, rows);
+    }
     fputs(outline->folded ? "</details></section>\n" : "</section>\n", page);
 }
 

@@ -5,8 +5,10 @@
 #include "tools/command/study/findings.h"
 
 typedef enum plot_kind {
-    PLOT_METHODS,     /* a curve for each method, from the columns that start at `y` */
-    PLOT_KNEES,       /* the same, with the knees marked */
+    PLOT_SIZES,  /* a curve of bits a pixel for each method, and a line for each baseline */
+    PLOT_KNEES,  /* the same, with the knees marked */
+    PLOT_GAINS,  /* each level's change from the shipped dictionary, too small to read off the others */
+    PLOT_SPEEDS, /* a curve for each method, and a line for the shipped dictionary */
     PLOT_PATCH_SIZES, /* a curve for each patch size in column 0 */
     PLOT_SHARES       /* for the rows of 16x16, a stacked bar of the columns from `y` on */
 } plot_kind;
@@ -14,13 +16,13 @@ typedef enum plot_kind {
 typedef struct plot {
     const char *file; /* NULL: no plot */
     plot_kind kind;
-    uint8_t x;
-    uint8_t y;
+    uint8_t x; /* a column */
+    uint8_t y; /* a column, for the last two kinds */
     const char *y_label;
     const char *settings; /* for gnuplot */
 } plot;
 
-enum { MAX_PLOTS = 2 };
+enum { MAX_PLOTS = 3, NO_COLUMN = MAX_COLUMNS };
 
 typedef struct section {
     const char *file;
@@ -32,5 +34,8 @@ typedef struct section {
 } section;
 
 extern const section SECTIONS[TABLE_COUNT];
+
+/* The index of a table's column, or NO_COLUMN. */
+size_t find_quantity(table_name name, quantity what, studied_method method);
 
 #endif

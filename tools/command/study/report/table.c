@@ -1,6 +1,7 @@
 /* A table of numbers and text, and how it is written as CSV and as HTML. */
 #include "tools/command/study/report/table.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -69,7 +70,9 @@ void print_csv(FILE *stream, const column *columns, const table *rows)
             const cell *const value = &rows->rows[row].cells[i];
             if (value->text != NULL) {
                 print_csv_text(stream, value->text);
-            } else {
+            } else if (isinf(value->number)) {
+                fputs("inf", stream);
+            } else if (!isnan(value->number)) {
                 fprintf(stream, "%.*f", columns[i].decimals, value->number);
             }
             putc(columns[i + 1].name != NULL ? ',' : '\n', stream);
@@ -104,6 +107,19 @@ static void print_grouped(FILE *stream, double number, uint8_t decimals)
     }
 }
 
+void print_html_cell(FILE *stream, const column *under, const cell *value)
+{
+    fputs(value->text != NULL ? "<td class=\"text\">" : "<td>", stream);
+    if (value->text != NULL) {
+        print_html_text(stream, value->text);
+    } else if (isinf(value->number)) {
+        fputs("never", stream);
+    } else if (!isnan(value->number)) {
+        print_grouped(stream, value->number, under->decimals);
+    }
+    fputs("</td>", stream);
+}
+
 void print_html_table(FILE *stream, const column *columns, const table *rows)
 {
     fputs("<div class=\"table\"><table>\n<tr>", stream);
@@ -114,14 +130,7 @@ void print_html_table(FILE *stream, const column *columns, const table *rows)
     for (size_t row = 0; row < rows->count; row++) {
         fputs("</tr>\n<tr>", stream);
         for (size_t i = 0; columns[i].name != NULL; i++) {
-            const cell *const value = &rows->rows[row].cells[i];
-            fputs(value->text != NULL ? "<td class=\"text\">" : "<td>", stream);
-            if (value->text != NULL) {
-                print_html_text(stream, value->text);
-            } else {
-                print_grouped(stream, value->number, columns[i].decimals);
-            }
-            fputs("</td>", stream);
+            print_html_cell(stream, &columns[i], &rows->rows[row].cells[i]);
         }
     }
     fputs("</tr>\n</table></div>\n", stream);
