@@ -78,7 +78,7 @@ void draw_book_row(const book_page *page, uint32_t y, uint8_t *row)
     if (y < MARGIN || y - (y - MARGIN) % LINE_HEIGHT + LINE_HEIGHT > page->height) {
         return;
     }
-    scan at = {page, y, (y - MARGIN) / LINE_HEIGHT, (uint64_t)MARGIN * POINTS, NULL};
+    scan at = {.page = page, .y = y, .line = (y - MARGIN) / LINE_HEIGHT, .pen = (uint64_t)MARGIN * POINTS};
     at.row = row;
     bool starts_sentence = false;
     for (uint32_t index = 0;; index += 2) {

@@ -51,7 +51,8 @@ static bool prepare_folder(const settings *chosen)
 
 static bool measure(study *work, const count_settings *counting, const corpus_names *names)
 {
-    if (!open_store_to_write(&work->bench.store, NULL, NULL) || !measure_baselines(work) || !sweep_training_amount(work, counting, names)) {
+    if (!open_store_to_write(&work->bench.store, NULL, NULL) || !measure_baselines(work) ||
+        !sweep_training_amount(work, counting, names)) {
         return false;
     }
     work->found.overlapping_images = warn_of_overlap(&work->bench.tests);
@@ -67,7 +68,8 @@ static bool run_study(study *work, const settings *chosen, operands paths)
     corpus_names names;
     bq_dictionary *base = NULL;
     bool done = list_corpus(&names, &chosen->count, paths, NULL) &&
-                load_test_set(&work->bench.tests, chosen->test, TEST_BILEVEL, &chosen->count.limits) && load_base(chosen->base, &work->build, &base) && prepare_folder(chosen);
+                load_test_set(&work->bench.tests, chosen->test, TEST_BILEVEL, &chosen->count.limits) &&
+                load_base(chosen->base, &work->build, &base) && prepare_folder(chosen);
     work->found.training_name = names.label;
     work->found.test_name = input_name(chosen->test);
     work->found.augmented = chosen->count.augment;
@@ -96,7 +98,8 @@ static bool run_study(study *work, const settings *chosen, operands paths)
     return done;
 }
 
-static exit_status check_and_run(const command *self, const settings *chosen, operands paths, const char *line)
+static exit_status check_and_run(const command *self, const settings *chosen, operands paths,
+                                 const char *line)
 {
     if (chosen->test == NULL) {
         return usage_error(self, "name the images to measure on with --test");
@@ -107,7 +110,8 @@ static exit_status check_and_run(const command *self, const settings *chosen, op
     if (chosen->base != NULL && is_standard_stream(chosen->base)) {
         return usage_error(self, "--base takes a name or a file, not standard input");
     }
-    study work = {.build = {.struct_size = sizeof work.build, .max_size = BQL_DEFAULT_MAX_SIZE}, .found.command_line = line};
+    study work = {.build = {.struct_size = sizeof work.build, .max_size = BQL_DEFAULT_MAX_SIZE},
+                  .found.command_line = line};
     exit_status checked = check_corpus_arguments(self, &chosen->count, paths);
     if (checked != EXIT_DONE ||
         (checked = parse_max_size(self, chosen->max_size, &work.build.max_size)) != EXIT_DONE ||
@@ -119,7 +123,8 @@ static exit_status check_and_run(const command *self, const settings *chosen, op
 
 static exit_status run(const command *self, int argc, char **argv)
 {
-    /* Parsing reorders the arguments, so they are quoted first. It may exit, and then this still holds the line. */
+    /* Parsing reorders the arguments, so they are quoted first. It may exit, and then this still holds the
+     * line. */
     static char *line;
     line = quote_command_line(argc, argv);
     if (line == NULL) {
@@ -139,8 +144,8 @@ const command STUDY_COMMAND = {
     "--test PATH [OPTIONS] PATH... -o DIR",
     "Counts the training images once, builds dictionaries of many sizes and kinds,\n"
     "and encodes the test images with each, beside the shipped dictionaries, G4 and\n"
-    "PNG. DIR gets CSV tables, SVG plots (they need gnuplot) and a self-contained\n"
-    REPORT_FILE " that recommends a --max-size. With --no-shapes, the encoder too does\n"
+    "PNG. DIR gets CSV tables, SVG plots (they need gnuplot) and a self-contained\n" REPORT_FILE
+    " that recommends a --max-size. With --no-shapes, the encoder too does\n"
     "without them.\n",
     "  bitquilt study --test held-out/ scans/ -o study/\n",
     OPTIONS,

@@ -45,7 +45,8 @@ static void print_level(FILE *stream, uint32_t level, const comparison *sizes, u
     }
 }
 
-bool print_gains(FILE *stream, const test_set *tests, const uint8_t *dictionary, size_t size, uint64_t threads)
+bool print_gains(FILE *stream, const test_set *tests, const uint8_t *dictionary, size_t size,
+                 uint64_t threads)
 {
     const uint64_t overlap = warn_of_overlap(tests);
     bq_dictionary *const own = open_built_dictionary(dictionary, size);
@@ -61,7 +62,8 @@ bool print_gains(FILE *stream, const test_set *tests, const uint8_t *dictionary,
         print_level(stream, i + 1, &levels[i], tests->count, size);
     }
     if (overlap != 0) {
-        fprintf(stream, "It has learned from %" PRIu64 " of these pages, so new ones will gain less.\n", overlap);
+        fprintf(stream, "It has learned from %" PRIu64 " of these pages, so new ones will gain less.\n",
+                overlap);
     }
     return true;
 }

@@ -7,6 +7,7 @@
 #include "tools/command/shared/testing/test_set.h"
 
 /* Encodes the test set at each level, and prints a table. `threads` is as -T. Reports a failure. */
-bool print_gains(FILE *stream, const test_set *tests, const uint8_t *dictionary, size_t size, uint64_t threads);
+bool print_gains(FILE *stream, const test_set *tests, const uint8_t *dictionary, size_t size,
+                 uint64_t threads);
 
 #endif

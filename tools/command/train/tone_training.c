@@ -5,6 +5,7 @@
 
 #include "tools/command/shared/cli/progress.h"
 #include "tools/command/shared/corpus/skipping.h"
+#include "tools/command/shared/testing/overlap.h"
 #include "tools/imageio/page_reader.h"
 #include "tools/imageio/streams/memory.h"
 #include "tools/imageio/tones.h"
@@ -16,6 +17,7 @@ typedef struct training {
     bql_tone_trainer *trainer;
     const corpus_names *names;
     const image_limits *limits;
+    const test_set *tests;
     atomic_uint_fast64_t pages;
     atomic_uint_fast64_t bilevel_pages;
     atomic_uint_fast64_t unreadable;
@@ -26,6 +28,8 @@ typedef struct training {
 /* What one file teaches, kept apart until the file has been read to its end. */
 typedef struct lesson {
     bql_tone_trainer *trainer;
+    const test_set *tests;
+    const char *name;
     uint64_t pages;
     uint64_t bilevel_pages;
 } lesson;
@@ -49,6 +53,7 @@ static bool learn_page(lesson *file, page_reader *pages, failure *why)
                      pages->page.layout, pages->page.row_size, NULL};
     band.pixels = allocate(band.height, band.stride, why);
     bool done = band.pixels != NULL;
+    fingerprint print = {0};
     for (uint32_t left = pages->page.height; done && left > 0; left -= band.height) {
         band.height = left < band.height ? left : band.height;
         bql_error error;
@@ -56,16 +61,20 @@ static bool learn_page(lesson *file, page_reader *pages, failure *why)
                (is_bilevel || check_learned(bql_tone_trainer_add(file->trainer, &band,
                                                                  pages->page.metadata.colour_maximum, &error),
                                             &error, why));
+        if (done && file->tests->count != 0) {
+            extend_fingerprint(&print, &band);
+        }
     }
+    note_training_print(file->tests, file->name, &print);
     free(band.pixels);
     file->pages += !is_bilevel;
     file->bilevel_pages += is_bilevel;
     return done;
 }
 
-static bool learn_pages(training *state, input_file *input, failure *why)
+static bool learn_pages(training *state, input_file *input, const char *name, failure *why)
 {
-    lesson file = {bql_tone_trainer_create(), 0, 0};
+    lesson file = {bql_tone_trainer_create(), state->tests, name, 0, 0};
     if (file.trainer == NULL) {
         return FAIL_MEMORY(why, "a trainer");
     }
@@ -98,7 +107,7 @@ static void learn_file(training *state, const corpus_file *file)
     if (input != NULL && !file->named && image_is_stray(input, file->path)) {
         report_detail("%s: not an image", file->path);
         state->strays++;
-    } else if (input == NULL || !learn_pages(state, input, &why)) {
+    } else if (input == NULL || !learn_pages(state, input, input_name(file->path), &why)) {
         if (!skip_file(input_name(file->path), 0, &why)) {
             state->file_failed = true;
         }
@@ -124,11 +133,13 @@ static void learn_files(void *shared)
     }
 }
 
-bool train_tones(const corpus_names *names, const count_settings *count, const build_settings *build)
+bool train_tones(const corpus_names *names, const count_settings *count, const test_set *tests,
+                 uint8_t **data, size_t *size)
 {
     training state = {.trainer = bql_tone_trainer_create(),
                       .names = names,
                       .limits = &count->limits,
+                      .tests = tests,
                       .unreadable = names->unreadable};
     if (state.trainer == NULL) {
         report_error("%s: out of memory: cannot allocate a trainer", names->label);
@@ -138,21 +149,17 @@ bool train_tones(const corpus_names *names, const count_settings *count, const b
     progress_begin("learning", names->count, "files");
     run_on_threads(resolve_threads(count->threads), learn_files, &state);
     progress_end();
-    uint8_t *data = NULL;
-    size_t size = 0;
     bql_error error = {"cannot read the list of its files"};
-    bool done = !state.file_failed && !ferror(names->spool) &&
-                bql_tone_trainer_build(state.trainer, &data, &size, &error) == BQ_OK;
+    const bool done = !state.file_failed && !ferror(names->spool) &&
+                      bql_tone_trainer_build(state.trainer, data, size, &error) == BQ_OK;
     if (done) {
         report_result("learned from %" PRIu64 " page%s; skipped %" PRIu64 " bi-level, %" PRIu64
                       " unreadable, %" PRIu64 " not images",
                       (uint64_t)state.pages, plural(state.pages), (uint64_t)state.bilevel_pages,
                       (uint64_t)state.unreadable, (uint64_t)state.strays);
-        done = save_dictionary(build, data, size);
     } else if (!state.file_failed) {
         report_error("%s: %s", names->label, error.text);
     }
-    bq_free(data);
     bql_tone_trainer_destroy(state.trainer);
     return done;
 }

@@ -1,8 +1,15 @@
 /* bitquilt train: count, then build. */
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
 #include "tools/command/commands.h"
 #include "tools/command/shared/cluster/cluster.h"
 #include "tools/command/shared/learning/building.h"
 #include "tools/command/shared/learning/counting.h"
+#include "tools/command/shared/testing/overlap.h"
+#include "tools/command/train/gains.h"
+#include "tools/command/train/read_back.h"
 #include "tools/command/train/tone_training.h"
 #include "tools/imageio/reader.h"
 #include "tools/imageio/streams/output.h"
@@ -15,11 +22,14 @@ typedef struct settings {
     count_settings count;
     build_settings build;
     const char *store;
+    const char *test;
     bool tone;
 } settings;
 
 static const option OPTIONS[] = {
     BUILD_OPTIONS(offsetof(settings, build)),
+    {0, "test", OPTION_TEXT, offsetof(settings, test), "PATH",
+     "report what the dictionary gains over the\nshipped ones on this image or folder", 0, 0},
     {0, "store", OPTION_TEXT, offsetof(settings, store), "DIR",
      "keep the counts in this folder, to carry on\nafter an interruption or to build again", 0, 0},
     {0, "tone", OPTION_FLAG, offsetof(settings, tone), NULL,
@@ -45,30 +55,104 @@ static bool output_spares_corpus(const settings *chosen, const corpus_names *nam
     return spared;
 }
 
+/* Before the long work, so that a wrong path costs nothing. Only rank 0 reads the pages. */
+static bool load_tests(test_set *tests, const settings *chosen, const bql_cluster *cluster)
+{
+    if (chosen->test == NULL) {
+        return true;
+    }
+    bool done =
+        !is_first_rank(cluster) ||
+        load_test_set(tests, chosen->test, chosen->tone ? TEST_TONES : TEST_BILEVEL, &chosen->count.limits);
+    for (size_t i = 0; done && i < tests->count; i++) {
+        done = output_spares(&chosen->build,
+                             is_standard_stream(chosen->test) ? chosen->test : tests->images[i].name);
+    }
+    return done && share_test_set(tests, cluster);
+}
+
+/* The table is what the user has asked for, so it goes to standard output, unless the dictionary does. */
+static FILE *stream_for_gains(const char *output)
+{
+    struct stat named;
+    struct stat standard;
+    const bool is_taken =
+        is_standard_stream(output) || (stat(output, &named) == 0 && fstat(STDOUT_FILENO, &standard) == 0 &&
+                                       named.st_dev == standard.st_dev && named.st_ino == standard.st_ino);
+    return is_taken ? stderr : stdout;
+}
+
+static bool report_gains(const settings *chosen, const test_set *tests, const uint8_t *data, size_t size)
+{
+    return print_gains(stream_for_gains(chosen->build.output), tests, data, size, chosen->count.threads);
+}
+
 static exit_status run_for_tones(const command *self, const settings *chosen, operands paths)
 {
     const build_settings *const build = &chosen->build;
     if (chosen->store != NULL || chosen->count.augment || chosen->count.network || build->max_size != 0 ||
-        build->min_count != 0 || build->largest_patch != 0) {
+        build->min_count != 0 || build->largest_patch != 0 || build->base != NULL || build->no_shapes) {
         return usage_error(self, "--tone takes none of --store, --augment, --network, --max-size, "
-                                 "--min-count and --largest-patch");
+                                 "--min-count, --largest-patch, --base and --no-shapes");
     }
     const exit_status checked = refuse_cluster(self, "--tone");
     if (checked != EXIT_DONE) {
         return checked;
     }
     corpus_names names = {0};
-    const bool done = check_dictionary_output(build, NULL) &&
-                      list_corpus(&names, &chosen->count, paths, NULL) &&
-                      output_spares_corpus(chosen, &names) && train_tones(&names, &chosen->count, build);
+    test_set tests = {0};
+    uint8_t *data = NULL;
+    size_t size = 0;
+    const bool done =
+        check_dictionary_output(build, NULL) && list_corpus(&names, &chosen->count, paths, NULL) &&
+        output_spares_corpus(chosen, &names) && load_tests(&tests, chosen, NULL) &&
+        train_tones(&names, &chosen->count, &tests, &data, &size) && save_dictionary(build, data, size) &&
+        (chosen->test == NULL || report_gains(chosen, &tests, data, size));
+    bq_free(data);
+    free_test_set(&tests);
     close_names(&names);
     return done ? EXIT_DONE : EXIT_FAILED;
+}
+
+static exit_status run_for_bits(const settings *chosen, operands paths)
+{
+    const bql_cluster *const cluster = join_cluster();
+    corpus_names names = {0};
+    test_set tests = {0};
+    count_task task = {.settings = &chosen->count,
+                       .names = &names,
+                       .cluster = cluster,
+                       .user = &tests,
+                       .observe = chosen->test != NULL ? note_training_image : NULL};
+    named_store store = {0};
+    bool done = check_dictionary_output(&chosen->build, cluster) &&
+                list_corpus(&names, &chosen->count, paths, cluster) && output_spares_corpus(chosen, &names) &&
+                load_tests(&tests, chosen, cluster) && open_store_to_write(&store, chosen->store, cluster) &&
+                note_stored_images(&tests, &task, &store) && count_corpus(&task, &store) &&
+                summarise_count(&task, &store);
+    if (done) {
+        gather_twins(&tests);
+    }
+    const bool is_tester = chosen->test != NULL && is_first_rank(cluster);
+    uint8_t *data = NULL;
+    size_t size = 0;
+    done = done && (is_tester ? build_and_read_back(&store, &chosen->build, cluster, &data, &size)
+                              : build_dictionary_file(&store, &chosen->build, cluster));
+    close_store(&store, done);
+    close_names(&names);
+    /* Ranks that wait at a barrier keep their cores busy, so they leave before the test. */
+    const exit_status status = leave_cluster(done ? EXIT_DONE : EXIT_FAILED);
+    done = done && (!is_tester || report_gains(chosen, &tests, data, size));
+    free(data);
+    free_test_set(&tests);
+    return done ? status : EXIT_FAILED;
 }
 
 static exit_status run(const command *self, int argc, char **argv)
 {
     settings chosen = {.count = DEFAULT_COUNT_SETTINGS};
     const operands paths = parse_arguments(self, argc, argv, &chosen);
+    chosen.build.no_shapes = chosen.count.no_shapes;
     exit_status checked = check_corpus_arguments(self, &chosen.count, paths);
     if (checked != EXIT_DONE || (checked = check_build_arguments(self, &chosen.build)) != EXIT_DONE) {
         return checked;
@@ -85,18 +169,7 @@ static exit_status run(const command *self, int argc, char **argv)
             "--memory bounds the counting; building may take %d MiB, or more with a large --max-size",
             megabytes);
     }
-    const bql_cluster *const cluster = join_cluster();
-    corpus_names names = {0};
-    count_task task = {.settings = &chosen.count, .names = &names, .cluster = cluster};
-    named_store store = {0};
-    const bool done = check_dictionary_output(&chosen.build, cluster) &&
-                      list_corpus(&names, &chosen.count, paths, cluster) &&
-                      output_spares_corpus(&chosen, &names) &&
-                      open_store_to_write(&store, chosen.store, cluster) && count_corpus(&task, &store) &&
-                      summarise_count(&task, &store) && build_dictionary_file(&store, &chosen.build, cluster);
-    close_store(&store, done);
-    close_names(&names);
-    return leave_cluster(done ? EXIT_DONE : EXIT_FAILED);
+    return run_for_bits(&chosen, paths);
 }
 
 const command TRAIN_COMMAND = {
@@ -108,6 +181,7 @@ const command TRAIN_COMMAND = {
     "with --tone. Without --store, the counts take room in $TMPDIR or /var/tmp until\n"
     "the command ends.\n",
     "  bitquilt train scans/ -o scans.bqd\n"
+    "  bitquilt train --test held-out/ scans/ -o scans.bqd\n"
     "  bitquilt train --max-size 64K --store counts/ scans/ -o small.bqd\n",
     OPTIONS,
     run,

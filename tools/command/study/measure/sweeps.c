@@ -1,5 +1,5 @@
-/* The series of trials that make a study's curves. Those that advise a user build as `train` would. Those that
- * ask what the corpus itself teaches build from nothing, since a base would hide it. */
+/* The series of trials that make a study's curves. Those that advise a user build as `train` would. Those
+ * that ask what the corpus itself teaches build from nothing, since a base would hide it. */
 #include "tools/command/study/measure/sweeps.h"
 
 #include <stdlib.h>
@@ -22,7 +22,7 @@ enum {
 static const uint64_t MIN_COUNTS[] = {1, 2, 4, 8, 16, 64, 256, 1024};
 
 /* The cells are those that a sweep gives itself; see add_result_row(). */
-#define ADD_RESULT(work, name, point, ...) \
+#define ADD_RESULT(work, name, point, ...)                                                                   \
     add_result_row(&(work)->found, name, &(point).total, &(work)->found.baseline, &(table_row){{__VA_ARGS__}})
 
 static trial as_the_user_trains(const study *work)
@@ -127,7 +127,8 @@ bool sweep_training_amount(study *work, const count_settings *settings, const co
         found->training_images = info.images;
         found->training_pixels = info.pixels;
         progress_begin("measuring", 0, "dictionaries");
-        const bool done = add_amount(work, TABLE_TRAINING_AMOUNT, from_nothing(work)) &&
+        const bool done =
+            add_amount(work, TABLE_TRAINING_AMOUNT, from_nothing(work)) &&
             (work->build.no_base || add_amount(work, TABLE_AMOUNT_WITH_BASE, as_the_user_trains(work)));
         progress_end();
         if (!done) {
@@ -160,7 +161,8 @@ static void add_size_row(study *work, const trial *point, size_t row)
                      studied_method_name(method));
         }
     }
-    ADD_RESULT(work, TABLE_DICTIONARY_SIZE, *point, NUMBER(point->build.max_size), TEXT(knees), NUMBER(point->shapes));
+    ADD_RESULT(work, TABLE_DICTIONARY_SIZE, *point, NUMBER(point->build.max_size), TEXT(knees),
+               NUMBER(point->shapes));
 }
 
 /* *whole_size is the limit that holds everything. */
@@ -169,8 +171,8 @@ static bool sweep_sizes(study *work, uint64_t *whole_size)
     trial points[MAX_SIZES];
     size_t count = 0;
     /* Some of a dictionary grows in steps, so one doubling that changes nothing is not yet the end. */
-    for (uint64_t size = FIRST_SIZE;
-         size <= BQ_DEFAULT_MAX_DICTIONARY_SIZE && (count == 0 || size <= 8 * points[count - 1].build.max_size);
+    for (uint64_t size = FIRST_SIZE; size <= BQ_DEFAULT_MAX_DICTIONARY_SIZE &&
+                                     (count == 0 || size <= 8 * points[count - 1].build.max_size);
          size *= 2) {
         const trial *const previous = count != 0 ? &points[count - 1] : NULL;
         points[count] = as_the_user_trains(work);
@@ -269,7 +271,8 @@ static bool sweep_largest_patch(study *work)
     return true;
 }
 
-static outcome outcome_of_page(const test_set *tests, size_t index, const uint64_t *page_bytes, size_t methods)
+static outcome outcome_of_page(const test_set *tests, size_t index, const uint64_t *page_bytes,
+                               size_t methods)
 {
     const bq_image *const image = &tests->images[index].image;
     outcome page = {.pages = 1, .pixels = (uint64_t)image->width * image->height};

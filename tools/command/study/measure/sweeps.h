@@ -7,7 +7,7 @@
 
 typedef struct study {
     bench bench;
-    bql_build_options build; /* as the user would train; a sweep changes what it is about */
+    bql_build_options build;  /* as the user would train; a sweep changes what it is about */
     uint64_t *page_baselines; /* a run of the pages' sizes for each of the STUDY_BASELINES */
     findings found;
 } study;

@@ -83,7 +83,8 @@ static size_t curve_column(const drawing *job, studied_method method)
 /* NAN if the plot has no line for it. */
 static double baseline_of(const drawing *job, studied_method method)
 {
-    const bool is_drawn = method >= STUDY_METHODS || (method != STUDY_PAPER && curve_column(job, method) != NO_COLUMN);
+    const bool is_drawn =
+        method >= STUDY_METHODS || (method != STUDY_PAPER && curve_column(job, method) != NO_COLUMN);
     const outcome *const baseline = &job->found->baseline;
     return is_drawn ? result_value(plotted_quantity(job), method, baseline, baseline) : NAN;
 }
@@ -106,7 +107,7 @@ static void write_size_axis(const drawing *job)
     fprintf(job->script, "set logscale y\nset yrange [%g:%g]\nset ytics (", low / 1.07, high * 1.07);
     const char *separator = "";
     for (int32_t power = (int32_t)floor(log10(low)) - 1; power <= (int32_t)floor(log10(high)) + 1; power++) {
-        for (size_t i = 0; i < sizeof TENTHS; i += high / low > CROWDED_RATIO ? 2 : 1, separator = ", ") {
+        for (size_t i = 0; i<sizeof TENTHS; i += high / low> CROWDED_RATIO ? 2 : 1, separator = ", ") {
             fprintf(job->script, "%s%g", separator, TENTHS[i] * pow(10, power - 1));
         }
     }
@@ -155,9 +156,10 @@ static void write_methods(const drawing *job)
     for (studied_method method = 0; design->kind == PLOT_KNEES && method < STUDY_METHODS; method++) {
         const size_t row = job->found->knee_rows[method];
         if (curve_column(job, method) != NO_COLUMN) {
-            fprintf(job->script,
-                    "$data every ::%zu::%zu using %d:%zu title '%s' with points pt 6 ps 1.2 lw 1.5 lc 'black', ",
-                    row, row, design->x + 1, curve_column(job, method) + 1, knee_title);
+            fprintf(
+                job->script,
+                "$data every ::%zu::%zu using %d:%zu title '%s' with points pt 6 ps 1.2 lw 1.5 lc 'black', ",
+                row, row, design->x + 1, curve_column(job, method) + 1, knee_title);
             knee_title = "";
         }
     }
@@ -176,8 +178,10 @@ static void write_shares(const drawing *job)
 {
     for (size_t i = job->design->y; job->columns[i].name != NULL; i++) {
         const char *const heading = job->columns[i].heading; /* its unit is on the axis */
-        fprintf(job->script, "$data using %zu:xtic(%d) title '%.*s' with histograms fill solid lc rgb '#%s', ",
-                i + 1, job->design->x + 1, (int)(strlen(heading) - strlen(" (%)")), heading, COLOURS[i - job->design->y]);
+        fprintf(job->script,
+                "$data using %zu:xtic(%d) title '%.*s' with histograms fill solid lc rgb '#%s', ", i + 1,
+                job->design->x + 1, (int)(strlen(heading) - strlen(" (%)")), heading,
+                COLOURS[i - job->design->y]);
     }
 }
 

@@ -121,22 +121,25 @@ static void print_method(FILE *page, const findings *found)
         print_html_text(page, found->base_name);
         fputs("</code>", page);
     } else {
-        fputs(found->no_base ? "nothing" : "the nearest shipped one, as those of <code>train</code> do", page);
+        fputs(found->no_base ? "nothing" : "the nearest shipped one, as those of <code>train</code> do",
+              page);
     }
-    fprintf(page,
-            ".%s Sizes are totals of whole files, one for each page, without metadata. The baselines are the "
-            "shipped dictionary that the encoder picks for each page, dashed in each level's colour, and the G4 "
-            "TIFF and PNG files that <code>decode</code> writes. The break-even is the number of pages like "
-            "these after which a dictionary has saved its own size, against the shipped one at that level.</p>\n",
-            found->no_shapes ? " They have no shapes, and the encoder does not look for any." : "");
+    fprintf(
+        page,
+        ".%s Sizes are totals of whole files, one for each page, without metadata. The baselines are the "
+        "shipped dictionary that the encoder picks for each page, dashed in each level's colour, and the G4 "
+        "TIFF and PNG files that <code>decode</code> writes. The break-even is the number of pages like "
+        "these after which a dictionary has saved its own size, against the shipped one at that level.</p>\n",
+        found->no_shapes ? " They have no shapes, and the encoder does not look for any." : "");
 }
 
 static void print_advice(FILE *page, const findings *found)
 {
-    fprintf(page,
-            "<p class=\"advice\">Recommended: <b><code>--max-size %" PRIu64 "K</code></b>. A curve's knee is its "
-            "smallest dictionary within %d%% of its best result; this size reaches the knees of levels 1 and 2.",
-            found->recommended_size >> 10, KNEE_PERCENT);
+    fprintf(
+        page,
+        "<p class=\"advice\">Recommended: <b><code>--max-size %" PRIu64 "K</code></b>. A curve's knee is its "
+        "smallest dictionary within %d%% of its best result; this size reaches the knees of levels 1 and 2.",
+        found->recommended_size >> 10, KNEE_PERCENT);
     const outcome *const own = &found->recommended;
     for (studied_method level = STUDY_LEVEL_1; level <= STUDY_LEVEL_3 && own->bytes[level] != 0; level++) {
         const double change = 100 * (double)own->bytes[level] / (double)found->baseline.bytes[level] - 100;

@@ -29,7 +29,8 @@ const char *studied_method_name(studied_method method)
 
 const char *studied_method_title(studied_method method)
 {
-    static const char *const TITLES[STUDY_BASELINES] = {"Level 1", "Level 2", "Level 3", "Paper", "G4", "PNG"};
+    static const char *const TITLES[STUDY_BASELINES] = {"Level 1", "Level 2", "Level 3",
+                                                        "Paper",   "G4",      "PNG"};
     return TITLES[method];
 }
 
@@ -48,7 +49,8 @@ double result_value(quantity what, studied_method method, const outcome *own, co
     case QUANTITY_BASELINE_BITS:
         return 8 * (double)bytes / (double)source->pixels;
     case QUANTITY_BREAK_EVEN: {
-        const uint64_t pages = break_even_pages(own->dictionary_bytes, own->pages, bytes, baseline->bytes[method]);
+        const uint64_t pages =
+            break_even_pages(own->dictionary_bytes, own->pages, bytes, baseline->bytes[method]);
         return pages != 0 ? (double)pages : INFINITY;
     }
     case QUANTITY_SPEED:
@@ -146,7 +148,8 @@ static void print_baseline(FILE *page, const layout *shown, const outcome *basel
         const bool applies =
             what == QUANTITY_BYTES || what == QUANTITY_BITS || (what == QUANTITY_SPEED && !is_peer);
         const studied_method method = is_peer ? peer : (studied_method)under->method;
-        print_html_cell(page, under, &(cell){applies ? result_value(what, method, baseline, baseline) : NAN, NULL});
+        print_html_cell(page, under,
+                        &(cell){applies ? result_value(what, method, baseline, baseline) : NAN, NULL});
     }
     fputs("</tr>\n", page);
 }

@@ -24,8 +24,8 @@
 #define PATCH_SWEEP_COLUMNS COMPARISON_COLUMNS, OF_LEVELS("", "_break_even_pages", BREAK_EVEN, 0)
 #define SWEEP_COLUMNS PATCH_SWEEP_COLUMNS, OF(LEVEL_3, "level_3_break_even_pages", BREAK_EVEN, 0), LEVEL_3_COLUMNS
 #define AMOUNT_COLUMNS \
-    KEY("training_images", "Training images", 0), KEY("training_pixels", "Training pixels", 0),
-         RESULT_COLUMNS, SWEEP_COLUMNS
+    KEY("training_images", "Training images", 0), KEY("training_pixels", "Training pixels", 0), \
+    RESULT_COLUMNS, SWEEP_COLUMNS
 #define PATCH_COLUMN KEY("patch_size", "Patch size", 0)
 #define LARGEST_COLUMN KEY("largest_patch", "Largest patch", 0)
 

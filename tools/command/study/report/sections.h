@@ -5,10 +5,10 @@
 #include "tools/command/study/findings.h"
 
 typedef enum plot_kind {
-    PLOT_SIZES,  /* a curve of bits a pixel for each method, and a line for each baseline */
-    PLOT_KNEES,  /* the same, with the knees marked */
-    PLOT_GAINS,  /* each level's change from the shipped dictionary, too small to read off the others */
-    PLOT_SPEEDS, /* a curve for each method, and a line for the shipped dictionary */
+    PLOT_SIZES,       /* a curve of bits a pixel for each method, and a line for each baseline */
+    PLOT_KNEES,       /* the same, with the knees marked */
+    PLOT_GAINS,       /* each level's change from the shipped dictionary, too small to read off the others */
+    PLOT_SPEEDS,      /* a curve for each method, and a line for the shipped dictionary */
     PLOT_PATCH_SIZES, /* a curve for each patch size in column 0 */
     PLOT_SHARES       /* for the rows of 16x16, a stacked bar of the columns from `y` on */
 } plot_kind;
