@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# The main job from end to end: installs what is missing, builds, learns a dictionary, encodes, decodes, compares,
-# and prints the sizes beside PNG's. It takes the images of FOLDER, or else synthetic ones and the CCITT fax charts.
+# The main job from end to end: installs what is missing, builds, learns a dictionary, shows what it gains, encodes,
+# decodes, compares, and prints the sizes beside PNG's. It takes the images of FOLDER, or else pages of a generated book.
 set -euo pipefail
 
 if (($# > 1)) || { (($# == 1)) && [[ ! -d $1 ]]; }; then
@@ -9,7 +9,7 @@ if (($# > 1)) || { (($# == 1)) && [[ ! -d $1 ]]; }; then
 fi
 root=$(cd "$(dirname "$0")/.." && pwd)
 declare -r bitquilt=$root/build/bitquilt work=$root/build/demo
-declare -ri MOST_ROWS=30
+declare -ri MOST_ROWS=30 MOST_HELD_OUT=4
 if (($# == 1)) && [[ $(realpath -- "$1")/ == "$(realpath -m "$work")"/* ]]; then
     echo "$0: the demo empties $work; copy the images elsewhere first" >&2
     exit 2
@@ -20,20 +20,31 @@ step() {
 }
 
 # Training and test images are kept apart, so that the sizes are those of pages that the dictionary has not seen.
-make_samples() {
-    local kind
-    local -i seed chart
+make_book() {
+    local -i page
     mkdir -p "$work/train" "$work/test"
-    for kind in text photo halftone mask slice; do
-        for seed in 1 2 3 4; do
-            "$root/build/bitquilt-synth" "$kind" 1024 768 "$seed" >"$work/train/$kind$seed.pbm"
-        done
-        "$root/build/bitquilt-synth" "$kind" 1024 768 5 >"$work/test/$kind.pbm"
+    for page in 1 2 3 4 5 6; do
+        "$root/build/bitquilt-synth" book 1200 1000 "$page" >"$work/train/page$page.pbm"
     done
-    for chart in 1 3 5 7; do
-        jbgtopbm "/usr/share/jbigkit-testdata/ccitt$chart.jbg" "$work/train/ccitt$chart.pbm"
-        jbgtopbm "/usr/share/jbigkit-testdata/ccitt$((chart + 1)).jbg" "$work/test/ccitt$((chart + 1)).pbm"
+    for page in 7 8 9; do
+        "$root/build/bitquilt-synth" book 1200 1000 "$page" >"$work/test/page$page.pbm"
     done
+}
+
+# Sets a few of the folder's images aside as copies, and lists the others for training. Level 3 takes about a second a
+# page, so the test is kept small. It fails if the folder has too few images to spare one.
+hold_out() {
+    local name
+    local -i images=0
+    while IFS= read -rd '' name; do
+        if [[ ${name,,} =~ \.(png|tiff?|p[bgpn]m|jpe?g|bmp|gif)$ ]] &&
+            ((++images % 4 == 2 && images < 4 * MOST_HELD_OUT)); then
+            install -D -m 644 -- "$1/$name" "$work/test/$name"
+        else
+            printf '%s\0' "$1/$name"
+        fi
+    done < <(find "$1" -name '.*' ! -path "$1" -prune -o -xtype f -printf '%P\0' | sort -z) >"$work/train.list"
+    [[ -d $work/test ]]
 }
 
 # round_trip NAME LEVEL [OPTIONS...]
@@ -66,23 +77,27 @@ print_sizes() {
 }
 
 step "Building"
-"$root/tools/setup.sh" demo
+"$root/tools/setup.sh"
 cmake -S "$root" -B "$root/build" >/dev/null
 cmake --build "$root/build" --parallel "$(nproc)" --target bitquilt bitquilt-synth >/dev/null
 rm -rf "$work"
 mkdir -p "$work"
 
-if (($# == 1)); then
-    training=$(realpath -- "$1")
-    testing=$training
-else
-    make_samples
-    training=$work/train
+if (($# == 0)); then
+    make_book
     testing=$work/test
+    step "Learning a dictionary from six pages of a generated book, and testing it on three others"
+    "$bitquilt" train --max-size 256K --test "$testing" "$work/train" -o "$work/own.bqd"
+else
+    testing=$(realpath -- "$1")
+    if hold_out "$testing"; then
+        step "Learning a dictionary from $testing, and testing it on a few images that are held out"
+        "$bitquilt" train --test "$work/test" -0 --files-from "$work/train.list" -o "$work/own.bqd"
+    else
+        step "Learning a dictionary from $testing"
+        "$bitquilt" train "$testing" -o "$work/own.bqd"
+    fi
 fi
-
-step "Learning a dictionary from $training"
-"$bitquilt" train "$training" -o "$work/own.bqd"
 
 step "Making black and white copies of the first pages in $testing"
 # A file that cannot be read is reported, and the demo goes on with the others.
@@ -99,7 +114,7 @@ done
 step "Every image came back exactly"
 print_sizes
 echo
-if [[ $training == "$testing" ]]; then
-    echo "The own dictionary has seen these images; expect somewhat larger files from new ones."
+if (($# == 1)); then
+    echo "The own dictionary has seen most or all of these images; expect somewhat larger files from new ones."
 fi
 echo "The files are in $work, and the command is $bitquilt."

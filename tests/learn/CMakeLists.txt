@@ -22,7 +22,7 @@ set(environment
     BITQUILT_SYNTH=$<TARGET_FILE:bitquilt-synth> BITQUILT_CORPUS=${BITQUILT_CORPUS}
     BITQUILT_SANITIZED=$<BOOL:${BITQUILT_SANITIZE}> BITQUILT_MPI=$<BOOL:${BITQUILT_MPI}>
     PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}:${PROJECT_SOURCE_DIR}/tests/tools)
-set(suites interruptions study training)
+set(suites interruptions study synthetic_book train_test training)
 if(BITQUILT_MPI)
   list(APPEND suites mpi)
 endif()

@@ -50,6 +50,17 @@ class Ranks(LearningTest):
             self.assertEqual(self.info(store)["images"], 12)
         self.assert_exact("store-3", images)
 
+    def test_rank_0_tests_and_knows_what_the_others_have_counted(self) -> None:
+        make_corpus()
+        alone = self.output("train", "--test", "images", "images", "-o", "alone.bqd").decode()
+        script = '"$0" train --test images --store store images -f -o ranks.bqd >&2'
+        for _ in "new store", "full store":
+            said = self.launch(3, ["sh", "-c", script, BITQUILT])
+            self.assertEqual(read("ranks.bqd"), read("alone.bqd"))
+            self.assertEqual(said.count("also a training image"), 8)
+            self.assertEqual(said.count(alone), 1)
+        self.assertIn("typo: No such file", self.on_ranks(2, "train --test typo images -o new", succeeds=False))
+
     def test_one_launch_runs_several_commands(self) -> None:
         make_corpus()
         script = 'set -e; "$0" count $1 images/more; "$0" count $1 images; "$0" build $1 -o $1.bqd'

@@ -45,8 +45,10 @@ static double now(void)
 static void add_region(void *user, const bq_region *region)
 {
     measurement *const result = user;
-    result->pixels[region->coding] += (uint64_t)region->width * region->height;
-    result->bits[region->coding] += region->bits;
+    /* Any later kind of region is coded pixel by pixel too. */
+    const bq_coding coding = region->coding <= BQ_CODING_RAW ? region->coding : BQ_CODING_ARITHMETIC;
+    result->pixels[coding] += (uint64_t)region->width * region->height;
+    result->bits[coding] += region->bits;
 }
 
 static bool encode(bq_encoder *encoder, const test_image *test, coded_file *file, failure *why)

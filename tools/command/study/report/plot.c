@@ -126,8 +126,8 @@ static void write_baselines(const drawing *job)
         if (method < STUDY_METHODS) {
             fprintf(job->script, "%.17g notitle with lines dt 2 lc rgb '#%s', ", value, COLOURS[method]);
         } else {
-            fprintf(job->script, "%.17g title '%s' with lines lw 1.5 dt %d lc rgb '#555555', ", value,
-                    studied_method_title(method), method == STUDY_G4 ? 1 : 3);
+            fprintf(job->script, "%.17g title '%s' with lines lw 1.5 lc rgb '#%s', ", value,
+                    studied_method_title(method), method == STUDY_G4 ? "444444" : "aaaaaa");
         }
     }
 }
@@ -190,7 +190,7 @@ static void write_script(const drawing *job)
     const plot *const design = job->design;
     fprintf(job->script,
             "set terminal svg size 560,420 dynamic noenhanced font 'sans-serif,13' background 'white'\n"
-            "set border 3\nset tics nomirror\nset grid ytics lt 1 lc rgb '#dddddd'\n"
+            "set samples 2\nset border 3\nset tics nomirror\nset grid ytics lt 1 lc rgb '#dddddd'\n"
             "set key above center horizontal Left reverse samplen 2\nset rmargin 4\nset ylabel '%s'\n%s",
             design->y_label, design->settings);
     write_data(job);
