@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # The main job from end to end: installs what is missing, builds, learns a dictionary, shows what it gains, encodes,
-# decodes, compares, and prints the sizes beside PNG's. It takes the images of FOLDER, or else pages of a generated book.
+# decodes, compares, and prints the sizes beside PNG's. It takes the images of FOLDER, or else a generated book.
 set -euo pipefail
 
 if (($# > 1)) || { (($# == 1)) && [[ ! -d $1 ]]; }; then
