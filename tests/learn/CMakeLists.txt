@@ -4,8 +4,8 @@ target_include_directories(learn_support PUBLIC ${PROJECT_SOURCE_DIR} SYSTEM PUB
 target_compile_definitions(learn_support PUBLIC _GNU_SOURCE _FILE_OFFSET_BITS=64)
 target_link_libraries(learn_support PUBLIC bitquilt_learn_static PkgConfig::CMOCKA)
 
-foreach(suite binarize cluster counts huffman learned_dictionaries merge network out_of_memory runs store_format
-              struct_sizes)
+foreach(suite binarize cluster counts huffman learned_dictionaries merge network out_of_memory page_sample runs
+              store_format struct_sizes)
   bitquilt_test(test_${suite} learn_support)
 endforeach()
 target_link_options(test_out_of_memory PRIVATE
@@ -22,7 +22,7 @@ set(environment
     BITQUILT_SYNTH=$<TARGET_FILE:bitquilt-synth> BITQUILT_CORPUS=${BITQUILT_CORPUS}
     BITQUILT_SANITIZED=$<BOOL:${BITQUILT_SANITIZE}> BITQUILT_MPI=$<BOOL:${BITQUILT_MPI}>
     PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}:${PROJECT_SOURCE_DIR}/tests/tools)
-set(suites interruptions study training)
+set(suites interruptions study synthetic_book train_test training)
 if(BITQUILT_MPI)
   list(APPEND suites mpi)
 endif()
