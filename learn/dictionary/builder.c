@@ -182,8 +182,11 @@ static bq_status tune_network(build *self)
         return BQ_OK;
     }
     uint8_t *const network = self->file.data + self->network_end - BQ_NETWORK_BYTES;
+    const bq_dictionary *const base = self->settings.base;
+    const bool is_inherited = base != NULL && base->arrays[BQ_ARRAY_NETWORK].size > 0 &&
+                              memcmp(network, base->arrays[BQ_ARRAY_NETWORK].data, BQ_NETWORK_BYTES) == 0;
     const bq_status status =
-        bql_tune_network(&self->file, network, &self->sample, &self->settings, self->error);
+        bql_tune_network(&self->file, network, is_inherited, &self->sample, &self->settings, self->error);
     name_file(&self->file);
     return status;
 }

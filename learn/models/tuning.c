@@ -7,11 +7,15 @@
 #include <stdlib.h>
 
 enum {
-    /* Below this the network is left alone. On held-out masks and slices, tuning on fewer only lost. */
+    /* Below this the network is left alone. On held-out masks and slices, tuning on fewer gained nothing. */
     FEWEST_SAMPLES = 1 << 16,
-    MOST_SAMPLES = 1 << 20, /* 40 MB, and about a second for each round */
+    /* These take 80 MB, and a few seconds a round. More samples gain more than more rounds do. */
+    MOST_SAMPLES = 2 << 20,
     ROUNDS = 2,
-    FIRST_RATE = 8
+    /* A faster rate gains more on held-out pages of a collection, but after five photographs it comes near
+     * to losing 1% on others. */
+    FIRST_RATE = 8,
+    GENTLE_RATE = 10 /* it keeps what a network knows: other images of the kind lose about 0.2% */
 };
 
 typedef struct sampling {
@@ -74,8 +78,9 @@ static void release(void *error, void *memory)
     free(memory);
 }
 
-bq_status bql_tune_network(const bq_buffer *file, uint8_t *network, const bql_page_sample *sample,
-                           const bql_build_settings *settings, bql_error *error)
+bq_status bql_tune_network(const bq_buffer *file, uint8_t *network, bool is_inherited,
+                           const bql_page_sample *sample, const bql_build_settings *settings,
+                           bql_error *error)
 {
     bq_dictionary *dictionary = NULL;
     /* This allocator describes its refusals. */
@@ -100,7 +105,7 @@ bq_status bql_tune_network(const bq_buffer *file, uint8_t *network, const bql_pa
     const size_t count = self.samples.size / sizeof(bql_sample);
     if (status == BQ_OK && count >= FEWEST_SAMPLES) {
         const bql_descent descent = {(const bql_sample *)self.samples.data, count, (uint64_t)count * ROUNDS,
-                                     FIRST_RATE, "tuning the network"};
+                                     is_inherited ? FIRST_RATE : GENTLE_RATE, "tuning the network"};
         status = bql_descend(&descent, network, network, &settings->progress, error);
     }
     bq_buffer_free(&self.samples);

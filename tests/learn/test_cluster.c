@@ -8,7 +8,7 @@
 #include "learn/count/pieces.h"
 #include "learn/store/store.h"
 
-enum { MAX_RANKS = 3, SIDE = 250, MEMORY = 16 << 20 };
+enum { MAX_RANKS = 3, SIDE = 250, MEMORY = 16 << 20, WITHOUT_NETWORK = 190 << 10 };
 
 typedef struct node {
     uint32_t rank;
@@ -16,6 +16,7 @@ typedef struct node {
     uint32_t images;
     uint32_t side; /* 0 is SIDE */
     bool builds;
+    uint64_t max_size;
     bool augment;
     uint32_t messages_left; /* before it dies */
     bool has_just_sent;
@@ -55,10 +56,11 @@ static void *run_node(void *user)
                      .step = self->ranks};
     const bql_count_options options = {
         .struct_size = sizeof options, .threads = 1, .memory = MEMORY, .augment = self->augment};
+    const bql_build_options building = {.struct_size = sizeof building, .max_size = self->max_size};
     bql_store *part = NULL;
     self->status = open_part(self->rank, self->builds ? BQL_STORE_READ : BQL_STORE_WRITE, &part);
     if (self->status == BQ_OK) {
-        self->status = self->builds ? bql_cluster_build(&cluster, part, NULL, &self->result.data,
+        self->status = self->builds ? bql_cluster_build(&cluster, part, &building, &self->result.data,
                                                         &self->result.size, &self->error)
                                     : bql_cluster_count(&cluster, part, next_seeded_image, &images, &options,
                                                         &self->error);
@@ -148,12 +150,14 @@ static void ranks_share_the_keys_and_build_the_same_dictionary(void **state)
 {
     (void)state;
     bql_store *const whole = counted_store("whole", (corpus){.end = 150, .side = SIDE}, 1, MEMORY);
-    const built expected = build_dictionary(whole, 0);
+    const built expected = build_dictionary(whole, WITHOUT_NETWORK);
     for (uint32_t ranks = 1; ranks <= MAX_RANKS; ranks++) {
         assert_int_equal(run_cluster((node){.ranks = ranks, .images = 1}).status, BQ_OK);
         assert_int_equal(run_cluster((node){.ranks = ranks, .images = 150}).status, BQ_OK);
         assert_keys_are_spread(ranks, whole);
-        assert_same_dictionary(run_cluster((node){.ranks = ranks, .builds = true}).result, expected);
+        assert_same_dictionary(
+            run_cluster((node){.ranks = ranks, .builds = true, .max_size = WITHOUT_NETWORK}).result,
+            expected);
         for (uint32_t rank = 0; rank < ranks; rank++) {
             remove_part(rank);
         }

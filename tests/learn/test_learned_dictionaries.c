@@ -1,7 +1,8 @@
 /* A dictionary depends on the set of images alone, keeps to its size, and codes every image. */
 #include "tests/learn/support.h"
 
-enum { MEMORY = 128 << 20 };
+/* Tuning a network takes seconds on many pixels. test_network and test_cluster see that it is repeatable. */
+enum { MEMORY = 128 << 20, WITHOUT_NETWORK = 190 << 10 };
 
 static void assert_codes_every_image(built file)
 {
@@ -46,9 +47,9 @@ static void order_threads_and_memory_change_nothing(void **state)
     bql_store *const stores[] = {
         counted_store("one", images, 1, MEMORY), counted_store("two", images, 2, MEMORY),
         counted_store("four", reversed, 4, MEMORY), counted_store("tiny", reversed, 1, 1)};
-    const built expected = build_dictionary(stores[0], 0);
+    const built expected = build_dictionary(stores[0], WITHOUT_NETWORK);
     for (size_t i = 0; i < sizeof stores / sizeof stores[0]; i++) {
-        assert_same_dictionary(build_dictionary(stores[i], 0), expected);
+        assert_same_dictionary(build_dictionary(stores[i], WITHOUT_NETWORK), expected);
         bql_store_close(stores[i]);
     }
     bq_free(expected.data);
@@ -90,8 +91,9 @@ static void the_size_limit_is_never_exceeded(void **state)
 {
     (void)state;
     bql_store *const store = counted_store("store", (corpus){.end = 40, .side = 500}, 2, MEMORY);
+    bql_store *const small = counted_store("small", (corpus){.end = 8, .side = 200}, 1, MEMORY);
     for (uint64_t limit = bql_smallest_dictionary(); limit < 1 << 20; limit += limit / 2 + 1) {
-        const built file = build_dictionary(store, limit);
+        const built file = build_dictionary(limit <= WITHOUT_NETWORK ? store : small, limit);
         assert_in_range(file.size, 1, limit);
         assert_codes_every_image(file);
     }
@@ -102,6 +104,7 @@ static void the_size_limit_is_never_exceeded(void **state)
     assert_int_equal(bql_build(store, &options, &file.data, &file.size, &error), BQ_ERROR_ARGUMENT);
     assert_says(&error, "minimum of");
     assert_null(file.data);
+    bql_store_close(small);
     bql_store_close(store);
 }
 
