@@ -8,7 +8,8 @@
 
 /* `counts` is as the kernel count_pixels leaves it. */
 
-/* The shipped dictionary whose signature finds the counted pixels cheapest; NULL if none has a signature. */
+/* The shipped dictionary whose signature and priors find the counted pixels cheapest; NULL if none has a
+ * signature. */
 const bq_dictionary *bql_nearest_shipped(const uint64_t *counts);
 
 /* Writes the priors of the decisions and of the footprint's contexts: the base's, moved by the counts. The

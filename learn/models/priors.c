@@ -22,6 +22,9 @@ enum {
     PARENT_WEIGHT = 4,
     /* A larger table costs time in every tile, so it has to save one part in this many. */
     LEAST_GAIN = 200,
+    /* A template outgrows its base's only if the corpus has this many pixels for each of its contexts. Five
+     * halftones have fewer, and a larger template made other halftones up to 5% larger. */
+    PIXELS_TO_OUTGROW = 64,
     SHARE_BITS = 20
 };
 
@@ -78,11 +81,16 @@ static size_t choose_footprint(const uint64_t *counts, uint32_t pixels_of_base, 
         pair *const seen = narrow_counts(counts, &footprints[i], error);
         *failed |= seen == NULL;
         uint64_t cost = 0;
+        uint64_t pixels = 0;
         for (size_t context = 0; seen != NULL && context < context_count(&footprints[i]); context++) {
             cost += bq_learning_cost(seen[context].of[0], seen[context].of[1]);
+            pixels += seen[context].of[0] + seen[context].of[1];
         }
         free(seen);
-        if (cost < least - least / LEAST_GAIN || bq_footprint_pixels(&footprints[i]) <= pixels_of_base) {
+        const bool may_grow =
+            pixels_of_base == 0 || pixels / PIXELS_TO_OUTGROW >= context_count(&footprints[i]);
+        if ((may_grow && cost < least - least / LEAST_GAIN) ||
+            bq_footprint_pixels(&footprints[i]) <= pixels_of_base) {
             best = i;
             least = cost;
         }
