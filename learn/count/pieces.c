@@ -56,15 +56,14 @@ static uint32_t read_strip(const piece *from, uint32_t top, uint64_t keys[][BQL_
     const bq_image *const pixels = &from->pixels;
     const uint32_t columns = bq_divide_up(pixels->width, BQ_BLOCK);
     const uint32_t size = bq_row_bytes(pixels->width);
+    uint8_t row[BQL_PIECE_WIDTH / 8] = {0}; /* to the end of the last block */
     memset(keys, 0, columns * sizeof *keys);
     for (uint32_t y = 0; y < bq_min(BQ_BLOCK, pixels->height - top); y++) {
         const uint8_t *const source = pixels->pixels + (top + y) * pixels->stride;
-        uint8_t row[BQL_PIECE_WIDTH / 8 + 1];
         for (uint32_t i = 0; i < size; i++) {
             row[i] = source[i] ^ (from->is_inverted ? UINT8_MAX : 0);
         }
         row[size - 1] &= (uint8_t)~bq_padding_bits(pixels->width);
-        row[size] = 0;
         const uint32_t shift = BQ_BLOCK * (BQL_ROWS_PER_WORD - 1 - y % BQL_ROWS_PER_WORD);
         for (size_t x = 0; x < columns; x++) {
             keys[x][1 + y / BQL_ROWS_PER_WORD] |= (uint64_t)BQ_BIG_ENDIAN(16, bq_load16(row + 2 * x))

@@ -14,9 +14,9 @@ typedef struct node {
     uint32_t rank;
     uint32_t ranks;
     uint32_t images;
+    uint32_t max_size;
     uint32_t side; /* 0 is SIDE */
     bool builds;
-    uint64_t max_size;
     bool augment;
     uint32_t messages_left; /* before it dies */
     bool has_just_sent;

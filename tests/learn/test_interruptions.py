@@ -45,7 +45,8 @@ class Interruptions(LearningTest):
     def assert_carries_on(self) -> None:
         self.messages(*COUNT)
         self.assertEqual(*(self.output("dump", "--size", 8, store) for store in ("store", "whole")))
-        self.assertEqual(self.built("store"), self.built("whole"))
+        # Too small for a network, whose tuning would take most of the time.
+        self.assertEqual(*(self.built(store, "--max-size", "190K") for store in ("store", "whole")))
 
     def test_kill(self) -> None:
         saved = []
