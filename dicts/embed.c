@@ -53,7 +53,7 @@ static void print_dictionary(FILE *out, const char *name, const bq_dictionary *d
     print_list(out, info->entries, sizeof(uint32_t), BQ_COUNT_OF(info->entries));
     (void)fputs(", ", out);
     print_list(out, info->paper_entries, sizeof(uint32_t), BQ_COUNT_OF(info->paper_entries));
-    (void)fprintf(out, ", %" PRIu32 ", %d}, %d, {%" PRIu32 ", {", info->template_pixels, info->has_network,
+    (void)fprintf(out, ", %" PRIu32 ", %d, 0}, %d, {%" PRIu32 ", {", info->template_pixels, info->has_network,
                   dictionary->has_runs, dictionary->footprint.left);
     for (size_t row = 0; row < BQ_FOOTPRINT_ROWS; row++) {
         const bq_reach reach = dictionary->footprint.rows[row];
@@ -63,7 +63,7 @@ static void print_dictionary(FILE *out, const char *name, const bq_dictionary *d
     for (size_t i = 0; i < BQ_ARRAY_COUNT; i++) {
         (void)fprintf(out, "{%s_%zu, %zu},\n", name, i, dictionary->arrays[i].size);
     }
-    (void)fputs("}};\n", out);
+    (void)fputs("}, NULL, {0}};\n", out);
 }
 
 static bool embed(FILE *out, const char *name, const char *path)
@@ -79,7 +79,9 @@ static bool embed(FILE *out, const char *name, const char *path)
     }
     (void)fclose(in);
     bq_dictionary *dictionary = NULL;
-    const bool opened = bq_dictionary_open(file.data, file.size, 0, &dictionary) == BQ_OK;
+    /* Shapes are pictures of a corpus's letters, which a shipped dictionary must not hold. */
+    const bool opened =
+        bq_dictionary_open(file.data, file.size, 0, &dictionary) == BQ_OK && dictionary->shapes == NULL;
     if (opened) {
         print_dictionary(out, name, dictionary);
     }
@@ -99,7 +101,8 @@ int main(int argc, char **argv)
     bool done = true;
     for (int i = 2; i < argc; i += 2) {
         if (!embed(out, argv[i], argv[i + 1])) {
-            (void)fprintf(stderr, "embed: %s: missing, or no valid dictionary\n", argv[i + 1]);
+            (void)fprintf(stderr, "embed: %s: missing, no valid dictionary, or one with shapes\n",
+                          argv[i + 1]);
             done = false;
         }
     }

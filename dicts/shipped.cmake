@@ -8,7 +8,9 @@ if(BITQUILT_DICTIONARIES)
 endif()
 
 set(embed_sources ${CMAKE_CURRENT_LIST_DIR}/embed.c base/bytes.c base/checksum_kernel.c base/memory.c
-                  dictionary/open.c dictionary/expand_codebook.c dictionary/expand_small_codes.c)
+                  dictionary/open.c dictionary/expand_codebook.c dictionary/expand_small_codes.c
+                  dictionary/shape_section.c dictionary/shape_set.c canvas/shape.c canvas/shape_kernel.c
+                  entropy/probability.c base/cpu.c)
 if(CMAKE_CROSSCOMPILING)
   find_program(BITQUILT_HOST_CC NAMES cc gcc clang REQUIRED NO_CMAKE_FIND_ROOT_PATH)
   set(embed ${CMAKE_CURRENT_BINARY_DIR}/embed)
@@ -19,6 +21,7 @@ else()
   set(embed bitquilt_embed)
   add_executable(bitquilt_embed ${embed_sources})
   target_include_directories(bitquilt_embed PRIVATE include ${root})
+  target_compile_options(bitquilt_embed PRIVATE -UBQ_HAVE_AVX2_BUILD) # it has the plain kernels alone
   bitquilt_strict(bitquilt_embed)
 endif()
 

@@ -7,12 +7,14 @@ find_library(LMDB_LIBRARY lmdb REQUIRED)
 add_library(bitquilt_learn_objects OBJECT
   base/error.c base/memory.c base/options.c
   binarize/luma.c binarize/otsu.c
+  glyphs/find_glyphs.c glyphs/find_marks.c glyphs/find_matches.c
   count/pieces.c count/records.c count/samples.c count/survey_plain.c count/survey_quadtree.c
   store/block.c store/compact.c store/database.c store/folder.c store/images.c store/merge.c store/merger.c
   store/runs.c store/scan.c store/seal.c store/state.c store/store.c store/writer.c
   corpus/budget.c corpus/counter.c corpus/sort.c corpus/tally.c
   prune/candidates.c prune/inherit.c prune/rank.c
   pages/page_sample.c
+  shapes/choose.c shapes/filters.c shapes/round.c shapes/shapes.c shapes/sheets.c shapes/statistics.c
   codes/huffman.c codes/tables.c
   models/base_priors.c models/descent.c models/network.c models/priors.c models/tuning.c
   dictionary/builder.c dictionary/from_store.c

@@ -81,7 +81,13 @@ void bq_decoder_set_dictionary(bq_decoder *decoder, const bq_dictionary *diction
 
 void bq_decoder_set_observer(bq_decoder *decoder, bq_region_function observe, void *user)
 {
-    decoder->observer = (bq_observer){observe, user};
+    decoder->observer.observe = observe;
+    decoder->observer.user = user;
+}
+
+void bq_decoder_set_mark_observer(bq_decoder *decoder, bq_mark_function observe)
+{
+    decoder->observer.observe_mark = observe;
 }
 
 void bq_decoder_set_salvage(bq_decoder *decoder, bq_damage_function report, void *user)

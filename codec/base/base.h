@@ -89,7 +89,16 @@ static inline uint32_t bq_top_bit(uint64_t value)
 
 static inline uint32_t bq_count_ones(uint64_t value)
 {
+#if (defined(__x86_64__) || defined(__i386__)) && !defined(__POPCNT__)
+    /* The builtin would be a call. */
+    value -= value >> 1 & UINT64_C(0x5555555555555555);
+    value = (value & UINT64_C(0x3333333333333333)) + (value >> 2 & UINT64_C(0x3333333333333333));
+    return (uint32_t)(((value + (value >> 4)) & UINT64_C(0x0F0F0F0F0F0F0F0F)) *
+                          UINT64_C(0x0101010101010101) >>
+                      56);
+#else
     return (uint32_t)__builtin_popcountll(value);
+#endif
 }
 
 /* A mask of `count` low bits, up to 63. */

@@ -14,13 +14,20 @@ static bool runs_avx2_build(void)
     if (!__get_cpuid(1, &eax, &ebx, &ecx, &edx) || (ecx & basic) != basic) {
         return false;
     }
-    /* Only AMD's CPUs from Bulldozer to Zen 2, and Hygon's, have these families. Their bit gather is slow
-     * microcode. */
-    const uint32_t family = (eax >> 8 & 0xF) + (eax >> 20 & 0xFF);
     __asm__ volatile("xgetbv" : "=a"(eax), "=d"(edx) : "c"(0));
-    return (eax & vector_registers) == vector_registers && (family < 0x15 || family > 0x18) &&
-           __get_cpuid_count(7, 0, &eax, &ebx, &ecx, &edx) && (ebx & extended) == extended &&
-           __get_cpuid(0x80000001, &eax, &ebx, &ecx, &edx) && (ecx & bit_LZCNT) != 0;
+    return (eax & vector_registers) == vector_registers && __get_cpuid_count(7, 0, &eax, &ebx, &ecx, &edx) &&
+           (ebx & extended) == extended && __get_cpuid(0x80000001, &eax, &ebx, &ecx, &edx) &&
+           (ecx & bit_LZCNT) != 0;
+}
+
+/* Only AMD's CPUs from Bulldozer to Zen 2, and Hygon's, have these families. Their bit gather is slow
+ * microcode. */
+static bool gathers_slowly(void)
+{
+    uint32_t eax = 0, ebx, ecx, edx;
+    __get_cpuid(1, &eax, &ebx, &ecx, &edx);
+    const uint32_t family = (eax >> 8 & 0xF) + (eax >> 20 & 0xFF);
+    return family >= 0x15 && family <= 0x18;
 }
 #endif
 
@@ -31,7 +38,7 @@ bq_cpu bq_best_cpu(void)
      * ever gets one value. */
     static _Atomic int32_t known = -1;
     if (known < 0) {
-        known = runs_avx2_build() ? BQ_CPU_AVX2 : BQ_CPU_PLAIN;
+        known = !runs_avx2_build() ? BQ_CPU_PLAIN : gathers_slowly() ? BQ_CPU_AVX2_SLOW_GATHER : BQ_CPU_AVX2;
     }
     return (bq_cpu)known;
 #else

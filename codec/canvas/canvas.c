@@ -50,6 +50,16 @@ void bq_canvas_load(const bq_canvas *canvas, bq_cpu cpu, const bq_image *pixels,
     }
 }
 
+void bq_canvas_finish(const bq_canvas *canvas)
+{
+    for (uint32_t y = 0; y < canvas->height || y % BQ_BLOCK != 0; y++) {
+        if (y >= canvas->height) {
+            memcpy(bq_canvas_row(canvas, y), bq_canvas_row(canvas, y - 1), bq_row_bytes(canvas->width));
+        }
+        bq_canvas_finish_row(canvas, y);
+    }
+}
+
 void bq_canvas_store(const bq_canvas *canvas, bq_cpu cpu, const bq_image *pixels, bool invert)
 {
     BQ_ASSERT(pixels->width == canvas->width && pixels->height <= canvas->height);

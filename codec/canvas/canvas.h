@@ -68,6 +68,9 @@ bool bq_canvas_prepare(bq_canvas *canvas, bq_buffer *memory, uint32_t width, uin
 void bq_canvas_load(const bq_canvas *canvas, bq_cpu cpu, const bq_image *pixels, bool invert);
 void bq_canvas_store(const bq_canvas *canvas, bq_cpu cpu, const bq_image *pixels, bool invert);
 
+/* Fills the margins and the rows below anew, after the pixels have changed. */
+void bq_canvas_finish(const bq_canvas *canvas);
+
 /* Whether a tile is coded inverted, so that white is the commoner colour. An image and its negative always
  * get opposite answers, and so the same code. */
 bool bq_is_mostly_black(bq_cpu cpu, const bq_image *pixels);

@@ -6,6 +6,7 @@ void bq_workspace_free(bq_workspace *workspace)
     bq_buffer_free(&workspace->model);
     bq_buffer_free(&workspace->sample);
     bq_buffer_free(&workspace->coded);
+    bq_buffer_free(&workspace->list);
     bq_buffer_free(&workspace->numbers);
 }
 

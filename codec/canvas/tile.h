@@ -22,11 +22,13 @@ typedef struct bq_workspace {
     bq_buffer model;
     bq_buffer sample;
     bq_buffer coded;
+    bq_buffer list;    /* the coder of a tile's marks */
     bq_buffer numbers; /* a tile's stored numbers, on their way to being its picture */
 } bq_workspace;
 
 #define BQ_WORKSPACE_ON(on)                                                                                  \
-    ((bq_workspace){{.heap = (on)}, {.heap = (on)}, {.heap = (on)}, {.heap = (on)}, {.heap = (on)}})
+    ((bq_workspace){                                                                                         \
+        {.heap = (on)}, {.heap = (on)}, {.heap = (on)}, {.heap = (on)}, {.heap = (on)}, {.heap = (on)}})
 void bq_workspace_free(bq_workspace *workspace);
 
 /* What the methods have learned from the earlier tiles of a group. The tiles that share one are coded whole,
@@ -46,6 +48,7 @@ void bq_history_free(bq_history *history);
 typedef struct bq_observer {
     bq_region_function observe; /* NULL for none */
     void *user;
+    bq_mark_function observe_mark; /* NULL for none, and without `observe` */
 } bq_observer;
 
 /* What stays the same over a page's tiles. */
@@ -84,6 +87,7 @@ typedef struct bq_tile {
     bq_canvas canvas;       /* a bi-level tile's pixels, which its method codes in place of the caller's */
     uint32_t rows_needed;   /* a decoder may stop after this many */
     uint32_t kind;
+    bool has_model;     /* a method has started the workspace's model for this tile */
     bq_bit_coder coder; /* when decoding, it has been started on `data` */
     /* Decoding. */
     const uint8_t *data; /* after the kind */
@@ -105,9 +109,11 @@ static inline uint32_t bq_tile_bound(bq_layout layout, uint32_t width, uint32_t 
                                        : bq_divide_up(width * height, 8));
 }
 
-/* The encoder has learned from a trial that the decoder never sees, so both start again. */
-static inline void bq_forget_after_raw_tile(const bq_tile *tile)
+/* For when the encoder has learned from a trial that the decoder never sees. After a raw tile both call it.
+ */
+static inline void bq_forget_trial(bq_tile *tile)
 {
+    tile->has_model = false;
     if (tile->settings->history != NULL) {
         bq_forget_history(tile->settings->history);
     }

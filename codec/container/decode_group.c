@@ -47,7 +47,7 @@ static bq_status advance(bq_group_decoder *group, bq_tile_settings settings, bq_
         return BQ_ERROR_MEMORY;
     }
     settings.history = &group->history;
-    settings.observer = pixels != NULL ? settings.observer : (bq_observer){NULL, NULL};
+    settings.observer = pixels != NULL ? settings.observer : (bq_observer){0};
     const bq_status status =
         bq_decode_tile(&settings, workspace, tile->place, coded, is_whole ? pixels : &whole.pixels);
     if (status != BQ_OK) {

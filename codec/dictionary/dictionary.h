@@ -39,6 +39,8 @@ struct bq_dictionary {
     bool has_runs;
     bq_footprint footprint;
     bq_array arrays[BQ_ARRAY_COUNT];
+    const struct bq_shape_set *shapes; /* NULL without any. It and its shapes are in `pool`. */
+    bq_pool pool;
 };
 
 /* Oldest first, and then NULL. The build writes it; see dicts/embed.c. */

@@ -15,6 +15,7 @@ typedef enum bq_section {
     BQ_SECTION_SMALL_CODES = 3,
     BQ_SECTION_FIRST_CODEBOOK = 5, /* and every second tag after it, one for each bq_book */
     BQ_SECTION_NETWORK = 16,
+    BQ_SECTION_SHAPES = 18,
     BQ_SECTION_TONE_PRIORS = 20
 } bq_section;
 

@@ -1,5 +1,6 @@
 /* Checks a .bqd file and reads its sections. */
 #include "codec/dictionary/expand.h"
+#include "codec/dictionary/shape_section.h"
 
 enum {
     LAST_SECTION = BQ_SECTION_FIRST_CODEBOOK + 2 * (BQ_BOOK_COUNT - 1),
@@ -111,7 +112,14 @@ static bq_status read_sections(bq_parser parser, bq_dictionary *dictionary, bq_b
         if (tag % 2 == 1 && tag > LAST_SECTION) {
             return BQ_ERROR_UNSUPPORTED;
         }
-        if (!read_section(&section, tag, dictionary, arrays) || !bq_parsed_whole(&section)) {
+        if (tag == BQ_SECTION_SHAPES) {
+            const bq_status status =
+                bq_expand_shapes(section.next, section.left, &dictionary->pool, &dictionary->shapes);
+            if (status != BQ_OK) {
+                return status;
+            }
+            dictionary->info.shapes = dictionary->shapes->count;
+        } else if (!read_section(&section, tag, dictionary, arrays) || !bq_parsed_whole(&section)) {
             return BQ_ERROR_DAMAGED;
         }
         required += tag % 2;
@@ -140,6 +148,7 @@ bq_status bq_dictionary_open_with(const bq_allocator *allocator, const uint8_t *
         return BQ_ERROR_MEMORY;
     }
     opened->info = info;
+    opened->pool.heap = &opened->heap;
     bq_buffer arrays[BQ_ARRAY_COUNT];
     for (size_t i = 0; i < BQ_ARRAY_COUNT; i++) {
         arrays[i] = (bq_buffer){.heap = &opened->heap};
@@ -170,6 +179,7 @@ void bq_dictionary_close(bq_dictionary *dictionary)
         for (size_t i = 0; i < BQ_ARRAY_COUNT; i++) {
             bq_release(&dictionary->heap, (void *)dictionary->arrays[i].data);
         }
+        bq_pool_free(&dictionary->pool);
         bq_release(&dictionary->heap, dictionary);
     }
 }

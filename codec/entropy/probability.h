@@ -54,6 +54,26 @@ BQ_INLINE bq_probability bq_after_rare(bq_probability state)
                                bq_min(age, BQ_OLDEST));
 }
 
+/* These two code the bit at BQ_COMMON_AT of a word, and update *probability, whose value is `state`. */
+BQ_INLINE void bq_encode_adaptively(bq_range_encoder *coder, bq_probability *probability,
+                                    bq_probability state, uint32_t marked)
+{
+    const bool is_rare = ((state ^ marked) & 1U << BQ_COMMON_AT) != 0;
+    bq_range_encode(coder, state >> BQ_CHANCE_AT, is_rare);
+    *probability = BQ_UNLIKELY(is_rare) ? bq_after_rare(state) : bq_after_common(state);
+}
+
+BQ_INLINE uint32_t bq_decode_adaptively(bq_range_decoder *coder, bq_probability *probability,
+                                        bq_probability state)
+{
+    if (BQ_UNLIKELY(bq_range_decode(coder, state >> BQ_CHANCE_AT))) {
+        *probability = bq_after_rare(state);
+        return ~state;
+    }
+    *probability = bq_after_common(state);
+    return state;
+}
+
 static inline bq_probability bq_untrained_probability(void)
 {
     return bq_make_probability((1U << (BQ_PROBABILITY_BITS - 1)) - 1, 0, BQ_UNTRAINED_AGE);

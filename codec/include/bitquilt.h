@@ -289,6 +289,13 @@ BQ_API const bq_dictionary *bq_dictionary_shipped(uint32_t index);
 /* Valid as long as the dictionary. */
 BQ_API const bq_dictionary_info *bq_dictionary_describe(const bq_dictionary *dictionary);
 
+/* One of its shapes, as BQ_LAYOUT_GREY_8 of at most BQ_MAX_SHAPE_SIDE a side. A pixel is the
+ * darker the more often it is black. Sets the size of *picture, and fills its pixels unless they are NULL.
+ * BQ_ERROR_ARGUMENT past the last shape, or if the stride is too short. */
+BQ_API bq_status bq_dictionary_draw_shape(const bq_dictionary *dictionary, uint32_t index, bq_image *picture);
+
+#define BQ_MAX_SHAPE_SIDE 256
+
 /* ---- Options ---- */
 
 /* The levels code every kind of page. Any other method codes one kind, and leaves the rest to level 2. */
@@ -494,6 +501,27 @@ typedef struct bq_region {
 
 typedef void (*bq_region_function)(void *user, const bq_region *region);
 
+typedef enum bq_guidance {
+    BQ_GUIDED_BY_NOTHING = 0,
+    BQ_GUIDED_BY_PAGES = 1, /* a shape from the tile so far, or from its group */
+    BQ_GUIDED_BY_DICTIONARY = 2
+} bq_guidance;
+
+/* A connected piece of ink that was coded by itself. The regions under it are BQ_CODING_ARITHMETIC, and their
+ * bits include its own. */
+typedef struct bq_coded_mark {
+    uint32_t x;
+    uint32_t y;
+    uint32_t width;
+    uint32_t height;
+    bq_guidance guidance;
+    uint32_t shape; /* the dictionary's come first, then those of the tile or group; 0 without guidance */
+    bool is_copy;   /* of the shape, so that its pixels cost nothing */
+    uint64_t bits;
+} bq_coded_mark;
+
+typedef void (*bq_mark_function)(void *user, const bq_coded_mark *mark);
+
 typedef enum bq_lost {
     BQ_LOST_TILE = 1,     /* its pixels are filled with diagonal stripes */
     BQ_LOST_PAGES = 2,    /* they are passed over */
@@ -533,6 +561,8 @@ BQ_API void bq_decoder_set_dictionary(bq_decoder *decoder, const bq_dictionary *
 /* Reports how each decoded tile was coded, in regions that cover it exactly once. It is for study: decoding
  * then runs slower and on the calling thread alone. NULL turns it off. */
 BQ_API void bq_decoder_set_observer(bq_decoder *decoder, bq_region_function observe, void *user);
+/* While there is an observer, also reports each mark, with that observer's `user`. NULL turns it off. */
+BQ_API void bq_decoder_set_mark_observer(bq_decoder *decoder, bq_mark_function observe);
 
 /* Has each damage reported, before any rows that it touches are handed out, and goes on past it if `report`
  * agrees. Set it before opening a file, to get past a damaged signature too. NULL (default) fails at once. */

@@ -1,10 +1,10 @@
 /* What every method's decoder needs around it: the kind's check, polarity, and flat and raw tiles. */
 #include "codec/methods/table.h"
 
-static bq_status read_raw(const bq_tile *tile)
+static bq_status read_raw(bq_tile *tile)
 {
     const bq_canvas *const canvas = &tile->canvas;
-    bq_forget_after_raw_tile(tile);
+    bq_forget_trial(tile);
     if (tile->size + 1 != bq_tile_bound(BQ_LAYOUT_BITS, canvas->width, canvas->height)) {
         return BQ_ERROR_DAMAGED;
     }

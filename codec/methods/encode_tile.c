@@ -32,7 +32,7 @@ static bq_status encode_bilevel(bq_tile *tile, const bq_tile_coder *coder)
         status = coder->encode(tile);
     }
     if (tile->out->size == 0) {
-        bq_forget_after_raw_tile(tile);
+        bq_forget_trial(tile);
         tile->limit = SIZE_MAX;
         bq_keep_trial(tile, BQ_TILE_RAW, write_raw(&tile->canvas, tile->trial));
     }

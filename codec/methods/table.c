@@ -1,11 +1,11 @@
 #include "codec/methods/table.h"
 
-#include "codec/methods/context/context.h"
 #include "codec/methods/continuous/continuous.h"
 #include "codec/methods/mixing/mixing.h"
 #include "codec/methods/numbers/numbers.h"
 #include "codec/methods/quadtree/quadtree.h"
 #include "codec/methods/selection/selection.h"
+#include "codec/methods/shapes/print.h"
 #include "codec/methods/tree/tree.h"
 
 typedef struct method_row {
@@ -21,15 +21,15 @@ typedef struct method_row {
 
 /* A row's index is the method's number in a file. Level 1 falls back to the context coder tile by tile, so
  * its tiles are small. Adaptive coders learn each tile anew, so theirs are large, and wide enough for a page
- * of text. The format gives levels 1 and 2 the same kinds of tile, and so one decoder. */
+ * of text. The format gives level 2 all of level 1's kinds of tile. */
 /* clang-format off */
 static const method_row methods[BQ_METHOD_LIMIT] = {
     [BQ_METHOD_LEVEL_1] = {{"level-1", "a quadtree of dictionary patches", true, true, true},
         {CODER(bq_encode_level_1, bq_decode_level_1, BQ_LEVEL_1_KINDS, 1024, 1024)}, {GREY_AND_COLOUR}},
     [BQ_METHOD_LEVEL_2] = {{"level-2", "arithmetic coding in a primed context", true, true, true},
-        {CODER(bq_encode_level_2, bq_decode_level_1, BQ_LEVEL_1_KINDS, 4096, 2048)}, {GREY_AND_COLOUR}},
+        {CODER(bq_encode_with_shapes, bq_decode_with_shapes, BQ_LEVEL_1_KINDS | 1 << BQ_TILE_PRINT, 4096, 2048)}, {GREY_AND_COLOUR}},
     [BQ_METHOD_LEVEL_3] = {{"level-3", "many contexts, mixed by a network", true, true, true},
-        {CODER(bq_encode_level_3, bq_code_level_3, 1 << BQ_TILE_MIXED, 4096, 4096)}, {GREY_AND_COLOUR}},
+        {CODER(bq_encode_level_3, bq_decode_level_3, 1 << BQ_TILE_MIXED | 1 << BQ_TILE_PRINT, 4096, 4096)}, {GREY_AND_COLOUR}},
     [BQ_METHOD_PAPER] = {{"paper", "a quadtree with one table for each size", true, false, true},
         {CODER(bq_encode_paper, bq_decode_paper, 1 << BQ_TILE_PAPER, 1024, 1024), .keeps_polarity = true}, {0}},
     [BQ_METHOD_SELECT_GREEDY] = {{"select-greedy", "a template chosen by code length", true, false, false},

@@ -2,6 +2,7 @@
 #include "learn/base/memory.h"
 #include "learn/count/records.h"
 #include "learn/count/sample.h"
+#include "learn/glyphs/marks.h"
 
 enum {
     /* A tile gives about this many samples, and one more for every so many that it has. Small images then
@@ -67,7 +68,7 @@ static bq_status sample_tile(extraction *self, const bq_image *pixels)
     if (bq_canvas_is_white(&tile.canvas)) {
         return BQ_OK;
     }
-    const bq_status status = bq_sample_mixed(&tile, &(bq_sampler){self, choose_share, take});
+    const bq_status status = bq_sample_mixed(&tile, &(bq_sampler){self, choose_share, take, bql_plan_glyphs});
     return self->failed ? BQ_ERROR_IO : status;
 }
 

@@ -8,6 +8,7 @@
 #include "learn/models/network.h"
 #include "learn/models/priors.h"
 #include "learn/models/tuning.h"
+#include "learn/shapes/shapes.h"
 
 #include <stdlib.h>
 
@@ -23,8 +24,7 @@ enum {
     SHAPES_PERCENT = 70,
     /* From here on the shapes leave room for the network, without which level 3 loses to a shipped one. */
     SIZE_WITH_BOTH = 2 * BQL_SIZE_WITH_NETWORK,
-    SECTION_HEADER_BYTES = 1 + BQ_MAX_VARINT_BYTES,
-    SECTION_SHAPES = 18
+    SECTION_HEADER_BYTES = 1 + BQ_MAX_VARINT_BYTES
 };
 
 typedef struct build {
@@ -95,9 +95,8 @@ static bq_status learn_shapes(build *self)
     if (!self->settings.has_shapes || self->sample.count == 0 || room <= SECTION_HEADER_BYTES) {
         return BQ_OK;
     }
-    /* SHAPES: return bql_write_shapes(&self->sample, room - SECTION_HEADER_BYTES, self->settings.max_shapes,
-     * &self->settings.progress, &self->shapes, self->error); */
-    return BQ_OK;
+    return bql_write_shapes(&self->sample, room - SECTION_HEADER_BYTES, self->settings.max_shapes,
+                            &self->settings.progress, &self->shapes, self->error);
 }
 
 static bq_status learn_network(build *self)
@@ -168,7 +167,7 @@ static bq_status write_file(build *self)
         has_memory = put_section(self, BQ_SECTION_NETWORK, &self->network);
         self->network_end = self->file.size;
     }
-    if (!has_memory || (self->shapes.size > 0 && !put_section(self, SECTION_SHAPES, &self->shapes))) {
+    if (!has_memory || (self->shapes.size > 0 && !put_section(self, BQ_SECTION_SHAPES, &self->shapes))) {
         return BQ_ERROR_MEMORY;
     }
     name_file(&self->file);

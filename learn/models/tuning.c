@@ -61,7 +61,7 @@ static bq_status sample_piece(sampling *self, const bql_page_sample *sample, uin
     }
     bq_canvas_load(&tile.canvas, self->settings.cpu, &pixels, false);
     self->quota = (uint64_t)MOST_SAMPLES * bql_piece_at(sample, index)->blocks / sample->blocks;
-    if (bq_sample_mixed(&tile, &(bq_sampler){self, choose_share, take}) != BQ_OK) {
+    if (bq_sample_mixed(&tile, &(bq_sampler){self, choose_share, take, NULL}) != BQ_OK) {
         return BQL_FAIL_HEAP(error, &self->heap);
     }
     return bql_buffer_is_whole(&self->samples, error) ? BQ_OK : BQ_ERROR_MEMORY;

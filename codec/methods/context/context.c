@@ -48,7 +48,7 @@ bq_status bq_try_context_coder(bq_tile *tile, bool is_dithered)
         tile->trial[size++] = (uint8_t)model.template.picked[i].up;
         tile->trial[size++] = (uint8_t)(model.template.picked[i].right + BQ_MAX_PICKED_SIDEWAYS);
     }
-    size += BQ_RUN(tile->settings->cpu, encode_pixels)(tile, &model, tile->trial + size);
+    size += BQ_RUN_GATHERING(tile->settings->cpu, encode_pixels)(tile, &model, tile->trial + size);
     bq_keep_trial(tile, count > 0 ? BQ_TILE_PICKED_PIXELS : BQ_TILE_PIXELS, size);
     return BQ_OK;
 }
@@ -83,6 +83,6 @@ bq_status bq_decode_by_context(bq_tile *tile)
         return BQ_ERROR_MEMORY;
     }
     tile->reports_regions = true;
-    BQ_RUN(tile->settings->cpu, decode_pixels)(tile, &model, parser);
+    BQ_RUN_GATHERING(tile->settings->cpu, decode_pixels)(tile, &model, parser);
     return BQ_OK;
 }

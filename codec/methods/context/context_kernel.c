@@ -42,18 +42,11 @@ typedef struct layout {
 BQ_INLINE uint32_t code_marked(coder *self, coding_mode mode, bq_probability *probability,
                                bq_probability state, uint32_t marked)
 {
-    const uint32_t chance = state >> BQ_CHANCE_AT;
-    const bool is_rare = mode == ENCODING ? ((state ^ marked) & 1U << BQ_COMMON_AT) != 0
-                                          : bq_range_decode(&self->decoder, chance);
-    if (mode == ENCODING) {
-        bq_range_encode(&self->encoder, chance, is_rare);
+    if (mode == DECODING) {
+        return bq_decode_adaptively(&self->decoder, probability, state);
     }
-    if (BQ_UNLIKELY(is_rare)) {
-        *probability = bq_after_rare(state);
-        return ~state;
-    }
-    *probability = bq_after_common(state);
-    return state;
+    bq_encode_adaptively(&self->encoder, probability, state, marked);
+    return marked;
 }
 
 /* `bit` is ignored when decoding. Returns the bit. */

@@ -4,6 +4,7 @@
 #include "codec/methods/mixing/screen_model.h"
 
 enum {
+    DITHERED = 100, /* for bq_looks_dithered() */
     SAMPLED_COLUMNS = 128,
     /* Knowing the phase saves over 15% on the training screens, and under 1% on error diffusion. */
     LEAST_SAVING = 5
@@ -42,6 +43,11 @@ static uint32_t find_period(const bq_canvas *canvas)
     }
     /* The largest multiple loses little, and catches a dither matrix that nearly repeats within itself. */
     return best > 1 ? BQ_MAX_PERIOD / best * best : best;
+}
+
+bool bq_might_have_screen(const bq_tile *tile)
+{
+    return bq_looks_dithered(tile, DITHERED);
 }
 
 bool bq_find_screen(const bq_tile *tile, bq_screen *screen)

@@ -3,8 +3,8 @@
 #ifndef BQ_GLYPH_MODEL_H
 #define BQ_GLYPH_MODEL_H
 
+#include "codec/methods/glyphs/guide.h"
 #include "codec/methods/mixing/evidence.h"
-#include "codec/methods/shapes/guide.h"
 
 BQ_INLINE void bq_describe_glyph(const bq_guide *guide, const bq_site *site, bq_evidence *evidence)
 {

@@ -5,6 +5,7 @@
 #include "codec/entropy/numbers.h"
 #include "codec/methods/mixing/far_model.h"
 #include "codec/methods/mixing/glyph_model.h"
+#include "codec/methods/mixing/mark_sheet.h"
 #include "codec/methods/mixing/mixing.h"
 #include "codec/methods/mixing/predictor.h"
 #include "codec/methods/mixing/screen_model.h"
@@ -26,10 +27,15 @@ typedef struct bq_mix_coder {
     bq_sampling sampling;
     bq_bit_coder *bits;
     bq_bit_counts places[8];
+    bq_mark_sheet *sheet; /* when coding marks */
 } bq_mix_coder;
 
 /* Encodes, decodes or samples. Any bytes decode to some pixels. */
 BQ_DECLARE_KERNEL(void, code_mixed, bq_mix_coder *self);
+
+/* The same for one mark: a bq_mark_pixel_function on a bq_mix_coder. */
+BQ_DECLARE_KERNEL(void, code_mixed_mark, void *model, const bq_shape *shape, const uint64_t *open,
+                  const bq_listed *mark);
 
 /* Trains on one sample, outside any tile. */
 BQ_DECLARE_KERNEL(void, train_network, bq_network *network, bq_network_pass *pass, const bq_example *example,

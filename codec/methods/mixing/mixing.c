@@ -1,10 +1,9 @@
-/* What comes before a level 3 tile's pixels, the screen and the glyphs, and the setting up of the coder. */
+/* The kinds of level 3's tiles, what comes before their pixels, and the setting up of the coder. */
 #include "codec/dictionary/dictionary.h"
-#include "codec/methods/context/context.h"
 #include "codec/methods/mixing/mix_coder.h"
+#include "codec/methods/shapes/print.h"
 
 enum {
-    DITHERED = 100, /* for bq_looks_dithered() */
     PERIOD_DIGITS = 4,
     PICK_REACH = 16,
     UP_DIGITS = 5,
@@ -37,13 +36,21 @@ static bool code_screen(bq_bit_coder *bits, bq_screen *screen)
     return true;
 }
 
-static bq_predictor *start_predictor(const bq_tile *tile)
+/* A tile's marks carry on with the predictor of its rest, and a group's tiles with that of the tile before.
+ */
+static bq_predictor *start_predictor(bq_tile *tile)
 {
+    bq_history *const history = tile->settings->history;
+    bq_buffer *const memory = history != NULL ? &history->model : &tile->workspace->model;
+    if (history != NULL ? memory->size > 0 : tile->has_model) {
+        return bq_buffer_aligned(memory, memory->size - BQ_CACHE_LINE);
+    }
+    tile->has_model = true;
     const uint32_t pixels = tile->canvas.width * tile->canvas.height;
     const uint32_t wanted = bq_top_bit(pixels / PIXELS_PER_CORRECTOR | 1);
     const uint32_t corrector_bits = bq_min(bq_max(wanted, FEWEST_CORRECTOR_BITS), MOST_CORRECTOR_BITS);
     const size_t size = sizeof(bq_predictor) + (BQ_KEYS * sizeof(bq_corrector) << corrector_bits);
-    bq_predictor *const self = bq_buffer_aligned(&tile->workspace->model, size);
+    bq_predictor *const self = bq_buffer_aligned(memory, size);
     if (self == NULL) {
         return NULL;
     }
@@ -57,19 +64,13 @@ static bq_predictor *start_predictor(const bq_tile *tile)
     return self;
 }
 
-/* False if memory runs out. */
-static inline bool find_hints(bq_tile *tile, bq_screen *screen, bq_glyph_list *glyphs)
-{
-    const bool is_dithered = bq_looks_dithered(tile, DITHERED);
-    return (!is_dithered || bq_find_screen(tile, screen)) &&
-           (screen->period > 1 || bq_plan_glyphs(tile, is_dithered, glyphs));
-}
-
-bq_status bq_code_level_3(bq_tile *tile)
+/* An encoder lists no glyphs: only the first release did. */
+static bq_status code_pixels(bq_tile *tile)
 {
     bq_mix_coder self = {.tile = tile, .bits = &tile->coder};
     bq_glyph_list glyphs = {0};
-    if (!BQ_IS_DECODING(self.bits) && !find_hints(tile, &self.screen.screen, &glyphs)) {
+    if (!BQ_IS_DECODING(self.bits) && bq_might_have_screen(tile) &&
+        !bq_find_screen(tile, &self.screen.screen)) {
         return BQ_ERROR_MEMORY;
     }
     const bq_status status =
@@ -86,36 +87,36 @@ bq_status bq_code_level_3(bq_tile *tile)
     return BQ_OK;
 }
 
+static bq_status encode_pixels(bq_tile *tile)
+{
+    return bq_try_coding(tile, BQ_TILE_MIXED, code_pixels);
+}
+
+static bool start_marks(bq_list_coder *list)
+{
+    bq_tile *const tile = list->tile;
+    bq_mix_coder *const self = bq_pool_take(&tile->pool, 1, sizeof *self);
+    bq_mark_sheet *const sheet = bq_pool_take(&tile->pool, 1, sizeof *sheet);
+    if (self == NULL || sheet == NULL) {
+        return false;
+    }
+    *self = (bq_mix_coder){
+        .tile = tile, .bits = &tile->coder, .predictor = start_predictor(tile), .sheet = sheet};
+    list->hooks.model = self;
+    list->hooks.code_pixels = BQ_RUN(tile->settings->cpu, code_mixed_mark);
+    return self->predictor != NULL;
+}
+
+static const bq_print_method level_3 = {encode_pixels, code_pixels, 1 << BQ_TILE_MIXED, start_marks, true};
+
 #if BQ_HAS_ENCODER
 bq_status bq_encode_level_3(bq_tile *tile)
 {
-    return bq_try_coding(tile, BQ_TILE_MIXED, bq_code_level_3);
-}
-
-bq_status bq_sample_mixed(bq_tile *tile, const bq_sampler *sampler)
-{
-    const bq_canvas *const canvas = &tile->canvas;
-    const bq_cpu cpu = tile->settings->cpu;
-    tile->rows_needed = canvas->height;
-    bq_mix_coder start = {.tile = tile, .bits = &tile->coder, .sampling.sampler = sampler};
-    for (uint32_t y = 0; y < canvas->height; y++) {
-        start.sampling.seed =
-            BQ_RUN(cpu, checksum)(start.sampling.seed, bq_canvas_row(canvas, y), bq_row_bytes(canvas->width));
-    }
-    bq_glyph_list glyphs = {0};
-    bool has_memory = find_hints(tile, &start.screen.screen, &glyphs);
-    /* The first pass takes nothing, and counts the decisions. */
-    for (size_t pass = 0; pass < 2 && has_memory; pass++) {
-        bq_mix_coder self = start;
-        bq_pool guide_memory = {.heap = tile->pool.heap};
-        has_memory = bq_start_guide(&self.guide, &glyphs, canvas, &guide_memory);
-        if (has_memory) {
-            BQ_RUN(cpu, code_mixed)(&self);
-            start.sampling.share = sampler->choose_share(sampler->user, self.sampling.worth / BQ_DULL_WEIGHT);
-        }
-        bq_pool_free(&guide_memory);
-    }
-    bq_pool_free(&tile->pool);
-    return has_memory ? BQ_OK : BQ_ERROR_MEMORY;
+    return bq_encode_print(tile, &level_3);
 }
 #endif
+
+bq_status bq_decode_level_3(bq_tile *tile)
+{
+    return tile->kind == BQ_TILE_PRINT ? bq_decode_print(tile, &level_3) : code_pixels(tile);
+}

@@ -2,13 +2,13 @@
 #ifndef BQ_MIXING_H
 #define BQ_MIXING_H
 
-#include "codec/canvas/tile.h"
+#include "codec/methods/glyphs/glyphs.h"
 #include "codec/methods/mixing/evidence.h"
 
 enum { BQ_TILE_MIXED = 7 };
 
 bq_status bq_encode_level_3(bq_tile *tile);
-bq_status bq_code_level_3(bq_tile *tile);
+bq_status bq_decode_level_3(bq_tile *tile);
 
 /* A dull decision went the way of its flat surroundings. Most do, and they teach little, so they are taken
  * this many times less often and weigh this many times more. */
@@ -27,9 +27,12 @@ typedef struct bq_sampler {
     uint32_t (*choose_share)(void *user, uint32_t examples);
     /* The hash depends on the tile's pixels and on the decision's place, and on nothing else. */
     void (*take)(void *user, uint32_t hash, const bq_example *example);
+    /* NULL, or the first release's search for glyphs. It puts the list in the tile's pool. */
+    bool (*plan_glyphs)(bq_tile *tile, bool is_dithered, bq_glyph_list *list);
 } bq_sampler;
 
-/* The tile needs only its settings, without a dictionary, its workspace and its canvas. */
+/* The tile needs only its settings, its workspace and its canvas, which loses its marks. The settings need a
+ * dictionary only if they find shapes. */
 bq_status bq_sample_mixed(bq_tile *tile, const bq_sampler *sampler);
 
 #endif

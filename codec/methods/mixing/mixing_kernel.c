@@ -211,6 +211,32 @@ void BQ_KERNEL(code_mixed)(bq_mix_coder *self)
     }
 }
 
+void BQ_KERNEL(code_mixed_mark)(void *model, const bq_shape *shape, const uint64_t *open,
+                                const bq_listed *mark)
+{
+    bq_mix_coder *const self = model;
+    const bq_stamp *const stamp = &mark->stamp;
+    const bq_canvas sheet = bq_lay_out_mark(self->sheet, shape, mark, &self->guide);
+    bq_start_far_model(&self->far, sheet.width);
+    for (uint32_t y = 0; y < stamp->height; y++) {
+        bq_site site = {.y = BQ_SHEET_CORNER + y};
+        uint8_t *const row = bq_canvas_row(&sheet, site.y);
+        for (uint32_t slice = 0; slice < bq_slice_count(stamp->width); slice++) {
+            const size_t word = (size_t)slice * stamp->height + y;
+            for (uint64_t left = open[word]; left != 0; left &= bq_low_bits(bq_top_bit(left))) {
+                const uint32_t bit = bq_top_bit(left);
+                const uint32_t x = BQ_SHEET_CORNER + slice * BQ_SLICE + BQ_SLICE_FIRST - bit;
+                visit(&site, &sheet, BQ_DECIDE_PIXEL, x);
+                site.rows[0] = bq_window_at(row, (int32_t)x) & UINT32_MAX << (BQ_SITE_COLUMN + 1);
+                const uint32_t pixel = decide(self, &site, stamp->words[word] >> bit & 1);
+                stamp->words[word] |= (uint64_t)pixel << bit;
+                row[x / 8] |= (uint8_t)(pixel << (7 - x % 8));
+            }
+        }
+        bq_age_columns(&self->far, row, sheet.stride);
+    }
+}
+
 void BQ_KERNEL(train_network)(bq_network *network, bq_network_pass *pass, const bq_example *example,
                               const bq_rates *rates)
 {

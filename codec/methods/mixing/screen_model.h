@@ -18,6 +18,8 @@ typedef struct bq_screen {
     bq_offset picked[BQ_SCREEN_PICKS];
 } bq_screen;
 
+/* A quick look, which spares most tiles the search. */
+bool bq_might_have_screen(const bq_tile *tile);
 /* The encoder's search. It leaves `screen` as it is if it finds none. False if memory runs out. */
 bool bq_find_screen(const bq_tile *tile, bq_screen *screen);
 

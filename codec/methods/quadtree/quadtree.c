@@ -13,7 +13,7 @@ enum {
 bq_status bq_encode_level_1(bq_tile *tile)
 {
     const size_t raw_size = tile->limit + 1;
-    const size_t size = BQ_RUN(tile->settings->cpu, encode_quadtree)(tile);
+    const size_t size = BQ_RUN_GATHERING(tile->settings->cpu, encode_quadtree)(tile);
     bq_keep_trial(tile, BQ_TILE_QUADTREE, size);
     const bool is_dithered = size * 100 >= raw_size * BUSY && bq_looks_dithered(tile, CLEARLY_DITHERED);
     if (!is_dithered && size * 100 < raw_size * NOISY) {
@@ -27,6 +27,6 @@ bq_status bq_encode_level_1(bq_tile *tile)
 bq_status bq_decode_level_1(bq_tile *tile)
 {
     tile->reports_regions = true;
-    return tile->kind == BQ_TILE_QUADTREE ? BQ_RUN(tile->settings->cpu, decode_quadtree)(tile)
+    return tile->kind == BQ_TILE_QUADTREE ? BQ_RUN_GATHERING(tile->settings->cpu, decode_quadtree)(tile)
                                           : bq_decode_by_context(tile);
 }

@@ -1,16 +1,17 @@
-/* The hints for a coder that is guided by shapes, as level 3 is: boxes on a tile, grouped into classes that
- * look alike. They only steer predictions, so any list gives back the same pixels. */
+/* The first release's hints for level 3: boxes on a tile, grouped into classes that look alike. They only
+ * steer predictions, so any list gives back the same pixels. Encoders now list marks instead; see
+ * methods/shapes. */
 #ifndef BQ_GLYPHS_H
 #define BQ_GLYPHS_H
 
 #include "codec/canvas/tile.h"
+#include "codec/entropy/choice.h"
 #include "codec/entropy/numbers.h"
 
 enum {
     BQ_MAX_GLYPH_SIDE = 256,
     BQ_MAX_GLYPHS = (1 << 16) - 1,
-    BQ_CLASS_DIGITS = 13,
-    BQ_MAX_CLASSES = 1 << BQ_CLASS_DIGITS,
+    BQ_MAX_CLASSES = BQ_CHOICES,
     BQ_NO_CLASS = BQ_MAX_CLASSES,
     BQ_MAX_COVERINGS = 2 /* the boxes' areas add up to at most this many times the tile's */
 };
@@ -38,9 +39,6 @@ typedef struct bq_glyph_list {
 
 /* Makes room in an empty list for `count` glyphs and their classes. False if memory runs out. */
 bool bq_reserve_glyphs(bq_glyph_list *list, uint32_t count, bq_pool *pool);
-
-/* The encoder's search. The list lives in the tile's pool. False if memory runs out. */
-bool bq_plan_glyphs(bq_tile *tile, bool is_dithered, bq_glyph_list *list);
 
 /* A decoder fills an empty list. */
 bq_status bq_code_glyph_list(bq_tile *tile, bq_glyph_list *list);

@@ -1,8 +1,8 @@
-#include "codec/methods/shapes/guide.h"
+#include "codec/methods/glyphs/guide.h"
 
 typedef enum event { COMPLETED, PAINTED } event;
 
-enum { SUPPORT_NONE = 1, SUPPORT_PARENT = 2, SUPPORT_ONE_BOX = 3, SUPPORT_MOST = 7, SIDE_MARGIN = 8 };
+enum { SIDE_MARGIN = 8 };
 
 static void schedule(const bq_guide *guide, uint32_t index)
 {
@@ -74,10 +74,10 @@ static void paint_box(const bq_guide *guide, bq_glyph glyph)
 {
     const bq_glyph_class class = guide->list->classes[glyph.class];
     const bq_class_sum *sum = &guide->sums[glyph.class];
-    uint32_t support = bq_min(SUPPORT_ONE_BOX + bq_top_bit(sum->boxes | 1), SUPPORT_MOST);
+    uint32_t support = bq_min(BQ_SUPPORT_ONE_BOX + bq_top_bit(sum->boxes | 1), BQ_SUPPORT_MOST);
     if (sum->boxes == 0) {
         sum = class.parent == BQ_NO_CLASS ? sum : &guide->sums[class.parent];
-        support = sum->boxes == 0 ? SUPPORT_NONE : SUPPORT_PARENT;
+        support = sum->boxes == 0 ? BQ_SUPPORT_NONE : BQ_SUPPORT_PARENT;
     }
     const uint32_t boxes = bq_max(sum->boxes, 1);
     const uint16_t *black = sum->black;

@@ -1,11 +1,10 @@
 /* The syntax of the glyph list. The encoder lists glyphs along lines of print, so a class is predicted from
  * the one before it, a box's left edge from the previous right edge, and its bottom from the baseline. */
-#include "codec/methods/shapes/glyphs.h"
+#include "codec/methods/glyphs/glyphs.h"
 
 #include <stdlib.h>
 
 enum {
-    PAIR_BITS = 16,
     /* A class's chance after a given class leans on its overall chance as on this many glyphs. */
     OVERALL_WEIGHT = 8,
     BASELINE_SHIFT = 4, /* fraction bits of the baseline and of a class's drop below it */
@@ -38,8 +37,7 @@ typedef struct list_coder {
     int32_t line_start;
     bq_bit_counts is_new[2], has_parent, starts_line;
     bq_number_counts count, sizes[2], gaps[PLACE_KINDS], rises[PLACE_KINDS];
-    bq_bit_counts overall[BQ_MAX_CLASSES]; /* by node of the binary tree over the class numbers */
-    bq_short_counts pairs[1 << PAIR_BITS]; /* the same by a hash of the node and the previous class */
+    bq_choices choices;
     class_history history[BQ_MAX_CLASSES];
 } list_coder;
 
@@ -50,26 +48,9 @@ bool bq_reserve_glyphs(bq_glyph_list *list, uint32_t count, bq_pool *pool)
     return !pool->failed;
 }
 
-/* Codes one of the classes so far, or with `is_implied` only counts it. */
-static uint32_t code_class(list_coder *self, uint32_t class, bool is_implied)
+static uint32_t code_class(list_coder *self, uint32_t class)
 {
-    uint32_t node = 1;
-    for (uint32_t digit = BQ_CLASS_DIGITS; digit-- > 0;) {
-        uint32_t *const overall = self->overall[node].of;
-        bq_short_counts *const pair =
-            &self->pairs[(self->previous_class << BQ_CLASS_DIGITS | node) * UINT32_C(0x9E3779B1) >>
-                         (32 - PAIR_BITS)];
-        uint32_t bit = is_implied ? class >> digit & 1 : 0;
-        if (!is_implied && overall[1] > 0) {
-            const uint32_t lean = (uint32_t)((uint64_t)overall[1] * BQ_CERTAIN / (overall[0] + overall[1]));
-            bit = bq_code_bit(self->bits, bq_leaning_chance(pair->of[0], pair->of[1], OVERALL_WEIGHT, lean),
-                              class >> digit & 1);
-            bq_count_short(pair, bit, UINT8_MAX);
-        }
-        overall[bit]++;
-        node = 2 * node + bit;
-    }
-    return node - BQ_MAX_CLASSES;
+    return bq_code_choice(self->bits, &self->choices, self->previous_class, OVERALL_WEIGHT, class);
 }
 
 static bool code_new_class(list_coder *self)
@@ -80,7 +61,7 @@ static bool code_new_class(list_coder *self)
     bq_glyph_class *const class = &self->list->classes[self->class_count];
     if (self->class_count > 0 &&
         bq_code_counted(self->bits, &self->has_parent, class->parent != BQ_NO_CLASS)) {
-        const uint32_t parent = code_class(self, class->parent, false);
+        const uint32_t parent = code_class(self, class->parent);
         *class = self->list->classes[parent];
         class->parent = parent;
         self->history[self->class_count] = self->history[parent];
@@ -90,7 +71,7 @@ static bool code_new_class(list_coder *self)
         class->height = 1 + bq_code_number(self->bits, &self->sizes[1], class->height - 1);
         class->parent = BQ_NO_CLASS;
     }
-    code_class(self, self->class_count++, true);
+    bq_add_choice(&self->choices, self->class_count++, 1);
     return class->width <= BQ_MAX_GLYPH_SIDE && class->height <= BQ_MAX_GLYPH_SIDE;
 }
 
@@ -163,7 +144,7 @@ bq_status bq_code_glyph_list(bq_tile *tile, bq_glyph_list *list)
         if (was_new && !code_new_class(self)) {
             return BQ_ERROR_DAMAGED;
         }
-        glyph->class = was_new ? self->class_count - 1 : code_class(self, glyph->class, false);
+        glyph->class = was_new ? self->class_count - 1 : code_class(self, glyph->class);
         BQ_ASSERT(glyph->class < self->class_count);
         self->previous_class = glyph->class;
         area += (uint64_t)list->classes[glyph->class].width * list->classes[glyph->class].height;

@@ -1,6 +1,6 @@
 /* Groups marks into classes, from the top of the tile down. Every mark is kept as a pattern. One that a later
  * mark resembles best becomes the head of a class, and its pattern turns into the average of that class. */
-#include "codec/methods/shapes/marks.h"
+#include "learn/glyphs/marks.h"
 
 #include <stdlib.h>
 
@@ -36,7 +36,7 @@ typedef struct pattern {
 typedef struct matcher {
     const bq_canvas *canvas;
     bq_pool *pool;
-    bq_mark *marks;
+    bql_glyph_mark *marks;
     pattern *patterns;
     uint32_t heads;
     uint16_t latest[2][SIZES][SIZES]; /* as `next` */
@@ -50,12 +50,12 @@ typedef struct match {
     int32_t score; /* the distance, with a handicap for the cost of naming the class */
 } match;
 
-static size_t word_count(const bq_mark *mark)
+static size_t word_count(const bql_glyph_mark *mark)
 {
     return (size_t)bq_divide_up((uint32_t)mark->box_width, WORD_PIXELS) * (size_t)mark->box_height;
 }
 
-static uint64_t word_mask(const bq_mark *mark, int32_t column)
+static uint64_t word_mask(const bql_glyph_mark *mark, int32_t column)
 {
     return ~(UINT64_MAX >> bq_min((uint32_t)(mark->box_width - column), WORD_PIXELS));
 }
@@ -65,7 +65,7 @@ static uint64_t word_at(const bq_canvas *canvas, int32_t x, int32_t y)
     return bq_pixels_from(bq_canvas_row(canvas, (uint32_t)y), x);
 }
 
-static void trace_edges(pattern *self, const bq_mark *head)
+static void trace_edges(pattern *self, const bql_glyph_mark *head)
 {
     self->edges = 0;
     pattern_word *word = self->words;
@@ -83,7 +83,7 @@ static void trace_edges(pattern *self, const bq_mark *head)
 /* Gives up once the distance passes `limit`. */
 static int32_t measure(const matcher *self, match at, int32_t limit)
 {
-    const bq_mark *const head = &self->marks[at.model];
+    const bql_glyph_mark *const head = &self->marks[at.model];
     if (at.x < 0 || at.y < 0 || at.x + head->box_width > (int32_t)self->canvas->width ||
         at.y + head->box_height > (int32_t)self->canvas->height) {
         return limit + 1;
@@ -109,14 +109,15 @@ static int32_t score_of(const matcher *self, uint32_t model, int32_t distance)
 }
 
 /* Lays a pattern over the mark, centre on centre, and keeps it if it is among the best so far. */
-static void try_pattern(const matcher *self, const bq_mark *mark, uint32_t model, match shortlist[SHORTLIST])
+static void try_pattern(const matcher *self, const bql_glyph_mark *mark, uint32_t model,
+                        match shortlist[SHORTLIST])
 {
-    const bq_mark *const head = &self->marks[model];
+    const bql_glyph_mark *const head = &self->marks[model];
     if (abs(head->ink - mark->ink) > mark->ink / 3) {
         return;
     }
-    match tried = {model, head->box_x + bq_round_shift(mark->centre_x - head->centre_x, BQ_CENTRE_SHIFT),
-                   head->box_y + bq_round_shift(mark->centre_y - head->centre_y, BQ_CENTRE_SHIFT), 0, 0};
+    match tried = {model, head->box_x + bq_round_shift(mark->centre_x - head->centre_x, BQL_CENTRE_SHIFT),
+                   head->box_y + bq_round_shift(mark->centre_y - head->centre_y, BQL_CENTRE_SHIFT), 0, 0};
     tried.distance = measure(self, tried, shortlist[SHORTLIST - 1].score);
     tried.score = score_of(self, model, tried.distance);
     for (size_t i = 0; i < SHORTLIST; i++) {
@@ -128,14 +129,14 @@ static void try_pattern(const matcher *self, const bq_mark *mark, uint32_t model
     }
 }
 
-static void list_patterns(const matcher *self, const bq_mark *mark, match shortlist[SHORTLIST])
+static void list_patterns(const matcher *self, const bql_glyph_mark *mark, match shortlist[SHORTLIST])
 {
     for (int32_t size = 0; size < (2 * SIZE_TOLERANCE + 1) * (2 * SIZE_TOLERANCE + 1); size++) {
         const int32_t width = mark->width + size % (2 * SIZE_TOLERANCE + 1) - SIZE_TOLERANCE;
         const int32_t height = mark->height + size / (2 * SIZE_TOLERANCE + 1) - SIZE_TOLERANCE;
         for (size_t is_head = self->heads == BQ_MAX_CLASSES; is_head < 2; is_head++) {
             uint32_t model = self->latest[is_head][height][width];
-            for (size_t trial = 0; trial < MOST_TRIALS && model != BQ_NO_MARK; trial++) {
+            for (size_t trial = 0; trial < MOST_TRIALS && model != BQL_NO_MARK; trial++) {
                 if (self->marks[model].is_head == is_head) {
                     try_pattern(self, mark, model, shortlist);
                 }
@@ -146,15 +147,15 @@ static void list_patterns(const matcher *self, const bq_mark *mark, match shortl
 }
 
 /* Tries each pattern of the shortlist a pixel to each side too. The distance is at most `limit`. */
-static match find_match(const matcher *self, const bq_mark *mark, int32_t limit)
+static match find_match(const matcher *self, const bql_glyph_mark *mark, int32_t limit)
 {
     match shortlist[SHORTLIST];
-    match best = {.model = BQ_NO_MARK, .score = 2 * limit};
+    match best = {.model = BQL_NO_MARK, .score = 2 * limit};
     for (size_t i = 0; i < SHORTLIST; i++) {
         shortlist[i] = best;
     }
     list_patterns(self, mark, shortlist);
-    for (size_t i = 0; i < SHORTLIST && shortlist[i].model != BQ_NO_MARK; i++) {
+    for (size_t i = 0; i < SHORTLIST && shortlist[i].model != BQL_NO_MARK; i++) {
         for (int32_t shift = 0; shift < 9; shift++) {
             match tried = shortlist[i];
             tried.x += shift % 3 - 1;
@@ -167,7 +168,7 @@ static match find_match(const matcher *self, const bq_mark *mark, int32_t limit)
     return best;
 }
 
-static bool add_member(matcher *self, uint32_t model, const bq_mark *member)
+static bool add_member(matcher *self, uint32_t model, const bql_glyph_mark *member)
 {
     pattern *const average = &self->patterns[model];
     pattern_word *word = average->words;
@@ -205,7 +206,7 @@ static void enlist(matcher *self, uint32_t index, size_t is_head)
 /* Makes the mark's pattern from its box. */
 static bool copy_pattern(matcher *self, uint32_t index)
 {
-    const bq_mark *const mark = &self->marks[index];
+    const bql_glyph_mark *const mark = &self->marks[index];
     pattern *const own = &self->patterns[index];
     pattern_word *word = own->words = bq_pool_take(self->pool, word_count(mark), sizeof *word);
     if (word == NULL) {
@@ -224,7 +225,7 @@ static bool copy_pattern(matcher *self, uint32_t index)
 
 static bool match_mark(matcher *self, uint32_t index)
 {
-    bq_mark *const mark = &self->marks[index];
+    bql_glyph_mark *const mark = &self->marks[index];
     mark->box_x = mark->x;
     mark->box_y = mark->y;
     mark->box_width = mark->width;
@@ -233,11 +234,11 @@ static bool match_mark(matcher *self, uint32_t index)
         return false;
     }
     const int32_t limit = (self->patterns[index].edges - UNPAID_EDGES) * LIMIT_PER_EDGE;
-    const match best = limit < 0 ? (match){.model = BQ_NO_MARK} : find_match(self, mark, limit);
-    if (best.model == BQ_NO_MARK) {
+    const match best = limit < 0 ? (match){.model = BQL_NO_MARK} : find_match(self, mark, limit);
+    if (best.model == BQL_NO_MARK) {
         return true;
     }
-    bq_mark *const head = &self->marks[best.model];
+    bql_glyph_mark *const head = &self->marks[best.model];
     if (!head->is_head) {
         head->is_head = true;
         self->heads++;
@@ -261,7 +262,7 @@ static int compare_keys(const void *first, const void *second)
 }
 
 /* A mark serves as a pattern only once the decoder will have all of it. */
-bool bq_match_marks(const bq_canvas *canvas, bq_mark *marks, uint32_t count, bq_pool *scratch)
+bool bql_match_glyph_marks(const bq_canvas *canvas, bql_glyph_mark *marks, uint32_t count, bq_pool *scratch)
 {
     matcher *const self = bq_pool_take(scratch, 1, sizeof *self);
     pattern *const patterns = bq_pool_take(scratch, count, sizeof *patterns);
@@ -289,7 +290,7 @@ bool bq_match_marks(const bq_canvas *canvas, bq_mark *marks, uint32_t count, bq_
         }
         area += (uint64_t)self->marks[i].box_width * (uint64_t)self->marks[i].box_height;
         if (area > most_area) {
-            self->marks[i].model = BQ_NO_MARK;
+            self->marks[i].model = BQL_NO_MARK;
             break;
         }
     }

@@ -4,10 +4,13 @@
 #ifndef BQ_GUIDE_H
 #define BQ_GUIDE_H
 
-#include "codec/methods/shapes/glyphs.h"
+#include "codec/methods/glyphs/glyphs.h"
 
 /* A cell is its shade, from 0 for always white to 15 for always black, and below that its support. */
 enum { BQ_SUPPORT_BITS = 3, BQ_DARKEST_SHADE = 15, BQ_GUIDE_REACH = 2 };
+
+/* A support is one of these, or one more than that of half as many boxes. */
+enum { BQ_SUPPORT_NONE = 1, BQ_SUPPORT_PARENT = 2, BQ_SUPPORT_ONE_BOX = 3, BQ_SUPPORT_MOST = 7 };
 
 typedef struct bq_class_sum {
     uint32_t boxes;

@@ -1,5 +1,5 @@
 /* Finds connected marks by erasing them, run by run, from a copy of the canvas. */
-#include "codec/methods/shapes/marks.h"
+#include "learn/glyphs/marks.h"
 
 enum { LEAST_GIRTH = 18 }; /* width plus height: a hint costs more than a smaller mark does */
 
@@ -39,7 +39,7 @@ static void erase_neighbours(eraser *self, run of, uint32_t y)
 }
 
 /* (x, y) is the mark's first pixel. */
-static bq_mark erase_mark(eraser *self, uint32_t x, uint32_t y)
+static bql_glyph_mark erase_mark(eraser *self, uint32_t x, uint32_t y)
 {
     uint32_t left = x;
     uint32_t right = x;
@@ -66,17 +66,17 @@ static bq_mark erase_mark(eraser *self, uint32_t x, uint32_t y)
         }
     }
     ink += ink == 0; /* only after memory has run out */
-    return (bq_mark){.x = (int32_t)left - BQ_BOX_PADDING,
-                     .y = (int32_t)y - BQ_BOX_PADDING,
-                     .width = (int32_t)(right - left) + 2 * BQ_BOX_PADDING,
-                     .height = (int32_t)(bottom - y) + 2 * BQ_BOX_PADDING,
-                     .ink = (int32_t)ink,
-                     .centre_x = (int32_t)(doubled_sums[0] * (1 << BQ_CENTRE_SHIFT) / 2 / ink),
-                     .centre_y = (int32_t)(doubled_sums[1] * (1 << BQ_CENTRE_SHIFT) / 2 / ink),
-                     .model = BQ_NO_MARK};
+    return (bql_glyph_mark){.x = (int32_t)left - BQL_BOX_PADDING,
+                            .y = (int32_t)y - BQL_BOX_PADDING,
+                            .width = (int32_t)(right - left) + 2 * BQL_BOX_PADDING,
+                            .height = (int32_t)(bottom - y) + 2 * BQL_BOX_PADDING,
+                            .ink = (int32_t)ink,
+                            .centre_x = (int32_t)(doubled_sums[0] * (1 << BQL_CENTRE_SHIFT) / 2 / ink),
+                            .centre_y = (int32_t)(doubled_sums[1] * (1 << BQL_CENTRE_SHIFT) / 2 / ink),
+                            .model = BQL_NO_MARK};
 }
 
-static bool could_be_glyph(const bq_mark *mark, const bq_canvas *canvas)
+static bool could_be_glyph(const bql_glyph_mark *mark, const bq_canvas *canvas)
 {
     return mark->width + mark->height >= LEAST_GIRTH && mark->width <= BQ_MAX_GLYPH_SIDE &&
            mark->height <= BQ_MAX_GLYPH_SIDE && mark->x >= 0 && mark->y >= 0 &&
@@ -84,18 +84,18 @@ static bool could_be_glyph(const bq_mark *mark, const bq_canvas *canvas)
            mark->y + mark->height <= (int32_t)canvas->height;
 }
 
-bool bq_find_marks(const bq_canvas *canvas, bq_buffer *marks)
+bool bql_find_glyph_marks(const bq_canvas *canvas, bq_buffer *marks)
 {
     bq_buffer copy = {.heap = marks->heap};
     bq_put_bytes(&copy, canvas->origin, canvas->height * canvas->stride);
     eraser self = {{copy.data, canvas->stride, canvas->width, canvas->height}, {.heap = marks->heap}};
     for (uint32_t y = 0; y < canvas->height && !copy.failed && !self.waiting.failed; y++) {
         const uint8_t *const row = bq_canvas_row(&self.canvas, y);
-        for (uint32_t x = 0; x < canvas->width && marks->size < BQ_MAX_GLYPHS * sizeof(bq_mark); x++) {
+        for (uint32_t x = 0; x < canvas->width && marks->size < BQ_MAX_GLYPHS * sizeof(bql_glyph_mark); x++) {
             if (row[x / 8] == 0) {
                 x |= 7;
             } else if (bq_pixel_at(row, x)) {
-                const bq_mark mark = erase_mark(&self, x, y);
+                const bql_glyph_mark mark = erase_mark(&self, x, y);
                 if (could_be_glyph(&mark, canvas)) {
                     bq_put_bytes(marks, &mark, sizeof mark);
                 }

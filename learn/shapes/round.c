@@ -1,0 +1,109 @@
+#include "learn/shapes/round.h"
+
+#include "codec/dictionary/dictionary.h"
+
+/* A smaller class fits its own members better than it will fit others, which would mislead the priors. */
+enum { LEAST_FAIR_MEMBERS = 8 };
+
+static void count_pixels(void *user, const bq_shape *shape, const uint64_t *open, const bq_listed *mark)
+{
+    bql_round *const round = user;
+    if (shape == NULL || (shape->black == NULL && shape->members < LEAST_FAIR_MEMBERS)) {
+        return;
+    }
+    if (round->regression != NULL) {
+        bql_regress_mark(round->regression, shape, open, mark);
+    } else {
+        BQ_RUN(bq_best_cpu(), count_guided)(&round->model, shape, open, mark);
+    }
+}
+
+static void add_pixels(uint32_t *black, const bq_stamp *stamp)
+{
+    const uint64_t *word = stamp->words;
+    for (uint32_t x = 0; x < stamp->width; x += BQ_SLICE) {
+        for (uint32_t y = 0; y < stamp->height; y++) {
+            for (uint64_t left = *word++; left != 0; left &= left - 1) {
+                black[y * stamp->width + x + BQ_SLICE_FIRST - (uint32_t)__builtin_ctzll(left)]++;
+            }
+        }
+    }
+}
+
+static void tally_mark(void *user, const bq_listed *mark)
+{
+    bql_round *const round = user;
+    /* A shape that the mark founds comes next, if there is room. */
+    const uint32_t number = mark->mode >= BQ_MARK_VARIANT ? round->set->count : mark->shape;
+    if (mark->mode != BQ_MARK_NEW && mark->shape < round->given) {
+        bq_put_bytes(&round->pairs, &(uint32_t){mark->context << BQ_CHOICE_DIGITS | mark->shape},
+                     sizeof(uint32_t));
+    }
+    if (number == BQ_MAX_SHAPES) {
+        return;
+    }
+    bql_class *const class = &round->classes[number];
+    if (mark->mode >= BQ_MARK_VARIANT) {
+        *class = (bql_class){0};
+    }
+    class->members++;
+    class->copies += mark->mode == BQ_MARK_COPY;
+    class->sheets += class->latest_sheet != round->sheet;
+    class->latest_sheet = round->sheet;
+    if (class->black != NULL) {
+        add_pixels(class->black, &mark->stamp);
+    }
+}
+
+static bool code_sheets(bql_round *round, const bq_buffer *sheets, const bq_dictionary *dictionary)
+{
+    const bq_tile_settings settings = {
+        .cpu = bq_best_cpu(), .dictionary = dictionary, .heap = sheets->heap, .history = &round->history};
+    bq_workspace workspace = BQ_WORKSPACE_ON(sheets->heap);
+    bool has_memory = true;
+    for (size_t i = 0; i < sheets->size / sizeof(bql_sheet) && has_memory; i++) {
+        const bql_sheet *const sheet = (const bql_sheet *)sheets->data + i;
+        bq_tile tile = {&settings, &workspace, .canvas = {.width = sheet->width, .height = sheet->height}};
+        uint8_t unused[sizeof(uint32_t)];
+        bq_start_encoding(&tile.coder, unused, 0);
+        bq_list_coder *const list = bq_start_list(&tile);
+        has_memory = list != NULL;
+        if (has_memory) {
+            round->set = list->set;
+            round->sheet++;
+            round->model.bits = &tile.coder;
+            list->is_learning = true;
+            list->hooks = (bq_list_hooks){count_pixels, round, {tally_mark, round}};
+            has_memory = bq_encode_marks(list, &sheet->marks, &(bool){false}) == BQ_OK;
+        }
+    }
+    bq_workspace_free(&workspace);
+    return has_memory && !round->pairs.failed;
+}
+
+bool bql_run_round(bql_round *round, const bq_buffer *sheets, const bq_buffer *section)
+{
+    round->history = BQ_HISTORY_ON(sheets->heap);
+    round->pool.heap = round->pairs.heap = sheets->heap;
+    round->model.counts = round->guided_counts;
+    bq_dictionary dictionary = {0};
+    if (section->size > 0 &&
+        bq_expand_shapes(section->data, section->size, &round->pool, &dictionary.shapes) != BQ_OK) {
+        return false;
+    }
+    round->given = dictionary.shapes != NULL ? dictionary.shapes->count : 0;
+    for (uint32_t i = 0; i < round->given; i++) {
+        const bq_shape *const shape = dictionary.shapes->shapes[i];
+        round->classes[i].black =
+            bq_pool_take(&round->pool, (size_t)shape->width * shape->height, sizeof(uint32_t));
+    }
+    return !round->pool.failed && code_sheets(round, sheets, &dictionary);
+}
+
+void bql_end_round(bql_round *round)
+{
+    bq_history_free(&round->history);
+    bq_buffer_free(&round->pairs);
+    bq_pool_free(&round->pool);
+    memset(round, 0, sizeof *round);
+}
