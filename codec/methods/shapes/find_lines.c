@@ -73,7 +73,9 @@ static bool is_worth_listing(sorter *self, const bq_mark *mark)
 static uint32_t choose_marks(sorter *self, const bq_canvas *canvas, bq_mark *found, size_t count)
 {
     for (const bq_mark *mark = found; mark < found + count; mark++) {
-        *cell_of(self, mark) += mark->moments.ink <= SPECK_INK;
+        if (mark->moments.ink <= SPECK_INK) {
+            ++*cell_of(self, mark);
+        }
     }
     uint32_t chosen = 0;
     uint64_t area = 0;
