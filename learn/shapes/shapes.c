@@ -71,13 +71,14 @@ static bool add_statistics(const learner *self, size_t *size)
 
 static bool learn(const learner *self, uint32_t most, const bql_progress *progress)
 {
+    static const char stage[] = "learning shapes";
     for (uint32_t round = 0; round < ROUNDS; round++) {
-        bql_report(progress, "learning shapes", round, ROUNDS + 1);
+        bql_report(progress, stage, round, ROUNDS + 1);
         if (!improve_shapes(self, round + 2 < ROUNDS ? BQ_MAX_STORED_SHAPES : most)) {
             return false;
         }
     }
-    bql_report(progress, "learning shapes", ROUNDS, ROUNDS + 1);
+    bql_report(progress, stage, ROUNDS, ROUNDS + 1);
     for (size_t size = 0; self->out->size > 0;) {
         if (!add_statistics(self, &size)) {
             return false;
@@ -91,6 +92,7 @@ static bool learn(const learner *self, uint32_t most, const bql_progress *progre
             return false;
         }
     }
+    bql_report(progress, stage, ROUNDS + 1, ROUNDS + 1);
     return true;
 }
 

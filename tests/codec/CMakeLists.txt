@@ -1,6 +1,7 @@
 find_package(Threads REQUIRED)
 
-add_library(codec_test_support STATIC support/book.c support/coding.c support/pictures.c support/volume.c)
+add_library(codec_test_support STATIC support/book.c support/coding.c support/pictures.c support/print.c
+            support/volume.c)
 target_include_directories(codec_test_support PUBLIC ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/tests)
 target_compile_definitions(codec_test_support PUBLIC GOLDEN_FOLDER="${CMAKE_CURRENT_SOURCE_DIR}/golden")
 target_link_libraries(codec_test_support PUBLIC bitquilt_static PkgConfig::CMOCKA Threads::Threads m)
@@ -14,6 +15,9 @@ foreach(suite IN LISTS suites)
   bitquilt_test(${name} codec_test_support)
 endforeach()
 
+# The first release's search for glyphs, which the learner keeps, makes the lists that level 3 must still decode.
+file(GLOB glyph_search ${PROJECT_SOURCE_DIR}/learn/glyphs/*.c)
+target_sources(test_level_3 PRIVATE ${glyph_search})
 target_link_options(test_allocation PRIVATE LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free)
 target_link_options(test_allocator PRIVATE LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc)
 if(BITQUILT_THREADS)

@@ -42,7 +42,7 @@ class TrainWithTest(LearningTest):
     def test_the_sizes_are_those_of_encode_and_the_dictionary_is_unchanged(self) -> None:
         result = attempt(*TRAIN, "-q", "-o", "own.bqd")
         self.assertEqual((result.returncode, result.stderr), (0, b""))
-        self.assertIn("after", self.check_table(result.stdout.decode(), self.pages)[0])
+        self.assertIn("after", self.check_table(result.stdout.decode(), self.pages)[1])
         self.assertNotIn(b"learned from", result.stdout)
         self.assertEqual(read("own.bqd"), self.trained("--max-size", "64K", "book"))
 

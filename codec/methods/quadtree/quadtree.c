@@ -2,9 +2,13 @@
  * it is tried only where the quadtree does badly, and its result is kept only if that saves a good part. */
 #include "codec/methods/quadtree/quadtree.h"
 
+#include "codec/dictionary/dictionary.h"
+
 /* Percentages, chosen on the training halftones and scans. */
 enum {
-    BUSY = 25,  /* of the raw size: below it the quadtree stays */
+    BUSY = 25, /* of the raw size: below it the quadtree stays */
+    BUSY_IF_TRAINED =
+        20,     /* a user's tables can bring a halftone under BUSY, and still lose to the context coder */
     NOISY = 75, /* above it the context coder is tried whatever the tile looks like */
     CLEARLY_DITHERED = 75
 };
@@ -15,7 +19,8 @@ bq_status bq_encode_level_1(bq_tile *tile)
     const size_t raw_size = tile->limit + 1;
     const size_t size = BQ_RUN_GATHERING(tile->settings->cpu, encode_quadtree)(tile);
     bq_keep_trial(tile, BQ_TILE_QUADTREE, size);
-    const bool is_dithered = size * 100 >= raw_size * BUSY && bq_looks_dithered(tile, CLEARLY_DITHERED);
+    const size_t busy = tile->settings->dictionary->info.name != NULL ? BUSY : BUSY_IF_TRAINED;
+    const bool is_dithered = size * 100 >= raw_size * busy && bq_looks_dithered(tile, CLEARLY_DITHERED);
     if (!is_dithered && size * 100 < raw_size * NOISY) {
         return BQ_OK;
     }

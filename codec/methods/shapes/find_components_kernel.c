@@ -116,6 +116,7 @@ bool BQ_KERNEL(find_components)(const bq_canvas *canvas, bq_marks *marks)
         uint16_t changes[BQ_MAX_TILE_SIDE + 2];
         const uint32_t count = find_changes(bq_canvas_row(canvas, y), canvas->width, changes);
         if (own > most_runs || bq_buffer_extend(&marks->runs, (count + 1) * sizeof(run)) == NULL) {
+            marks->runs.size = 0;
             return !marks->runs.failed;
         }
         join_row((run *)marks->runs.data, above, own, changes, count);
