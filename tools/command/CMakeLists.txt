@@ -40,8 +40,9 @@ add_executable(bitquilt main.c
   encode/compare.c encode/encode.c encode/loss.c
   decode/choose_format.c decode/decode.c decode/pages.c
   verify.c
-  info/info.c info/item_text.c info/json.c info/map.c info/store_info.c info/survey.c info/text.c
-  train/gains.c train/read_back.c train/tone_training.c train/train.c
+  info/info.c info/item_text.c info/json.c info/map.c info/picture.c info/sheet.c
+  info/store_info.c info/survey.c info/text.c
+  train/gains.c train/tone_training.c train/train.c
   count.c merge.c build.c dump.c
   study/command_line.c study/study.c
   study/measure/frequencies.c study/measure/peers.c study/measure/statistics.c study/measure/sweeps.c

@@ -5,15 +5,19 @@
 
 #include "tools/command/commands.h"
 #include "tools/command/info/report.h"
+#include "tools/command/info/sheet.h"
 #include "tools/command/info/store_info.h"
 #include "tools/command/shared/coding/settings.h"
 #include "tools/command/shared/files/identity.h"
 #include "tools/imageio/streams/output.h"
 #include "tools/imageio/streams/paths.h"
 
+#define NO_DICTIONARY_COMPLAINT "not a dictionary; --shapes takes a .bqd file"
+
 typedef struct info_settings {
     coding_settings common;
     const char *map;
+    const char *sheet;
     const char *crop_text;
     uint64_t page; /* 0 for all */
     bool json;
@@ -39,20 +43,45 @@ static bool write_map(const info_settings *settings, bq_decoder *decoder, input_
     return done;
 }
 
+/* The sheet shows what the dictionary holds, so it gets the same permissions: `mode`, as in output_options.
+ */
+static bool write_sheet(const info_settings *settings, const bq_dictionary *dictionary, uint32_t mode,
+                        failure *why)
+{
+    const output_options options = {.force = settings->common.force, .mode = mode};
+    uint8_t *png = NULL;
+    size_t size = 0;
+    failure cause;
+    const bool done = draw_sheet(dictionary, &png, &size, why) &&
+                      (output_save(settings->sheet, &options, png, size, &cause) ||
+                       FAIL(why, "the sheet, %s: %s", output_name(settings->sheet), cause.text));
+    free(png);
+    return done;
+}
+
+static bool show_dictionary(const info_settings *settings, const char *name, const bq_dictionary *dictionary,
+                            uint32_t mode, failure *why)
+{
+    const bool done = settings->sheet == NULL || write_sheet(settings, dictionary, mode, why);
+    if (done && (settings->sheet == NULL || !is_standard_stream(settings->sheet))) {
+        settings->style->dictionary(name, bq_dictionary_describe(dictionary));
+    }
+    return done;
+}
+
 static bool describe_dictionary(const info_settings *settings, const char *path, input_file *input,
                                 failure *why)
 {
     bq_dictionary *dictionary = NULL;
-    input_seek(input, 0);
     const bq_status status = read_dictionary(input, settings->common.max_dictionary_size, &dictionary, why);
     if (status == BQ_ERROR_NOT_BITQUILT) {
-        return FAIL(why, "not a .bq file, a dictionary or a store");
+        return FAIL(why, "%s",
+                    settings->sheet != NULL ? NO_DICTIONARY_COMPLAINT
+                                            : "not a .bq file, a dictionary or a store");
     }
-    if (status == BQ_OK) {
-        settings->style->dictionary(path, bq_dictionary_describe(dictionary));
-    }
+    const bool done = status == BQ_OK && show_dictionary(settings, path, dictionary, input_mode(input), why);
     bq_dictionary_close(dictionary);
-    return status == BQ_OK;
+    return done;
 }
 
 static bool describe_file(const info_settings *settings, const char *path, input_file *input, failure *why)
@@ -65,6 +94,7 @@ static bool describe_file(const info_settings *settings, const char *path, input
     if (done && (settings->map == NULL || !is_standard_stream(settings->map))) {
         settings->style->image(path, &survey);
     } else if (survey.status == BQ_ERROR_NOT_BITQUILT && settings->map == NULL) {
+        input_seek(input, 0);
         done = describe_dictionary(settings, path, input, why);
     }
     if (done && survey.damage_count > 0) {
@@ -77,31 +107,40 @@ static bool describe_file(const info_settings *settings, const char *path, input
     return done;
 }
 
-static bool describe_path(const info_settings *settings, const char *path)
+static bool describe_input(const info_settings *settings, const char *path, failure *why)
 {
-    if (settings->map == NULL && !is_standard_stream(path) && is_folder(path)) {
-        return print_store_info(path, settings->json) == EXIT_DONE;
-    }
     if (settings->map == NULL && access(path, F_OK) != 0 && shipped_dictionary_named(path) != NULL) {
-        settings->style->dictionary(path, bq_dictionary_describe(shipped_dictionary_named(path)));
-        return true;
+        return show_dictionary(settings, path, shipped_dictionary_named(path), 0, why);
     }
-    failure why;
-    input_file *input = input_open(path, &why);
-    const bool done = input != NULL && describe_file(settings, path, input, &why);
-    if (!done) {
-        report_error("%s: %s", input_name(path), why.text);
-    }
+    input_file *input = input_open(path, why);
+    const bool done =
+        input != NULL && (settings->sheet != NULL ? describe_dictionary(settings, path, input, why)
+                                                  : describe_file(settings, path, input, why));
     input_close(input);
     return done;
 }
 
-static bool map_spares_inputs(const info_settings *settings, const char *path)
+static bool describe_path(const info_settings *settings, const char *path)
 {
+    const bool is_store = settings->map == NULL && !is_standard_stream(path) && is_folder(path);
+    if (is_store && settings->sheet == NULL) {
+        return print_store_info(path, settings->json) == EXIT_DONE;
+    }
+    failure why;
+    const bool done = is_store ? FAIL(&why, NO_DICTIONARY_COMPLAINT) : describe_input(settings, path, &why);
+    if (!done) {
+        report_error("%s: %s", input_name(path), why.text);
+    }
+    return done;
+}
+
+static bool picture_spares_inputs(const info_settings *settings, const char *path)
+{
+    const char *picture = settings->map != NULL ? settings->map : settings->sheet;
     const char *dictionary = settings->common.dictionary_name;
-    if (would_overwrite(settings->map, path) ||
-        (dictionary != NULL && would_overwrite(settings->map, dictionary))) {
-        report_error("%s: " SAME_FILE_COMPLAINT, output_name(settings->map));
+    if (picture != NULL &&
+        (would_overwrite(picture, path) || (dictionary != NULL && would_overwrite(picture, dictionary)))) {
+        report_error("%s: " SAME_FILE_COMPLAINT, output_name(picture));
         return false;
     }
     return true;
@@ -115,6 +154,10 @@ static exit_status run(const command *self, int argc, char **argv)
     if (settings.dictionaries != (files.count == 0)) {
         return usage_error(self, settings.dictionaries ? "--dicts takes no file" : "no file is given");
     }
+    if (settings.sheet != NULL && (settings.map != NULL || files.count != 1)) {
+        return usage_error(self, settings.map != NULL ? "give --map or --shapes, not both"
+                                                      : "--shapes takes one dictionary");
+    }
     if (settings.map != NULL ? files.count != 1 : settings.crop_text != NULL) {
         return usage_error(self,
                            settings.map != NULL ? "--map takes one .bq file" : "--crop goes with --map");
@@ -126,8 +169,7 @@ static exit_status run(const command *self, int argc, char **argv)
         settings.style->shipped_dictionaries();
         return EXIT_DONE;
     }
-    if ((settings.map != NULL && !map_spares_inputs(&settings, files.items[0])) ||
-        !load_dictionary(&settings.common)) {
+    if (!picture_spares_inputs(&settings, files.items[0]) || !load_dictionary(&settings.common)) {
         return EXIT_FAILED;
     }
     exit_status status = EXIT_DONE;
@@ -147,6 +189,7 @@ static const option OPTIONS[] = {
     {0, "page", OPTION_NUMBER, FIELD(page), "N", "only this page, counted from 1", 1, UINT32_MAX},
     {0, "map", OPTION_TEXT, FIELD(map), "OUT.png", "draw how the first page, or --page, was coded", 0, 0},
     {0, "crop", OPTION_TEXT, FIELD(crop_text), "WxH+X+Y", "draw only this rectangle", 0, 0},
+    {0, "shapes", OPTION_TEXT, FIELD(sheet), "OUT.png", "draw a dictionary's shapes", 0, 0},
     FORCE_OPTION(coding_settings, force),
     CODING_LIMIT_OPTIONS,
     END_OF_OPTIONS,
@@ -158,10 +201,12 @@ const command INFO_COMMAND = {
     .usage = "[OPTIONS] FILE... | --dicts",
     .description = "Describes a .bq file, a .bqd file, a shipped dictionary or a store. For each page\n"
                    "it gives the method, the dictionary, the metadata, and the share of the area and\n"
-                   "of the bits that each coding takes. It lists any damage, and then exits with 1.\n",
+                   "of the bits that each coding takes. On print it also counts the marks, by what\n"
+                   "guided them. It lists any damage, and then exits with 1.\n",
     .examples = "  bitquilt info page.bq\n"
                 "  bitquilt info --json scans.bqd\n"
                 "  bitquilt info page.bq --map quadtree.png\n"
+                "  bitquilt info scans.bqd --shapes letters.png\n"
                 "  bitquilt info --dicts\n",
     .options = OPTIONS,
     .run = run,

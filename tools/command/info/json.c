@@ -94,6 +94,17 @@ static void print_loss(const bq_page *header, uint64_t file_size)
     printf("]");
 }
 
+static void print_marks(const page_survey *page)
+{
+    printf(", \"marks\": ");
+    for (size_t guidance = 0; page->decoded && guidance < GUIDANCE_COUNT; guidance++) {
+        printf("%s\"%s\": {\"count\": %" PRIu64 ", \"bits\": %" PRIu64 ", \"bit_share\": %.6f}",
+               guidance > 0 ? ", " : "{", GUIDANCE_STYLES[guidance].key, page->marks[guidance],
+               page->mark_bits[guidance], share_of_total(page->mark_bits[guidance], page->bits));
+    }
+    printf("%s", page->decoded ? "}" : "null");
+}
+
 static void print_page(const page_survey *page, const file_survey *survey)
 {
     const bq_page *header = &page->header;
@@ -127,7 +138,9 @@ static void print_page(const page_survey *page, const file_survey *survey)
                coding > 0 ? ", " : "{", CODING_STYLES[coding].key, page->pixels[coding], page->bits[coding],
                share_of(page->pixels, coding), share_of(page->bits, coding));
     }
-    printf("%s}", page->decoded ? "}" : "null");
+    printf("%s", page->decoded ? "}" : "null");
+    print_marks(page);
+    printf("}");
 }
 
 static void print_image(const char *name, const file_survey *survey)
@@ -167,7 +180,7 @@ static void print_dictionary_object(const char *name, const bq_dictionary_info *
            info->has_network ? "true" : "false");
     print_entries("entries", info->entries);
     print_entries("paper_entries", info->paper_entries);
-    printf("}");
+    printf(", \"shapes\": %" PRIu32 "}", info->shapes);
 }
 
 static void print_dictionary(const char *name, const bq_dictionary_info *info)

@@ -69,13 +69,18 @@ static inline double ratio_value(bq_ratio ratio)
     return (double)ratio.numerator / ratio.denominator;
 }
 
-static inline double share_of(const uint64_t amounts[CODING_COUNT], size_t coding)
+static inline double share_of_total(uint64_t part, const uint64_t amounts[CODING_COUNT])
 {
     uint64_t total = 0;
     for (size_t i = 0; i < CODING_COUNT; i++) {
         total += amounts[i];
     }
-    return total != 0 ? (double)amounts[coding] / (double)total : 0;
+    return total != 0 ? (double)part / (double)total : 0;
+}
+
+static inline double share_of(const uint64_t amounts[CODING_COUNT], size_t coding)
+{
+    return share_of_total(amounts[coding], amounts);
 }
 
 #endif

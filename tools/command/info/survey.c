@@ -56,6 +56,15 @@ static void count_region(void *user, const bq_region *region)
     }
 }
 
+static void count_mark(void *user, const bq_coded_mark *mark)
+{
+    page_survey *page = user;
+    if ((uint32_t)mark->guidance < GUIDANCE_COUNT) {
+        page->marks[mark->guidance]++;
+        page->mark_bits[mark->guidance] += mark->bits;
+    }
+}
+
 static bool list_items(surveyor *state, page_survey *page)
 {
     file_survey *survey = state->survey;
@@ -141,8 +150,10 @@ static bool decode_pages(surveyor *state)
         }
         bq_decoder_set(decoder, BQ_OPTION_PASSES, passes);
         bq_decoder_set_observer(decoder, count_region, page);
+        bq_decoder_set_mark_observer(decoder, count_mark);
         page->decoded = coded_reader_seek_page(&state->reader, page->number, state->why) &&
                         coded_reader_decode(&state->reader, NULL, NULL, state->why);
+        bq_decoder_set_mark_observer(decoder, NULL);
         bq_decoder_set_observer(decoder, NULL, NULL);
         if (!page->decoded) {
             return state->reader.status == BQ_ERROR_DICTIONARY;

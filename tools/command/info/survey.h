@@ -19,6 +19,8 @@ typedef struct page_survey {
     bool decoded;        /* false if the dictionary is missing; the shares are then unknown */
     uint64_t pixels[CODING_COUNT];
     uint64_t bits[CODING_COUNT];
+    uint64_t marks[GUIDANCE_COUNT];
+    uint64_t mark_bits[GUIDANCE_COUNT]; /* a part of those of BQ_CODING_ARITHMETIC */
 } page_survey;
 
 typedef struct found_damage {

@@ -118,6 +118,25 @@ static void print_group(const page_survey *page)
     }
 }
 
+static void print_marks(const page_survey *page)
+{
+    bool has_heading = false;
+    for (size_t guidance = GUIDANCE_COUNT; guidance-- > 0;) {
+        const uint64_t count = page->marks[guidance];
+        if (count == 0) {
+            continue;
+        }
+        if (!has_heading) {
+            printf("  %-20s %7s %7s  %-8s %9s\n", "marks guided by", "number", "bits", "on --map",
+                   "bits each");
+            has_heading = true;
+        }
+        printf("  %-20s %7" PRIu64 " %6.1f%%  %-8s %9.1f\n", GUIDANCE_STYLES[guidance].label, count,
+               100 * share_of_total(page->mark_bits[guidance], page->bits),
+               GUIDANCE_STYLES[guidance].colour_name, (double)page->mark_bits[guidance] / (double)count);
+    }
+}
+
 static void print_page(const page_survey *page, const file_survey *survey)
 {
     const bq_page *header = &page->header;
@@ -146,6 +165,7 @@ static void print_page(const page_survey *page, const file_survey *survey)
                    CODING_STYLES[coding].colour_name);
         }
     }
+    print_marks(page);
 }
 
 static void print_image(const char *name, const file_survey *survey)
@@ -174,9 +194,10 @@ static void print_dictionary(const char *name, const bq_dictionary_info *info)
 {
     print_name(name);
     printf(": bitquilt dictionary, format %" PRIu32 ", %" PRIu64 " bytes\n  ID           %08" PRIx32
-           "\n  context      %" PRIu32 " pixels\n  network      %s\n  %-20s %9s %9s\n",
+           "\n  context      %" PRIu32 " pixels\n  network      %s\n  shapes       %" PRIu32
+           "\n  %-20s %9s %9s\n",
            info->format_version, info->file_size, info->id, info->template_pixels,
-           info->has_network ? "yes" : "no", "entries", "level-1", "paper");
+           info->has_network ? "yes" : "no", info->shapes, "entries", "level-1", "paper");
     for (size_t size = 0; size <= BQ_CODING_PATCH_16; size++) {
         printf("  %-20s %9" PRIu32 " %9" PRIu32 "\n", CODING_STYLES[size].label, info->entries[size],
                info->paper_entries[size]);

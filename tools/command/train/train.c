@@ -1,5 +1,4 @@
 /* bitquilt train: count, then build. */
-#include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -9,7 +8,6 @@
 #include "tools/command/shared/learning/counting.h"
 #include "tools/command/shared/testing/overlap.h"
 #include "tools/command/train/gains.h"
-#include "tools/command/train/read_back.h"
 #include "tools/command/train/tone_training.h"
 #include "tools/imageio/reader.h"
 #include "tools/imageio/streams/output.h"
@@ -134,16 +132,14 @@ static exit_status run_for_bits(const settings *chosen, operands paths)
         gather_twins(&tests);
     }
     const bool is_tester = chosen->test != NULL && is_first_rank(cluster);
-    uint8_t *data = NULL;
-    size_t size = 0;
-    done = done && (is_tester ? build_and_read_back(&store, &chosen->build, cluster, &data, &size)
-                              : build_dictionary_file(&store, &chosen->build, cluster));
+    built_dictionary built = {NULL, 0};
+    done = done && build_dictionary_file(&store, &chosen->build, cluster, &built);
     close_store(&store, done);
     close_names(&names);
     /* Ranks that wait at a barrier keep their cores busy, so they leave before the test. */
     const exit_status status = leave_cluster(done ? EXIT_DONE : EXIT_FAILED);
-    done = done && (!is_tester || report_gains(chosen, &tests, data, size));
-    free(data);
+    done = done && (!is_tester || report_gains(chosen, &tests, built.data, built.size));
+    bq_free(built.data);
     free_test_set(&tests);
     return done ? status : EXIT_FAILED;
 }

@@ -121,7 +121,7 @@ bool save_dictionary(const build_settings *settings, const uint8_t *data, size_t
 }
 
 bool build_dictionary_file(const named_store *store, const build_settings *settings,
-                           const bql_cluster *cluster)
+                           const bql_cluster *cluster, built_dictionary *kept)
 {
     char data_file[PATH_MAX + sizeof STORE_DATA_FILE];
     snprintf(data_file, sizeof data_file, "%s/" STORE_DATA_FILE, store->name);
@@ -151,6 +151,10 @@ bool build_dictionary_file(const named_store *store, const build_settings *setti
     bq_dictionary_close(base);
     const bool done = check_store(store, status, &error) &&
                       (!is_first_rank(cluster) || save_dictionary(settings, data, size));
-    bq_free(data);
+    if (done && kept != NULL) {
+        *kept = (built_dictionary){data, size};
+    } else {
+        bq_free(data);
+    }
     return done;
 }

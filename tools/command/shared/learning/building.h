@@ -61,7 +61,14 @@ typedef struct build_progress {
 } build_progress;
 void show_build_progress(void *user, const char *stage, uint64_t done, uint64_t total);
 
+/* The bytes of a .bqd file, for bq_free(). */
+typedef struct built_dictionary {
+    uint8_t *data;
+    size_t size;
+} built_dictionary;
+
+/* Builds and saves. On success the first rank also gets the bytes in *kept, unless that is NULL. */
 bool build_dictionary_file(const named_store *store, const build_settings *settings,
-                           const bql_cluster *cluster);
+                           const bql_cluster *cluster, built_dictionary *kept);
 
 #endif

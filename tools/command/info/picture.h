@@ -1,0 +1,22 @@
+/* The pictures that info draws, at a byte a pixel, as PNG files. */
+#ifndef BITQUILT_TOOLS_INFO_PICTURE_H
+#define BITQUILT_TOOLS_INFO_PICTURE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "tools/imageio/streams/failure.h"
+
+typedef struct indexed_picture {
+    uint32_t width;
+    uint32_t height;
+    const uint8_t *pixels;  /* with no gap between rows */
+    const uint8_t *palette; /* red, green and blue */
+    uint32_t colours;
+} indexed_picture;
+
+/* The caller frees *png, even after a failure. */
+bool compress_picture(const indexed_picture *picture, uint8_t **png, size_t *size, failure *why);
+
+#endif
