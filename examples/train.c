@@ -1,12 +1,13 @@
 /* Trains a dictionary: counts images into a store, builds from the counts, and saves the result.
  *
  * Usage: train OUT.bqd */
-#include "common.h"
+#include "print.h"
 
 #include <bitquilt_learn.h>
+#include <inttypes.h>
 #include <stdatomic.h>
 
-enum { IMAGES = 8 };
+enum { IMAGES = 6, WIDTH = 800, HEIGHT = 600 };
 
 /* Every counting thread calls this, so the place in the corpus is atomic. */
 static bq_status next_image(void *user, bql_counter *counter)
@@ -17,16 +18,17 @@ static bq_status next_image(void *user, bql_counter *counter)
     }
     /* An ID keeps an image from being counted twice. For files, use a hash of the content. */
     const bql_image_id id = {{(uint8_t)number}};
-    const bq_image image = draw_page(640, 480, number);
+    const bq_image image = draw_print(WIDTH, HEIGHT, number);
     const bq_status status = bql_counter_add(counter, &id, NULL, &image, NULL);
     free(image.pixels);
     return status;
 }
 
-/* Level 1's size for a page that was not among the training images. NULL picks a shipped dictionary. */
+/* The default level's size for a page that was not among the training images. NULL picks a shipped
+ * dictionary. */
 static size_t size_with(const bq_dictionary *dictionary)
 {
-    const bq_image image = draw_page(640, 480, 100);
+    const bq_image image = draw_print(WIDTH, HEIGHT, IMAGES);
     bq_encoder *encoder = bq_encoder_create();
     if (encoder == NULL) {
         fail("out of memory");
@@ -34,7 +36,6 @@ static size_t size_with(const bq_dictionary *dictionary)
     const uint8_t *data = NULL;
     size_t size = 0;
     bq_encoder_set_dictionary(encoder, dictionary);
-    require(bq_encoder_set(encoder, BQ_OPTION_METHOD, BQ_METHOD_LEVEL_1));
     require(bq_encoder_encode(encoder, &image, NULL, &data, &size));
     bq_encoder_destroy(encoder);
     free(image.pixels);
@@ -73,9 +74,11 @@ int main(int argc, char **argv)
     require(bq_dictionary_open(data, size, 0, &dictionary));
     const size_t own = size_with(dictionary);
     const size_t shipped = size_with(NULL);
-    printf("level 1: %zu bytes with this dictionary, and %zu with a shipped one\n", own, shipped);
-    if (own >= shipped) {
-        fail("training did not pay");
+    printf("learned %" PRIu32
+           " shapes; a new page takes %zu bytes with them, and %zu with a shipped dictionary\n",
+           bq_dictionary_describe(dictionary)->shapes, own, shipped);
+    if (own > shipped - shipped / 10) {
+        fail("training saved less than a tenth");
     }
 
     bq_dictionary_close(dictionary);

@@ -10,7 +10,7 @@ fi
 
 declare -rA PACKAGES=(
     [build]="gcc libc6-dev make cmake pkg-config liblmdb-dev nettle-dev libpng-dev libjpeg-dev libtiff-dev libgif-dev zlib1g-dev libzstd-dev"
-    [demo]="jbigkit-bin jbigkit-testdata"
+    [demo]="" # it needs only the build
     [test]="libcmocka-dev python3 netpbm libtiff-tools libjpeg-turbo-progs imagemagick gnuplot-nox time $emulator"
     [ci]="git g++ ninja-build dpkg-dev file clang-format clang-tidy shellcheck mypy"
     [benchmark]="libjbig-dev libcharls-dev libjxl-tools gnuplot-nox"
