@@ -143,7 +143,8 @@ class Marks(WithDictionary):
         legend = self.legend("--map", "map.png", "a.bq")
         self.assertEqual(legend, {"pages": (len(small) - 1, "yellow"), "nothing": (2, "red")})
         rows = rows_of(read("map.png"))
-        self.assertEqual([name_of(rows[y + 10][x + 7]) for x, y, _, _ in small], ["red"] + ["yellow"] * (len(small) - 1))
+        centres = [name_of(rows[y + 10][x + 7]) for x, y, _, _ in small]
+        self.assertEqual(centres, ["red"] + ["yellow"] * (len(small) - 1))
         self.assertEqual((name_of(rows[96][130]), name_of(rows[30][40])), ("red", ""))
 
     def test_a_crop_is_a_part_of_the_whole_map(self) -> None:
@@ -155,6 +156,7 @@ class Marks(WithDictionary):
 
     def test_a_page_without_marks_tells_of_none(self) -> None:
         write("a.bq", self.encoded(synthetic("book", WIDTH, HEIGHT, 3), "--no-shapes"))
-        self.assertEqual(self.info("a.bq")["pages"][0]["marks"], dict.fromkeys(LABELS, {"count": 0, "bits": 0, "bit_share": 0}))
+        marks = self.info("a.bq")["pages"][0]["marks"]
+        self.assertEqual(marks, dict.fromkeys(LABELS, {"count": 0, "bits": 0, "bit_share": 0}))
         self.assertNotIn(b"marks", self.output("info", "--map", "map.png", "a.bq"))
         self.assertEqual({name_of(colour) for row in rows_of(read("map.png")) for colour in row}, {""})

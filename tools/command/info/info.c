@@ -43,8 +43,7 @@ static bool write_map(const info_settings *settings, bq_decoder *decoder, input_
     return done;
 }
 
-/* The sheet shows what the dictionary holds, so it gets the same permissions: `mode`, as in output_options.
- */
+/* The sheet is as private as the dictionary, whose permissions are `mode`. */
 static bool write_sheet(const info_settings *settings, const bq_dictionary *dictionary, uint32_t mode,
                         failure *why)
 {

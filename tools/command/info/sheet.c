@@ -16,8 +16,7 @@ enum {
     FRAME = 2 * PADDING + 1, /* what a cell adds to its shape: padding, and a rule at its top and left */
     USUAL_WIDTH = 800,       /* fits a screen; a sheet is wider only to stay about square */
     LONGEST_SIDE = 4096,     /* bounds the sheet at 16 MiB */
-    /* A pixel indexes the palette: the greys that a shape can have, from black to white, and then the rules.
-     */
+    /* The palette: the greys that a shape can have, from black to white, and then the rules' colour. */
     WHITE = 15,
     RULE = 16
 };

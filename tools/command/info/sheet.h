@@ -5,8 +5,7 @@
 #include "bitquilt.h"
 #include "tools/imageio/streams/failure.h"
 
-/* Draws them as a PNG file, which the caller frees. It fails if there are none, and warns if some do not fit.
- */
+/* Makes a PNG file, which the caller frees. Fails if there are no shapes, and warns if some do not fit. */
 bool draw_sheet(const bq_dictionary *dictionary, uint8_t **png, size_t *size, failure *why);
 
 #endif

@@ -13,8 +13,8 @@
 #include "tools/imageio/streams/output.h"
 #include "tools/imageio/streams/paths.h"
 
-/* The builder's tables at the default size, and a block for each run that it reads. */
-enum { BUILD_MEGABYTES = 96, SAMPLE_MEGABYTES = 640 };
+/* A build's peak at the default size, without the store's mapped pages: 154 scans take 185 MiB. */
+enum { BUILD_MEGABYTES = 192, SAMPLE_MEGABYTES = 640 };
 
 typedef struct settings {
     count_settings count;
