@@ -1,6 +1,7 @@
 /* Fails each of the library's allocations in turn: the result must be an error, with nothing leaked. The
  * linker sends the allocator's calls here. */
 #include "tests/codec/support/coding.h"
+#include "tests/codec/support/print.h"
 
 static int64_t until_failure = -1;
 static int64_t live_blocks;
@@ -197,6 +198,19 @@ static void coding_survives_any_failure(void **state)
     free(parts[1].pixels);
 }
 
+static void print_survives_any_failure(void **state)
+{
+    (void)state;
+    task work = {.image = print_page((typeface){3, 16, 8}, 128, 70, 1)};
+    for (work.method = BQ_METHOD_LEVEL_2; work.method <= BQ_METHOD_LEVEL_3; work.method++) {
+        work.file = encode_picture(&work.image, (recipe){.method = work.method, .tile_size = 128});
+        fail_each_allocation(encode_with_context, &work);
+        fail_each_allocation(decode_in_one_call, &work);
+        bq_buffer_free(&work.file);
+    }
+    free(work.image.pixels);
+}
+
 static void pulling_and_pushing_survive_any_failure(void **state)
 {
     (void)state;
@@ -232,6 +246,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(coding_survives_any_failure),
                                        cmocka_unit_test(pulling_and_pushing_survive_any_failure),
+                                       cmocka_unit_test(print_survives_any_failure),
                                        cmocka_unit_test(refining_survives_any_failure),
                                        cmocka_unit_test(opening_a_dictionary_survives_any_failure)};
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -8,6 +8,7 @@ static const typeface SCANNED = {12, 18, 8};
 typedef struct seen {
     uint32_t marks[3]; /* by guidance */
     uint32_t copies;
+    uint32_t last_shape; /* the highest that guided a mark */
     uint64_t mark_bits;
     uint64_t region_bits;
     uint64_t region_pixels;
@@ -24,6 +25,7 @@ static void see_mark(void *user, const bq_coded_mark *mark)
     seen *const self = user;
     self->marks[mark->guidance]++;
     self->copies += mark->is_copy;
+    self->last_shape = bq_max(self->last_shape, mark->shape);
     self->mark_bits += mark->bits;
 }
 
@@ -186,7 +188,7 @@ static void a_full_set_takes_no_more_shapes(void **state)
     memcpy(page.pixels, copies.pixels, copies.stride * copies.height);
     seen report;
     code(&page, BQ_METHOD_LEVEL_2, true, &report);
-    assert_true(report.marks[BQ_GUIDED_BY_NOTHING] > BQ_MAX_SHAPES);
+    assert_in_range(report.last_shape, BQ_MAX_SHAPES - 8, BQ_MAX_SHAPES - 1);
     free(copies.pixels);
     free(page.pixels);
 }

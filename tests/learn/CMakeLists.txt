@@ -8,6 +8,8 @@ foreach(suite base binarize cluster counts huffman learned_dictionaries merge ne
               store_format struct_sizes)
   bitquilt_test(test_${suite} learn_support)
 endforeach()
+target_sources(test_out_of_memory PRIVATE ../codec/support/pictures.c ../codec/support/print.c)
+target_link_libraries(test_out_of_memory PRIVATE m)
 target_link_options(test_out_of_memory PRIVATE
                     LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=aligned_alloc,--wrap=mdb_env_set_mapsize)
 if(BITQUILT_THREADS)
@@ -22,7 +24,7 @@ set(environment
     BITQUILT_SYNTH=$<TARGET_FILE:bitquilt-synth> BITQUILT_CORPUS=${BITQUILT_CORPUS}
     BITQUILT_SANITIZED=$<BOOL:${BITQUILT_SANITIZE}> BITQUILT_MPI=$<BOOL:${BITQUILT_MPI}>
     PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}:${PROJECT_SOURCE_DIR}/tests/tools)
-set(suites interruptions study synthetic_book train_test training)
+set(suites interruptions shapes study synthetic_book train_test training)
 if(BITQUILT_MPI)
   list(APPEND suites mpi)
 endif()

@@ -5,7 +5,7 @@ import socket
 import subprocess
 from typing import List
 
-from harness import BITQUILT, HANG_SECONDS, read, write
+from harness import BITQUILT, HANG_SECONDS, read, synthetic, write
 from learning import LearningTest, make_corpus
 
 MPIRUN = (
@@ -35,7 +35,10 @@ class Ranks(LearningTest):
 
     def test_two_and_three_ranks_give_the_same_dictionary(self) -> None:
         images = make_corpus(count=12, width=300, height=200)
-        expected = self.trained("images")
+        images[0] = synthetic("book", 500, 300)
+        write("images/0.pbm", images[0])
+        write("expected.bqd", expected := self.trained("images"))
+        self.assertGreater(self.info("expected.bqd")["shapes"], 0)
         for ranks in 2, 3:
             store = f"store-{ranks}"
             self.on_ranks(ranks, f"count {store} images/more")

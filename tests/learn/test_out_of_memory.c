@@ -1,5 +1,6 @@
 /* Refuses the learner's allocations one at a time: each failure must say how much was asked for. The linker
  * sends the allocators' calls here. */
+#include "tests/codec/support/print.h"
 #include "tests/learn/support.h"
 
 #include <errno.h>
@@ -146,6 +147,25 @@ static void merging_and_building_say_how_much(void **state)
     bql_store_close(store);
 }
 
+static bq_status build_small(void *store, bql_error *error)
+{
+    return build_with(
+        store,
+        &(bql_build_options){.struct_size = sizeof(bql_build_options), .max_size = 16 << 10, .no_base = 1},
+        error);
+}
+
+static void learning_shapes_says_how_much(void **state)
+{
+    (void)state;
+    bq_image page = print_page((typeface){3, 16, 8}, 200, 100, 1);
+    bql_store *const store = open_store("store", BQL_STORE_WRITE);
+    assert_int_equal(bql_count(store, add_only_image, &page, NULL, NULL), BQ_OK);
+    refuse_each_size(build_small, store);
+    bql_store_close(store);
+    free(page.pixels);
+}
+
 static bq_status learn_grey(void *trainer, bql_error *error)
 {
     uint8_t pixels[] = {0, 60, 120, 180, 240, 200, 100, 50};
@@ -169,6 +189,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {IN_SCRATCH_FOLDER(counting_says_how_much),
                                        IN_SCRATCH_FOLDER(merging_and_building_say_how_much),
+                                       IN_SCRATCH_FOLDER(learning_shapes_says_how_much),
                                        cmocka_unit_test(the_trainer_for_grey_says_how_much)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -4,12 +4,12 @@ import unittest
 
 from harness import CORPUS, SANITIZED, CommandTest, files_under, needs_corpus
 
-# Bytes at levels 1 and 2. docs/figures.md says how they follow from the sizes of JBIG, JBIG2 and G4.
+# Bytes at levels 1 and 2. docs/figures.md says how they follow from the sizes of JBIG, JBIG2, DjVu and G4.
 LIMITS = {
     "kodak": (182_200, 166_279),
     "classic": (85_220, 76_292),
-    "ccitt": (266_009, 201_103),
-    "scan": (897_870, 655_449),
+    "ccitt": (266_009, 170_844),
+    "scan": (897_870, 528_904),
     "halftone": (215_415, 168_885),
     "mask": (14_349, 9_392),
     "slice": (10_416, 6_817),
