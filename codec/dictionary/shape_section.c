@@ -182,6 +182,7 @@ static void fill_set(const bq_shape_section *section, bq_shape_set *set, uint8_t
     for (const bq_stored_pair *pair = section->pairs; pair < section->pairs + section->pair_count; pair++) {
         bq_add_choice_in_context(&set->choices, pair->context, pair->shape, pair->times);
     }
+    set->stored = set->count;
     memcpy(set->filters, section->filters, sizeof section->filters);
     memcpy(set->all_counts, section->counts, sizeof section->counts);
     bq_start_guided(set->guided, section->odds);

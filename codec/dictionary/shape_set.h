@@ -10,7 +10,7 @@
 
 enum {
     BQ_MAX_SHAPES = BQ_CHOICES,
-    BQ_MAX_SHAPE_AREA = 1 << 24,    /* of all frames; it bounds the memory, at about four bytes a pixel */
+    BQ_MAX_SHAPE_AREA = 1 << 24,    /* of all frames; with the count, it bounds the memory at about 150 MB */
     BQ_AFTER_SPACE = BQ_MAX_SHAPES, /* the context of a word's first shape; any other's is a family */
     BQ_PLACE_SHIFT = 6,             /* fraction bits of an expected place */
     BQ_MOST_BEARING = 384 << BQ_PLACE_SHIFT,
@@ -76,6 +76,7 @@ enum { BQ_MARK_COUNTS = sizeof(bq_mark_counts) / sizeof(bq_bit_counts) };
 
 typedef struct bq_shape_set {
     uint32_t count;
+    uint32_t stored; /* of those, the first are a dictionary's */
     uint32_t area;
     union {
         bq_mark_counts counts;

@@ -66,7 +66,7 @@ static bool code_sheets(bql_round *round, const bq_buffer *sheets, const bq_dict
         bq_tile tile = {&settings, &workspace, .canvas = {.width = sheet->width, .height = sheet->height}};
         uint8_t unused[sizeof(uint32_t)];
         bq_start_encoding(&tile.coder, unused, 0);
-        bq_list_coder *const list = bq_start_list(&tile);
+        bq_list_coder *const list = bq_start_list(&tile, true);
         has_memory = list != NULL;
         if (has_memory) {
             round->set = list->set;

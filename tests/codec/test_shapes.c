@@ -211,7 +211,7 @@ static bq_status decode_boxes(uint32_t count, int32_t x)
     const bq_tile_settings settings = {.dictionary = bq_dictionary_shipped(0)};
     bq_tile tile = {&settings, &memory, .canvas = {.width = 999, .height = 999}};
     bq_start_encoding(&tile.coder, stream, sizeof stream / 2);
-    bq_list_coder *const list = bq_start_list(&tile);
+    bq_list_coder *const list = bq_start_list(&tile, false);
     bq_code_mark_count(list, count);
     for (uint32_t i = 0; i < count; i++) {
         memset(list->words, 0, 16 * sizeof *list->words);
@@ -220,7 +220,7 @@ static bq_status decode_boxes(uint32_t count, int32_t x)
     }
     bq_start_decoding(&tile.coder, stream, bq_range_finish(&tile.coder.encoder));
     assert_true(bq_canvas_prepare(&tile.canvas, &memory.canvas, 16, 16));
-    const bq_status status = bq_decode_marks(bq_start_list(&tile));
+    const bq_status status = bq_decode_marks(bq_start_list(&tile, false));
     bq_pool_free(&tile.pool);
     bq_workspace_free(&memory);
     return status;

@@ -1,8 +1,6 @@
 /* Decodes a tile of print, and tells an observer where its bits went. */
 #include "codec/methods/shapes/print.h"
 
-#include "codec/dictionary/dictionary.h"
-
 /* An observer's regions cover a tile once, so those of the rest wait here until the marks have joined them.
  */
 typedef struct survey {
@@ -45,10 +43,9 @@ static void note_mark(void *user, const bq_listed *mark)
     self->bits_before += bits;
     note_area(self, area, false, bits);
     if (self->observer->observe_mark != NULL) {
-        const bq_shape_set *const known = tile->settings->dictionary->shapes;
-        const bq_guidance guidance = mark->mode == BQ_MARK_NEW                     ? BQ_GUIDED_BY_NOTHING
-                                     : known != NULL && mark->shape < known->count ? BQ_GUIDED_BY_DICTIONARY
-                                                                                   : BQ_GUIDED_BY_PAGES;
+        const bq_guidance guidance = mark->mode == BQ_MARK_NEW ? BQ_GUIDED_BY_NOTHING
+                                     : mark->is_stored         ? BQ_GUIDED_BY_DICTIONARY
+                                                               : BQ_GUIDED_BY_PAGES;
         self->observer->observe_mark(self->observer->user,
                                      &(bq_coded_mark){tile->place.x + area.x, tile->place.y + area.y,
                                                       area.width, area.height, guidance, mark->shape,
@@ -79,7 +76,7 @@ static bq_status decode_parts(bq_tile *tile, const bq_print_method *method, bq_l
         return status;
     }
     bq_start_decoding(&tile->coder, parser.next, parser.left);
-    bq_list_coder *const list = bq_start_list(tile);
+    bq_list_coder *const list = bq_start_list(tile, false);
     if (list == NULL || !method->start_model(list)) {
         return BQ_ERROR_MEMORY;
     }

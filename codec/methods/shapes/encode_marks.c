@@ -1,6 +1,8 @@
 /* Goes through a tile's marks, and decides for each which shape guides it and whether it starts a new one. */
 #include "codec/methods/shapes/matcher.h"
 
+#include "codec/dictionary/dictionary.h"
+
 /* All tuned on training pages. Costs are a bq_match's. */
 enum {
     RENDERED_SHARE = 3,   /* a tile is rendered text if one mark in this many repeats exactly */
@@ -18,7 +20,12 @@ enum {
     LEAST_BOLDNESS = 10,
     /* What a mark must save, and then all of them, for a list to beat the context coder. */
     LISTING_COST = 300,
-    LEAST_SAVING = 2000
+    LEAST_SAVING = 2000,
+    /* A dictionary suits a tile if this many of its marks, out of so many, cost under this much of their own.
+     */
+    LEAST_SUITED = 16,
+    SAMPLED_MARKS = 48,
+    SUITED_PERCENT = 50
 };
 
 typedef struct mark_encoder {
@@ -43,6 +50,11 @@ static void index_shape(const mark_encoder *self, uint32_t number, bool is_new)
     BQ_RUN(self->cpu, index_shape)(self->matcher, set, number, is_new);
 }
 
+static bool is_rendered(const bq_marks *marks)
+{
+    return marks->repeats * RENDERED_SHARE > bq_listed_count(marks);
+}
+
 static bq_mark_mode choose_mode(mark_encoder *self, const bq_mark *mark, bq_match match)
 {
     if (match.misfit == 0) {
@@ -59,8 +71,7 @@ static bq_mark_mode choose_mode(mark_encoder *self, const bq_mark *mark, bq_matc
                           : (self->noise * (NOISE_MEMORY - 1) + noise + NOISE_MEMORY / 2) / NOISE_MEMORY;
     }
     /* In rendered text, a shape must stay as it is for the copies to come. */
-    const bool is_exact = self->marks->repeats * RENDERED_SHARE > bq_listed_count(self->marks) &&
-                          (mark->copies > 1 || members == 1);
+    const bool is_exact = is_rendered(self->marks) && (mark->copies > 1 || members == 1);
     return is_exact || is_odd || 100 * match.cost > VARIANT_PERCENT * match.cost_alone ? BQ_MARK_VARIANT
                                                                                        : BQ_MARK_MEMBER;
 }
@@ -105,6 +116,32 @@ static bq_listed plan_mark(mark_encoder *self, const bq_mark *mark)
         choose_nudges(shape, features, match, guided.nudges);
     }
     return guided;
+}
+
+bool bq_try_stored_shapes(const bq_tile *tile, const bq_marks *marks, bool *suit)
+{
+    const bq_shape_set *const set = tile->settings->dictionary->shapes;
+    const bq_cpu cpu = tile->settings->cpu;
+    bq_matcher *const matcher =
+        set != NULL ? bq_buffer_scratch(&tile->workspace->sample, sizeof *matcher) : NULL;
+    *suit = false;
+    if (matcher == NULL) {
+        return set == NULL;
+    }
+    memset(matcher->lists, 0, sizeof matcher->lists);
+    for (uint32_t number = set->count; number-- > 0;) {
+        BQ_RUN(cpu, index_shape)(matcher, set, number, true);
+    }
+    for (uint32_t i = 0, suited = 0; i < SAMPLED_MARKS && !*suit; i++) {
+        const bq_mark *const mark = bq_listed_mark(marks, i * bq_listed_count(marks) / SAMPLED_MARKS);
+        const bq_stamp stamp = bq_stamp_of(marks, mark);
+        const bq_match match = BQ_RUN(cpu, find_match)(
+            matcher, set, &stamp, bq_features_of(mark->width, mark->height, mark->moments));
+        /* Shapes that are only like those of rendered text would crowd out its own. */
+        suited += is_rendered(marks) ? match.cost == 0 : 100 * match.cost < SUITED_PERCENT * match.cost_alone;
+        *suit = suited >= LEAST_SUITED;
+    }
+    return true;
 }
 
 bq_status bq_encode_marks(bq_list_coder *list, const bq_marks *marks, bool *pays)

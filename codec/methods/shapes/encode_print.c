@@ -8,6 +8,13 @@ static bool has_no_history(const bq_tile *tile)
     return history == NULL || (history->model.size == 0 && history->shapes.size == 0);
 }
 
+/* A group takes the dictionary's shapes whatever its first tile is like, since that may be a cover. */
+static bq_list_coder *start_list(bq_tile *tile, const bq_marks *marks)
+{
+    bool suit = tile->settings->history != NULL;
+    return suit || bq_try_stored_shapes(tile, marks, &suit) ? bq_start_list(tile, suit) : NULL;
+}
+
 bq_status bq_rehearse_marks(const bq_tile *tile, const bq_marks *marks, const bq_list_hooks *hooks,
                             bool *pays)
 {
@@ -16,7 +23,7 @@ bq_status bq_rehearse_marks(const bq_tile *tile, const bq_marks *marks, const bq
     bq_tile rehearsal = {&settings, tile->workspace, .pool.heap = tile->pool.heap, .canvas = tile->canvas};
     uint8_t unused[sizeof(uint32_t)];
     bq_start_encoding(&rehearsal.coder, unused, 0);
-    bq_list_coder *const list = bq_start_list(&rehearsal);
+    bq_list_coder *const list = start_list(&rehearsal, marks);
     bq_status status = BQ_ERROR_MEMORY;
     if (list != NULL) {
         list->hooks = *hooks;
@@ -43,7 +50,7 @@ static bq_status try_as_print(bq_tile *tile, const bq_print_method *method, cons
     bq_buffer section = {.data = tile->trial, .capacity = before_list};
     bq_put_section(&section, out->data, rest_size);
     bq_start_encoding(&tile->coder, tile->trial + before_list, limit - before_list);
-    bq_list_coder *const list = bq_start_list(tile);
+    bq_list_coder *const list = start_list(tile, marks);
     status = list != NULL && method->start_model(list) ? bq_encode_marks(list, marks, pays) : BQ_ERROR_MEMORY;
     bq_keep_trial(tile, BQ_TILE_PRINT, before_list + bq_range_finish(&tile->coder.encoder));
     return status;

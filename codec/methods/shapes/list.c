@@ -12,7 +12,7 @@ enum {
     MOST_USES_IN_LEARNING = 32
 };
 
-bq_list_coder *bq_start_list(bq_tile *tile)
+bq_list_coder *bq_start_list(bq_tile *tile, bool wants_stored)
 {
     bq_history *const history = tile->settings->history;
     const size_t own_set = history == NULL ? sizeof(bq_shape_set) : 0;
@@ -29,7 +29,9 @@ bq_list_coder *bq_start_list(bq_tile *tile)
     self->previous = BQ_MAX_SHAPES;
     self->pen.space = BQ_FIRST_SPACE;
     if (self->set != NULL && !is_carried_on) {
-        bq_start_shape_set(self->set, tile->settings->dictionary->shapes);
+        const bq_shape_set *const stored = tile->settings->dictionary->shapes;
+        const bool is_empty = stored == NULL || bq_code_bit(self->bits, BQ_SELDOM, !wants_stored) != 0;
+        bq_start_shape_set(self->set, is_empty ? NULL : stored);
     }
     return self->set != NULL ? self : NULL;
 }
@@ -78,6 +80,7 @@ static void code_shape(bq_list_coder *self, bq_listed *mark)
 {
     bq_shape_set *const set = self->set;
     mark->shape = bq_code_choice(self->bits, &set->choices, mark->context, OVERALL_WEIGHT, mark->shape);
+    mark->is_stored = mark->shape < set->stored;
     bq_shape *const shape = set->shapes[mark->shape];
     bq_habits *const habits = &set->habits[mark->shape];
     if (bq_code_counted(self->bits,

@@ -23,6 +23,7 @@ typedef struct bq_listed {
     bq_stamp stamp;
     int32_t nudges[BQ_NUDGES]; /* all 0 unless it takes them */
     uint32_t context;          /* in which its shape was chosen; set by coding it */
+    bool is_stored;            /* whether that is a dictionary's; likewise */
 } bq_listed;
 
 static inline bool bq_takes_nudges(bq_mark_mode mode, const bq_shape *shape)
@@ -65,9 +66,10 @@ typedef struct bq_list_coder {
     uint64_t scratch[BQ_SETTLING_BYTES / sizeof(uint64_t)];
 } bq_list_coder;
 
-/* A coder on tile->coder, without hooks and with the shapes of the tile's group or dictionary. It lives in
- * the tile's workspace. NULL if memory runs out. */
-bq_list_coder *bq_start_list(bq_tile *tile);
+/* A coder on tile->coder, without hooks. It carries on with the shapes of the tile's group, or else starts
+ * from the dictionary's if it `wants_stored`, which a decoder need not know. It lives in the tile's
+ * workspace. NULL if memory runs out. */
+bq_list_coder *bq_start_list(bq_tile *tile, bool wants_stored);
 
 /* How many marks follow: 1 to BQ_MAX_MARKS. */
 static inline uint32_t bq_code_mark_count(const bq_list_coder *self, uint32_t count)

@@ -37,6 +37,10 @@ BQ_DECLARE_KERNEL(void, index_shape, bq_matcher *self, const bq_shape_set *set, 
 BQ_DECLARE_KERNEL(bq_match, find_match, bq_matcher *self, const bq_shape_set *set, const bq_stamp *mark,
                   bq_features features);
 
+/* Whether the dictionary has shapes that suit a sample of the marks. If they do not, its statistics would
+ * mislead too. False if memory runs out. */
+bool bq_try_stored_shapes(const bq_tile *tile, const bq_marks *marks, bool *suit);
+
 /* Matches and codes the listed marks. *pays is whether the matches seem to make up for the list. */
 bq_status bq_encode_marks(bq_list_coder *list, const bq_marks *marks, bool *pays);
 
