@@ -7,6 +7,9 @@
 
 enum { BQ_CHOICE_DIGITS = 13, BQ_CHOICES = 1 << BQ_CHOICE_DIGITS, BQ_CHOICE_PAIR_BITS = 16 };
 
+/* A group can list any number of marks. Counts stop here, so that the sum of two never wraps around to 0. */
+enum { BQ_MOST_CHOSEN = 1 << 30 };
+
 /* All zeros is an empty set. */
 typedef struct bq_choices {
     bq_bit_counts overall[BQ_CHOICES];               /* by node of the binary tree over the numbers */
@@ -58,7 +61,7 @@ static inline uint32_t bq_code_choice(bq_bit_coder *coder, bq_choices *choices, 
                               number >> digit & 1);
             bq_count_short(pair, bit, UINT8_MAX);
         }
-        overall[bit]++;
+        overall[bit] += overall[bit] < BQ_MOST_CHOSEN;
         node = 2 * node + bit;
     }
     return node - BQ_CHOICES;
