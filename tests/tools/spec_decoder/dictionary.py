@@ -1,9 +1,12 @@
 """The .bqd dictionary."""
 
+from functools import cached_property
 from typing import Dict, List, NamedTuple, Tuple
 
 from .codes import Code
 from .fields import Bits, Fields, crc, require
+from .shapes.section import read_shapes
+from .shapes.shape_set import ShapeSet
 
 SPLIT = -1  # Every other symbol of a codebook is a patch's key.
 FIRST_RUN_TABLE = 1025
@@ -78,6 +81,7 @@ class Dictionary:
         require(list(sections) == sorted(sections), "tags out of order")
 
         self.network = sections.get(16)
+        self.shape_section = sections.get(18)
         self.tone_priors = sections.get(20, b"")
         self.shape = Shape(*sections[1][:5])
         self.priors = sections[1][5:]
@@ -96,3 +100,8 @@ class Dictionary:
         self.paper: Codebooks = {
             side: _codebook(sections[tag], side, 1, 24) for tag, side in ((11, 4), (13, 8), (15, 16))
         }
+
+    @cached_property
+    def shape_set(self) -> ShapeSet:
+        """A list starts with a copy of it."""
+        return ShapeSet() if self.shape_section is None else read_shapes(self.shape_section)

@@ -32,11 +32,11 @@ def _check_tile(tile: bytes, width: int, height: int, header: Header) -> None:
 
 @lru_cache(maxsize=None)  # The golden files of both versions have the same tiles.
 def _tile_stages(
-    records: Sequence[bytes], width: int, height: int, samples: Optional[Samples], dictionary: Optional[Dictionary]
+    records: Sequence[bytes], method: int, width: int, height: int, samples: Optional[Samples], dictionary: Optional[Dictionary]
 ) -> List[Rows]:
     tile, *passes = records
     if samples is None:
-        first = decode_tile(tile, width, height, dictionary, History())
+        first = decode_tile(tile, method, width, height, dictionary, History())
         return [first, *refine(first, passes)] if passes else [first]
     decode = decode_tone_tile if samples.family is None else decode_numbers_tile
     rows = decode(tile, width, height, samples, dictionary.tone_priors if dictionary else b"")
@@ -57,9 +57,9 @@ def decode_page(coded: CodedPage, dictionaries: Mapping[int, Dictionary], histor
         _check_tile(records[0], w, h, header)
         page.first_bytes.add(records[0][0])
         if history is not None and (header.traits.place or (x, y) == (0, 0)):
-            stages = [decode_tile(records[0], w, h, dictionary, history)]
+            stages = [decode_tile(records[0], header.method, w, h, dictionary, history)]
         else:
-            stages = _tile_stages(records, w, h, header.samples, dictionary)
+            stages = _tile_stages(records, header.method, w, h, header.samples, dictionary)
         for stage, rows in zip(page.stages, stages):
             for row, part in zip(stage[y : y + h], rows):
                 row.extend(part)

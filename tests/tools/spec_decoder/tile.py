@@ -4,12 +4,13 @@ from enum import IntEnum
 from typing import List, Optional
 
 from .dictionary import Dictionary
-from .fields import Bits, require
+from .fields import Bits, Fields, require
 from .groups import History
 from .level_3.decisions import decode_mixed
 from .level_3.tree import decode_tree
 from .pixels import decode_picked_pixels, decode_pixels
 from .selected import decode_selected
+from .shapes.tile import add_marks
 from .walk import decode_walk
 
 
@@ -23,6 +24,10 @@ class Kind(IntEnum):
     SELECTED = 6
     MIXED = 7
     TREE = 8
+    PRINT = 8  # At levels 2 and 3.
+
+
+_REST_KINDS = {2: (Kind.PIXELS, Kind.PICKED_PIXELS), 3: (Kind.MIXED,)}  # By the methods that have print tiles.
 
 
 def _rows(
@@ -41,7 +46,7 @@ def _rows(
         return decode_tree(data, width, height)
     assert dictionary is not None
     if kind == Kind.MIXED:
-        return decode_mixed(data, width, height, dictionary)
+        return decode_mixed(data, width, height, dictionary, history)
     if kind == Kind.PIXELS:
         return decode_pixels(data, width, height, dictionary, history)
     if kind == Kind.PICKED_PIXELS:
@@ -49,10 +54,23 @@ def _rows(
     return decode_walk(data, width, height, dictionary, paper=kind == Kind.PAPER)
 
 
+def _print_rows(data: bytes, level: int, width: int, height: int, dictionary: Dictionary, history: History) -> List[List[int]]:
+    fields = Fields(data)
+    rest = fields.take(fields.varint())
+    require(not rest or rest[0] in _REST_KINDS[level], "bad kind of a print tile's rest")
+    rows = _rows(rest[0] if rest else Kind.FLAT, rest[1:], width, height, dictionary, history)
+    add_marks(rows, fields.take(fields.left()), level, dictionary, history)
+    return rows
+
+
 def decode_tile(
-    tile: bytes, width: int, height: int, dictionary: Optional[Dictionary], history: History
+    tile: bytes, method: int, width: int, height: int, dictionary: Optional[Dictionary], history: History
 ) -> List[List[int]]:
     """The caller has checked that the page's method allows the tile's kind."""
-    inverted = tile[0] >> 7
-    rows = _rows(tile[0] & 127, tile[1:], width, height, dictionary, history)
+    inverted, kind = divmod(tile[0], 128)
+    if kind == Kind.PRINT and method in _REST_KINDS:
+        assert dictionary is not None
+        rows = _print_rows(tile[1:], method, width, height, dictionary, history)
+    else:
+        rows = _rows(kind, tile[1:], width, height, dictionary, history)
     return [[pixel ^ inverted for pixel in row] for row in rows]

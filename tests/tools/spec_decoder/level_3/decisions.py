@@ -1,8 +1,9 @@
 """Tile kind 7: level 3's walk over blocks, bytes and pixels."""
 
-from typing import Dict, List
+from typing import Callable, Dict, List, Optional
 
 from ..dictionary import FIRST_PIXEL_CONTEXT, Dictionary
+from ..groups import History
 from .elements import Elements, Picture
 from .glyphs import Guide
 from .models import Description, Screen, Site, glyph, join, magnitude, near
@@ -12,13 +13,20 @@ _PIXEL, _BYTE, _BLOCK = range(3)
 _OPEN, _SKIPPED, _PENDING = range(3)
 
 
-class _Decoder:
-    def __init__(self, data: bytes, width: int, height: int, dictionary: Dictionary) -> None:
-        self.stream, self.picture, self.dictionary = Elements(data), Picture(width, height), dictionary
-        self.screen = Screen(self.stream) if self.stream.bit(2**19) else None
-        self.guide = Guide(self.stream, self.picture)
-        self.predictor = Predictor(self.stream, dictionary.network, width * height)
-        self.ages = {x: 6 for x in range(0, width, 8)}
+def predictor_for(history: History, dictionary: Dictionary, pixels: int) -> Predictor:
+    history.predictor = history.predictor or Predictor(dictionary.network, pixels)
+    return history.predictor
+
+
+class Decisions:
+    """What the decisions on a tile and those on a mark's sheet have in common. `cell` reads the guide."""
+
+    def __init__(
+        self, stream: Elements, picture: Picture, cell: Callable[[int, int], int], dictionary: Dictionary, predictor: Predictor
+    ) -> None:
+        self.stream, self.picture, self.cell, self.dictionary, self.predictor = stream, picture, cell, dictionary, predictor
+        self.screen: Optional[Screen] = None
+        self.ages = {x: 6 for x in range(0, picture.width, 8)}
         self.blocks: Dict[int, int] = {-1: _SKIPPED}
         self.run = 0
 
@@ -30,7 +38,7 @@ class _Decoder:
         if kind == _BLOCK:
             urgency = self.blocks[x // 16 - 1]
         else:
-            urgency = 7 - magnitude(15 - y % 16, 6) if self.blocks[x // 16] == _PENDING else 0
+            urgency = 7 - magnitude(15 - y % 16, 6) if self.blocks.get(x // 16) == _PENDING else 0
         edges = (x == 0, x + (1, 8, 16)[kind] >= self.picture.width, y == 0, y % 2, x % 2)
         features = [join(kind, (urgency, 3), (site.at(0, -1), 1)), join(0, *((edge, 1) for edge in edges))]
         features += [magnitude(v, 15) for v in (self.age(x, 0), self.age(x, -1, -2), self.age(x, 1, 2), self.run)]
@@ -42,15 +50,32 @@ class _Decoder:
         site = Site(self.picture.pixel, x, y)
         models = {0: self.far(kind, site)}
         if kind != _PIXEL:
-            return self.predictor.decide(models, -2304 if kind == _BYTE else -1024)
+            return self.predictor.decide(self.stream, models, -2304 if kind == _BYTE else -1024)
         models[1] = near(site)
-        if self.guide.cell(x, y):
-            models[2] = glyph(site, self.guide)
+        if self.cell(x, y):
+            models[2] = glyph(site, self.cell)
         if self.screen:
             models[3] = self.screen.describe(site)
         context = sum(site.at(dx, -up) << place for place, (dx, up) in enumerate(self.dictionary.shape.offsets()))
         prior = self.dictionary.priors[FIRST_PIXEL_CONTEXT + context]
-        return self.predictor.decide(models, (32 if prior & 64 else -32) * (2 * (prior & 63) + 1))
+        return self.predictor.decide(self.stream, models, (32 if prior & 64 else -32) * (2 * (prior & 63) + 1))
+
+    def decide_pixel(self, x: int, y: int) -> int:
+        return self.decide(_PIXEL, x, y)
+
+    def finish_row(self, y: int) -> None:
+        for x, age in self.ages.items():
+            own, above = (Site(self.picture.pixel, x, y).row(up, 0, 7) for up in (0, 1))
+            self.ages[x] = 0 if own not in (0, 255) else min(age + 1, 255) if own == above else 1
+
+
+class _Decoder(Decisions):
+    def __init__(self, data: bytes, width: int, height: int, dictionary: Dictionary, history: History) -> None:
+        stream, picture = Elements(data), Picture(width, height)
+        screen = Screen(stream) if stream.bit(2**19) else None
+        self.guide = Guide(stream, picture)
+        super().__init__(stream, picture, self.guide.cell, dictionary, predictor_for(history, dictionary, width * height))
+        self.screen = screen
 
     def decide_blocks(self, y: int) -> None:
         self.run = 0
@@ -72,7 +97,7 @@ class _Decoder:
         elif self.is_quiet(x, y):
             known = [colour] * self.stream.symbol(3, "place") + [1 - colour] if self.decide(_BYTE, x, y) else [colour] * 8
         for column in range(x, min(x + 8, self.picture.width)):
-            row[column] = known[column - x] if column - x < len(known) else self.decide(_PIXEL, column, y)
+            row[column] = known[column - x] if column - x < len(known) else self.decide_pixel(column, y)
             if row[column] != colour:
                 self.blocks[x // 16] = _OPEN
         self.run = self.run + 1 if len(set(row[x : x + 8])) == 1 else 0
@@ -87,11 +112,9 @@ class _Decoder:
             self.run = 255
             for x in self.ages:
                 self.decide_byte(x, y)
-            for x, age in self.ages.items():
-                own, above = (Site(self.picture.pixel, x, y).row(up, 0, 7) for up in (0, 1))
-                self.ages[x] = 0 if own not in (0, 255) else min(age + 1, 255) if own == above else 1
+            self.finish_row(y)
         return self.picture.rows
 
 
-def decode_mixed(data: bytes, width: int, height: int, dictionary: Dictionary) -> List[List[int]]:
-    return _Decoder(data, width, height, dictionary).tile()
+def decode_mixed(data: bytes, width: int, height: int, dictionary: Dictionary, history: History) -> List[List[int]]:
+    return _Decoder(data, width, height, dictionary, history).tile()

@@ -1,9 +1,15 @@
 """The elements of the stream, and the pixels around a tile."""
 
 from collections import defaultdict
-from typing import DefaultDict, Hashable, List
+from typing import DefaultDict, Hashable, List, Optional
 
 from ..range_decoder import RangeDecoder
+
+Counts = DefaultDict[Hashable, List[int]]
+
+
+def new_counts() -> Counts:
+    return defaultdict(lambda: [0, 0])
 
 
 def top(value: int) -> int:
@@ -25,9 +31,9 @@ def clamp(value: int, lowest: int, highest: int) -> int:
 class Elements:
     """Each `use` has counts of its own."""
 
-    def __init__(self, data: bytes) -> None:
+    def __init__(self, data: bytes, counts: Optional[Counts] = None) -> None:
         self.decoder = RangeDecoder(data)
-        self.counts: DefaultDict[Hashable, List[int]] = defaultdict(lambda: [0, 0])
+        self.counts = new_counts() if counts is None else counts
 
     def bit(self, chance: int) -> int:
         return int(self.decoder.happened(chance))
@@ -57,6 +63,12 @@ class Elements:
     def signed(self, *use: Hashable) -> int:
         folded = self.number(*use)
         return -(folded + 1) // 2 if folded % 2 else folded // 2
+
+
+def counts_of_number(*use: Hashable) -> List[Hashable]:
+    """The keys of a number's counts, in the order in which a dictionary stores them."""
+    places: List[Hashable] = [(use, "longer", length) for length in range(16)]
+    return places + [((use, length), node) for length in range(17) for node in range(8)]
 
 
 class Picture:

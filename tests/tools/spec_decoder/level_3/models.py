@@ -3,7 +3,6 @@
 from typing import Callable, List, Tuple
 
 from .elements import Elements, Picture, top
-from .glyphs import Guide
 
 Description = Tuple[List[int], List[int]]  # features and keys
 
@@ -47,10 +46,10 @@ def near(site: Site) -> Description:
     return features, [features[0], wider, box(3, 3), box(4, 4), join(box(4, 6), (row(0, -8, -5), 4))]
 
 
-def glyph(site: Site, guide: Guide) -> Description:
-    shade = Site(lambda x, y: guide.cell(x, y) >> 3, site.x, site.y).at
-    outline = Site(lambda x, y: guide.cell(x, y) >> 6, site.x, site.y)
-    cell = guide.cell(site.x, site.y)
+def glyph(site: Site, cell_at: Callable[[int, int], int]) -> Description:
+    shade = Site(lambda x, y: cell_at(x, y) >> 3, site.x, site.y).at
+    outline = Site(lambda x, y: cell_at(x, y) >> 6, site.x, site.y)
+    cell = cell_at(site.x, site.y)
     misfits = magnitude(bin(site.box(12, 6) ^ outline.box(12, 6)).count("1"), 15)
     found, expected = site.box(3, 3), outline.box(3, 3)
     extra, missing = (magnitude(bin(pixels).count("1"), 7) for pixels in (found & ~expected, expected & ~found))

@@ -87,24 +87,24 @@ class _Counter:
 
 
 class Predictor:
-    def __init__(self, stream: Elements, section: Optional[bytes], pixels: int) -> None:
-        self.stream, self.network, self.is_trained = stream, _Network(section, pixels), section is not None
+    def __init__(self, section: Optional[bytes], pixels: int) -> None:
+        self.network, self.is_trained = _Network(section, pixels), section is not None
         self.counter_bits = clamp(top(pixels // 16 | 1), 12, 17)
         self.counters: Dict[Tuple[int, int], _Counter] = {}
         self.weights: DefaultDict[Hashable, List[int]] = defaultdict(lambda: [0] * 32)
 
-    def decide(self, models: Dict[int, Description], prior: int) -> int:
+    def decide(self, stream: Elements, models: Dict[int, Description], prior: int) -> int:
         rows = [
             _FIRST_ROWS[index] + value
             for model, (features, _) in models.items()
             for index, value in enumerate(features, _FIRST_FEATURES[model])
         ]
         logit = self.network.predict(rows) + (0 if self.is_trained else prior)
-        bit = self.stream.bit(squash(logit)) if abs(logit) >= 2304 else self._mix(models, logit, prior)
+        bit = stream.bit(squash(logit)) if abs(logit) >= 2304 else self._mix(stream, models, logit, prior)
         self.network.learn(error_of(squash(logit), bit))
         return bit
 
-    def _mix(self, models: Dict[int, Description], logit: int, prior: int) -> int:
+    def _mix(self, stream: Elements, models: Dict[int, Description], logit: int, prior: int) -> int:
         inputs = [0] * 28 + [256, divide(logit, 4), divide(prior - logit, 2), 0]
         counters: List[_Counter] = []
         third: Dict[int, List[int]] = {}  # by input, the set with its third weight
@@ -119,7 +119,7 @@ class Predictor:
         sets = self.weights["A", tuple(models)], self.weights["B", tuple(models), abs(logit) >> 9]
         mix = sum(map(mul, inputs, (a + b >> 12 for a, b in zip(*sets)))) >> 12
         chance = squash(logit + mix + (sum(inputs[i] * weights[i] for i, weights in third.items()) >> 24))
-        bit = self.stream.bit(chance)
+        bit = stream.bit(chance)
         error = error_of(chance, bit)
         for weights in sets:
             weights[:] = _stepped(weights, error, inputs, 9)

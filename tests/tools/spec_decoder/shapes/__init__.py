@@ -1,0 +1,1 @@
+"""Print tiles and a dictionary's shapes, from docs/format/shapes.md."""
