@@ -112,10 +112,29 @@ static bq_status decode(const uint8_t *data, size_t size, recipe how, bq_buffer 
     return status;
 }
 
+/* Besides the shipped ones, a decoder takes one dictionary: that with shapes if the bytes hold its ID. */
+static const bq_dictionary *dictionary_for(const uint8_t *data, size_t size)
+{
+    static bq_dictionary *small;
+    static bq_dictionary *with_shapes;
+    if (small == NULL) {
+        small = open_golden_dictionary();
+        bq_buffer file = read_golden("version-2/shapes.bqd");
+        assert_int_equal(bq_dictionary_open(file.data, file.size, 0, &with_shapes), BQ_OK);
+        bq_buffer_free(&file);
+    }
+    const uint32_t id = bq_dictionary_describe(with_shapes)->id;
+    for (size_t i = 0; i + sizeof id <= size; i++) {
+        if (bq_load_be32(data + i) == id) {
+            return with_shapes;
+        }
+    }
+    return small;
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    static bq_dictionary *dictionary;
-    dictionary = dictionary != NULL ? dictionary : open_golden_dictionary();
+    const bq_dictionary *const dictionary = dictionary_for(data, size);
     bq_buffer best = {0};
     bq_buffer plain = {0};
     if (decode(data, size, (recipe){.dictionary = dictionary}, &best) !=

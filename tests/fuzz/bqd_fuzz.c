@@ -2,6 +2,7 @@
 #include "codec/dictionary/dictionary.h"
 #include "fuzz/target.h"
 #include "tests/codec/support/coding.h"
+#include "tests/codec/support/ragged_print.h"
 
 /* Smooth, and with too many values for a palette. */
 static void code_gradient(recipe how)
@@ -23,6 +24,18 @@ static void code_gradient(recipe how)
     free(decoded.pixels);
     bq_decoder_destroy(decoder);
     bq_buffer_free(&file);
+}
+
+/* Level 3 is slow under the sanitizers, so it gets a smaller page, and only one dictionary in eight. */
+static void code_print(const bq_dictionary *dictionary)
+{
+    const bool is_slow = bq_dictionary_describe(dictionary)->id % 8 == 0;
+    const recipe how = {.method = is_slow ? BQ_METHOD_LEVEL_3 : BQ_METHOD_LEVEL_2, .dictionary = dictionary};
+    const bq_image page = is_slow ? make_ragged_print(107, 38, 1) : make_ragged_print(211, 115, 2);
+    bq_buffer file = encode_picture(&page, how);
+    assert_decodes_to(&file, (recipe){.method = how.method, .dictionary = dictionary, .plain = true}, &page);
+    bq_buffer_free(&file);
+    free(page.pixels);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -48,6 +61,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
             }
         }
         free(image.pixels);
+        code_print(dictionary);
     }
     bq_dictionary_close(dictionary);
     free(sealed);
