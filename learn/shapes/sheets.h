@@ -11,7 +11,8 @@ typedef struct bql_sheet {
     bq_marks marks;
 } bql_sheet;
 
-/* Adds a bql_sheet to `sheets` for each piece that looks like print. False if memory runs out on its heap. */
+/* Adds a bql_sheet to `sheets` for each piece that looks like print, unless those are few. False if memory
+ * runs out on its heap. */
 bool bql_gather_sheets(const bql_page_sample *sample, bq_buffer *sheets);
 void bql_free_sheets(bq_buffer *sheets);
 

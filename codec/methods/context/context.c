@@ -1,8 +1,9 @@
 /* What comes before the pixels of a tile: its template, and the probabilities to start from. */
 #include "codec/methods/context/context.h"
-#include "codec/dictionary/dictionary.h"
+#include "codec/dictionary/choose.h"
 
 enum { POSSIBLY_DITHERED = 100 }; /* for bq_looks_dithered(); chosen on the training halftones and scans */
+enum { BYTES_TO_LEARN_FROM = 16 << 10 }; /* about ten times what starting without priors costs */
 
 /* Without picked pixels the template's footprint is the dictionary's. False if memory runs out. */
 static bool start_probabilities(const bq_tile *tile, bq_pixel_model *model)
@@ -35,10 +36,10 @@ static bool start_probabilities(const bq_tile *tile, bq_pixel_model *model)
 }
 
 #if BQ_HAS_ENCODER
-bq_status bq_try_context_coder(bq_tile *tile, bool is_dithered)
+static bq_status try_template(bq_tile *tile, const bq_template *template)
 {
-    bq_pixel_model model = {.template.footprint = tile->settings->dictionary->footprint};
-    if ((is_dithered && !bq_pick_template(tile, &model.template)) || !start_probabilities(tile, &model)) {
+    bq_pixel_model model = {.template = *template};
+    if (!start_probabilities(tile, &model)) {
         return BQ_ERROR_MEMORY;
     }
     const uint32_t count = model.template.picked_count;
@@ -53,9 +54,34 @@ bq_status bq_try_context_coder(bq_tile *tile, bool is_dithered)
     return BQ_OK;
 }
 
+bq_status bq_try_context_coder(bq_tile *tile, bool is_dithered)
+{
+    bq_template template = {.footprint = tile->settings->dictionary->footprint};
+    return !is_dithered || bq_pick_template(tile, &template) ? try_template(tile, &template)
+                                                             : BQ_ERROR_MEMORY;
+}
+
+/* A user's dictionary for print has a large template and firm priors. A photograph on its pages can do better
+ * with neither, and no shipped dictionary can stand in for one tile. A group cannot take a trial back. */
+static bool may_outgrow_priors(const bq_tile *tile)
+{
+    const bq_dictionary_info *const given = &tile->settings->dictionary->info;
+    if (given->name != NULL || !tile->settings->finds_shapes || tile->settings->history != NULL ||
+        tile->out->size < BYTES_TO_LEARN_FROM || tile->out->data[0] != BQ_TILE_PIXELS) {
+        return false;
+    }
+    const bq_canvas *const canvas = &tile->canvas;
+    const bq_dictionary *const nearest =
+        bq_choose_dictionary(bq_shipped, &(bq_image){canvas->width, canvas->height, BQ_LAYOUT_BITS,
+                                                     canvas->stride, canvas->origin});
+    return nearest != NULL && nearest->info.template_pixels < given->template_pixels;
+}
+
 bq_status bq_encode_level_2(bq_tile *tile)
 {
-    return bq_try_context_coder(tile, bq_looks_dithered(tile, POSSIBLY_DITHERED));
+    const bq_template nearest_16 = {bq_core_footprint, 4, {{3, 1}, {-3, 1}, {2, 2}, {-2, 2}}};
+    const bq_status status = bq_try_context_coder(tile, bq_looks_dithered(tile, POSSIBLY_DITHERED));
+    return status == BQ_OK && may_outgrow_priors(tile) ? try_template(tile, &nearest_16) : status;
 }
 #endif
 

@@ -50,11 +50,6 @@ static void index_shape(const mark_encoder *self, uint32_t number, bool is_new)
     BQ_RUN(self->cpu, index_shape)(self->matcher, set, number, is_new);
 }
 
-static bool is_rendered(const bq_marks *marks)
-{
-    return marks->repeats * RENDERED_SHARE > bq_listed_count(marks);
-}
-
 static bq_mark_mode choose_mode(mark_encoder *self, const bq_mark *mark, bq_match match)
 {
     if (match.misfit == 0) {
@@ -71,7 +66,8 @@ static bq_mark_mode choose_mode(mark_encoder *self, const bq_mark *mark, bq_matc
                           : (self->noise * (NOISE_MEMORY - 1) + noise + NOISE_MEMORY / 2) / NOISE_MEMORY;
     }
     /* In rendered text, a shape must stay as it is for the copies to come. */
-    const bool is_exact = is_rendered(self->marks) && (mark->copies > 1 || members == 1);
+    const bool is_exact = self->marks->repeats * RENDERED_SHARE > bq_listed_count(self->marks) &&
+                          (mark->copies > 1 || members == 1);
     return is_exact || is_odd || 100 * match.cost > VARIANT_PERCENT * match.cost_alone ? BQ_MARK_VARIANT
                                                                                        : BQ_MARK_MEMBER;
 }
@@ -137,8 +133,7 @@ bool bq_try_stored_shapes(const bq_tile *tile, const bq_marks *marks, bool *suit
         const bq_stamp stamp = bq_stamp_of(marks, mark);
         const bq_match match = BQ_RUN(cpu, find_match)(
             matcher, set, &stamp, bq_features_of(mark->width, mark->height, mark->moments));
-        /* Shapes that are only like those of rendered text would crowd out its own. */
-        suited += is_rendered(marks) ? match.cost == 0 : 100 * match.cost < SUITED_PERCENT * match.cost_alone;
+        suited += 100 * match.cost < SUITED_PERCENT * match.cost_alone;
         *suit = suited >= LEAST_SUITED;
     }
     return true;

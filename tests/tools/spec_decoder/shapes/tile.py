@@ -10,14 +10,21 @@ from ..level_3.elements import Elements
 from ..tone.values import Reader
 from .marks import MarkList
 from .pixels import Level2Pixels, Level3Pixels
+from .shape_set import ShapeSet
 
 
 def add_marks(rows: List[List[int]], data: bytes, level: int, dictionary: Dictionary, history: History) -> None:
     """Flips the pixels of the rest that lie under the list's marks."""
     width, height = len(rows[0]), len(rows)
-    known = history.shapes = history.shapes or dictionary.shape_set.copy()
+    reader = Reader(data)
+    if history.shapes is None:
+        opening = Elements(data)
+        opening.decoder = reader
+        is_empty = not dictionary.shape_set.shapes or opening.bit(2**19)
+        history.shapes = ShapeSet() if is_empty else dictionary.shape_set.copy()
+    known = history.shapes
     stream = Elements(data, known.counts)
-    stream.decoder = reader = Reader(data)
+    stream.decoder = reader
     count = reader.outlier(1)
     require(count <= 65535, "too many marks")
     if level == 2:
