@@ -8,6 +8,8 @@
 
 /* The search for a size stops within one part in this many below it. */
 enum { SIZE_TOLERANCE = 500 };
+/* Each halves the flips and codes the page once more. After this many, too few are left to matter. */
+enum { MOST_RETREATS = 4 };
 
 typedef struct attempt {
     const bq_lossy_page *task;
@@ -101,6 +103,17 @@ static bq_status fit(attempt *self, size_t too_few, uint64_t their_size)
     return status == BQ_OK && self->applied != enough ? try_flips(self, enough) : status;
 }
 
+/* Flips can tip the choices that the coder of print makes for a whole tile, and then cost more than they
+ * save. Fewer may not; in the end it takes none. */
+static bq_status retreat(attempt *self, uint64_t lossless_size)
+{
+    bq_status status = BQ_OK;
+    for (uint32_t tries = 0; status == BQ_OK && self->applied > 0 && self->size >= lossless_size; tries++) {
+        status = try_flips(self, tries < MOST_RETREATS ? self->applied / 2 : 0);
+    }
+    return status;
+}
+
 static bq_status flip(attempt *self)
 {
     const bq_loss loss = self->task->loss;
@@ -112,12 +125,19 @@ static bq_status flip(attempt *self)
     const uint64_t share = loss.flips_per_billion != 0 ? loss.flips_per_billion : BQ_ALL_PIXELS;
     const uint64_t most = pixels / BQ_ALL_PIXELS * share + pixels % BQ_ALL_PIXELS * share / BQ_ALL_PIXELS;
     const bq_flip_limits limits = {bq_min64(most, UINT32_MAX), loss.removes_specks != 0,
-                                   loss.flips_per_billion != 0 || loss.max_bytes != 0};
-    if (!bq_flip_pixels(&self->page, limits, &self->flips)) {
+                                   loss.flips_per_billion != 0 || loss.max_bytes != 0, loss.passes != 0};
+    const bq_page *const page = &self->task->header->page;
+    const bq_tiling tiling = {self->task->settings, bq_batch_workspaces(self->task->batch, 1),
+                              page->tile_width, page->tile_height};
+    bool has_print = false;
+    if (tiling.workspace == NULL || !bq_flip_pixels(&self->page, &tiling, limits, &self->flips, &has_print)) {
         return BQ_ERROR_MEMORY;
     }
     self->applied = self->flips.size / sizeof(bq_point);
-    const bq_status status = try_flips(self, self->applied);
+    bq_status status = try_flips(self, self->applied);
+    if (status == BQ_OK && has_print && loss.removes_specks == 0) {
+        status = retreat(self, lossless_size);
+    }
     if (status != BQ_OK) {
         return status;
     }

@@ -153,7 +153,9 @@ static void the_safeguards_hold_after_any_number_of_flips(void **state)
         const bq_bitmap page = bq_make_bitmap(&memory, image.width, image.height);
         bq_buffer flips = {0};
         bq_load_bitmap(&page, &image);
-        assert_true(bq_flip_pixels(&page, (bq_flip_limits){UINT32_MAX, false, true}, &flips));
+        const bq_tiling tiling = {&(bq_tile_settings){.method = BQ_METHOD_LEVEL_1}, NULL, 1024, 1024};
+        assert_true(bq_flip_pixels(&page, &tiling, (bq_flip_limits){UINT32_MAX, false, true, false}, &flips,
+                                   &(bool){false}));
         const bq_image flipped = bq_bitmap_image(&page);
         const size_t count = flips.size / sizeof(bq_point);
         for (size_t left = count; left > 0; left--) {

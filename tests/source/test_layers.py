@@ -18,7 +18,7 @@ LAYERS = [
 ]
 # A method knows another only if it is built on it.
 BUILT_ON = {"quadtree": {"context"}, "shapes": {"context", "quadtree"},
-            "mixing": {"context", "glyphs", "shapes"}, "numbers": {"continuous"}}
+            "mixing": {"context", "glyphs", "shapes"}, "numbers": {"continuous"}, "lossy": {"shapes"}}
 PUBLIC_HEADERS = {"bitquilt.h": "codec/include/bitquilt.h", "bitquilt_learn.h": "learn/include/bitquilt_learn.h"}
 
 INCLUDE = re.compile(r'^\s*#\s*include\s*(?:"([^"]+)"|<((?:codec/|learn/|tools/|bitquilt)[^>]*)>)', re.MULTILINE)

@@ -1,5 +1,6 @@
 #include "codec/methods/lossy/flips.h"
 
+#include "codec/methods/lossy/guided_savings.h"
 #include "codec/methods/lossy/safeguards.h"
 #include "codec/methods/lossy/savings.h"
 
@@ -10,16 +11,29 @@ enum { RANK_SHIFT = BQ_RATE_SHIFT - 3, RANKS = 128 };
  * regular, which raises what the next ones save. */
 static const uint8_t lowest_ranks[] = {16, 4, 1};
 
+/* Both chosen on training pages, at levels 2 and 3. */
+enum {
+    /* One part in this many of a guided pixel's saving is the plain one: a smoother mark also makes a
+     * smoother shape for the marks to come. */
+    PLAIN_PART = 4,
+    /* The passes know no shapes, so they pay dearly to undo a flip towards one. It must save this much more.
+     */
+    REFINING_TOLL = 2 << BQ_RATE_SHIFT
+};
+
 typedef struct flipper {
     const bq_bitmap *page;
     bq_bitmap allowed; /* on an edge of the original, not yet flipped, and no flipped pixel's anchor */
     bq_bitmap flipped;
     bq_buffer *flips;
     uint64_t flips_left;
+    int32_t toll;
     uint32_t lowest_rank;
     uint32_t top_rank;
     bq_buffer queues[RANKS]; /* of bq_point */
     bq_rate_model model;
+    bq_guides guides;
+    bq_guided_rates guided;
 } flipper;
 
 static void flip(flipper *self, bq_point at)
@@ -57,13 +71,27 @@ static bool anchor(const flipper *self, bq_point at)
     return found;
 }
 
+static inline int32_t saving_of(const flipper *self, bq_point at)
+{
+    const uint32_t guide = bq_guide_of(&self->guides, at);
+    if (guide == BQ_IN_COPY) {
+        return 0;
+    }
+    const int32_t plain = bq_flip_saving(&self->model, self->page, at);
+    if (guide == BQ_UNGUIDED) {
+        return plain;
+    }
+    const int32_t guided = bq_guided_saving(&self->guided, &self->guides, self->page, at);
+    return ((PLAIN_PART - 1) * guided + plain) / PLAIN_PART - self->toll;
+}
+
 /* 0 for a pixel that may not be flipped or saves nothing. */
 static inline uint32_t rank_of(const flipper *self, bq_point at)
 {
     if (bq_bitmap_pixel(&self->allowed, at) == 0 || !bq_keeps_topology(bq_kin_of(self->page, at))) {
         return 0;
     }
-    const int32_t saving = bq_flip_saving(&self->model, self->page, at);
+    const int32_t saving = saving_of(self, at);
     return saving > 0 ? bq_min((uint32_t)saving >> RANK_SHIFT, RANKS - 1) : 0;
 }
 
@@ -98,6 +126,9 @@ static void take_best(flipper *self)
 static void run_round(flipper *self)
 {
     bq_price_events(&self->model);
+    if (self->guides.has_print) {
+        bq_price_guided_events(&self->guided, &self->guides, self->page);
+    }
     self->top_rank = 0;
     bq_point at;
     for (bq_edge_cursor cursor = {.bitmap = self->page}; bq_next_edge(&cursor, &at);) {
@@ -130,8 +161,10 @@ static void prepare(flipper *self, bool removes_specks)
     }
 }
 
-bool bq_flip_pixels(const bq_bitmap *page, bq_flip_limits limits, bq_buffer *flips)
+bool bq_flip_pixels(const bq_bitmap *page, const bq_tiling *tiling, bq_flip_limits limits, bq_buffer *flips,
+                    bool *has_print)
 {
+    *has_print = false;
     bq_pool pool = {.heap = flips->heap};
     flipper *const self = bq_pool_take(&pool, 1, sizeof *self);
     if (self == NULL) {
@@ -141,6 +174,7 @@ bool bq_flip_pixels(const bq_bitmap *page, bq_flip_limits limits, bq_buffer *fli
     self->allowed = bq_make_bitmap(&pool, page->width, page->height);
     self->flipped = bq_make_bitmap(&pool, page->width, page->height);
     self->flips = flips;
+    self->toll = limits.is_refined ? REFINING_TOLL : 0;
     self->flips_left = pool.failed ? 0 : limits.most_flips;
     for (size_t rank = 0; rank < RANKS; rank++) {
         self->queues[rank].heap = flips->heap;
@@ -151,6 +185,12 @@ bool bq_flip_pixels(const bq_bitmap *page, bq_flip_limits limits, bq_buffer *fli
     for (size_t round = 0; limits.flips_edges && self->flips_left > 0 && round < BQ_COUNT_OF(lowest_ranks);
          round++) {
         self->lowest_rank = lowest_ranks[round];
+        /* Flips change the shapes, so each round matches the marks of print anew. */
+        if ((round == 0 || self->guides.has_print) && !bq_find_guides(&self->guides, page, tiling, &pool)) {
+            flips->failed = true;
+            break;
+        }
+        *has_print |= self->guides.has_print;
         run_round(self);
     }
     for (size_t rank = 0; rank < RANKS; rank++) {

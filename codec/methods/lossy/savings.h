@@ -1,5 +1,5 @@
 /* What flipping a pixel saves, by the page's own statistics under a template of 16 pixels. Every context
- * coder here leans mostly on those pixels, so one estimate serves them all. */
+ * coder here leans mostly on those pixels, so one estimate serves them all, except in guided marks. */
 #ifndef BQ_SAVINGS_H
 #define BQ_SAVINGS_H
 
