@@ -125,7 +125,8 @@ static bq_status flip(attempt *self)
     const uint64_t share = loss.flips_per_billion != 0 ? loss.flips_per_billion : BQ_ALL_PIXELS;
     const uint64_t most = pixels / BQ_ALL_PIXELS * share + pixels % BQ_ALL_PIXELS * share / BQ_ALL_PIXELS;
     const bq_flip_limits limits = {bq_min64(most, UINT32_MAX), loss.removes_specks != 0,
-                                   loss.flips_per_billion != 0 || loss.max_bytes != 0, loss.passes != 0};
+                                   loss.flips_per_billion != 0 || loss.max_bytes != 0,
+                                   loss.passes != 0 && loss.max_bytes == 0};
     const bq_page *const page = &self->task->header->page;
     const bq_tiling tiling = {self->task->settings, bq_batch_workspaces(self->task->batch, 1),
                               page->tile_width, page->tile_height};

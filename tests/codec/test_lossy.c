@@ -1,6 +1,7 @@
 /* Lossy coding keeps its bounds and safeguards, and refinement ends at the original. */
 #include "codec/methods/lossy/flips.h"
 #include "tests/codec/support/coding.h"
+#include "tests/codec/support/print.h"
 
 static const uint64_t PERCENT = BQ_ALL_PIXELS / 100;
 
@@ -174,6 +175,60 @@ static void the_safeguards_hold_after_any_number_of_flips(void **state)
     assert_in_range(total, 3000, SIZE_MAX);
 }
 
+/* With letters that are wider than a slice, and letters that the edges of the tiles cut. */
+static void print_keeps_the_safeguards(void **state)
+{
+    (void)state;
+    for (uint32_t i = 0; i < 8; i++) {
+        const uint32_t size = i % 4 < 2 ? 18 : 40;
+        const bq_image image = print_page((typeface){6, size, 3}, 700, 400, i);
+        recipe how = {.method = i % 2 == 0 ? BQ_METHOD_LEVEL_2 : BQ_METHOD_LEVEL_3,
+                      .tile_size = i % 3 == 0 ? 256 : 0,
+                      .loss.flips = i < 4 ? BQ_ALL_PIXELS : PERCENT / 4};
+        bq_loss_report report;
+        bq_buffer file = encode_and_report(&image, how, &report);
+        /* On the larger letters, all flips may be dropped. */
+        assert_true(report.flipped_pixels == 0 ? size > 18 && file.size == report.lossless_size
+                                               : file.size < report.lossless_size);
+        bq_image decoded;
+        assert_int_equal(decode_passes(&file, file.size, BQ_ALL_PASSES, &decoded), BQ_OK);
+        assert_int_equal(count_errors(&image, &decoded), report.flipped_pixels);
+        assert_safeguards(&image, &decoded);
+        how.threads = 3;
+        how.plain = true;
+        bq_buffer again = encode_picture(&image, how);
+        assert_same_bytes(&file, &again);
+        bq_buffer_free(&again);
+        bq_buffer_free(&file);
+        free(decoded.pixels);
+        free(image.pixels);
+    }
+}
+
+/* These letters are ragged all round, but only the few that the page's edges cut have no copy. */
+static void exact_copies_are_left_alone(void **state)
+{
+    (void)state;
+    const typeface face = {6, 18, 0};
+    const bq_image image = print_page(face, 700, 400, 1);
+    for (bq_method method = BQ_METHOD_LEVEL_2; method <= BQ_METHOD_LEVEL_3; method++) {
+        bq_loss_report report;
+        bq_buffer file = encode_and_report(
+            &image, (recipe){.method = method, .loss = {.flips = PERCENT, .passes = 1}}, &report);
+        assert_true(report.lossy_size <= report.lossless_size);
+        bq_image decoded;
+        assert_int_equal(decode_passes(&file, file.size, 0, &decoded), BQ_OK);
+        for (uint32_t y = face.size; y < image.height - face.size; y++) {
+            for (uint32_t x = 2 * face.size; x < image.width - 2 * face.size; x++) {
+                assert_int_equal(pixel_of(&image, x, y), pixel_of(&decoded, x, y));
+            }
+        }
+        bq_buffer_free(&file);
+        free(decoded.pixels);
+    }
+    free(image.pixels);
+}
+
 static void every_method_gains(void **state)
 {
     (void)state;
@@ -322,6 +377,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(flips_keep_their_bound_and_the_safeguards),
         cmocka_unit_test(the_safeguards_hold_after_any_number_of_flips),
+        cmocka_unit_test(print_keeps_the_safeguards),
+        cmocka_unit_test(exact_copies_are_left_alone),
         cmocka_unit_test(every_method_gains),
         cmocka_unit_test(a_byte_limit_is_met_closely_or_refused_with_the_least_size),
         cmocka_unit_test(specks_go_only_on_request),

@@ -29,6 +29,19 @@ class Lossy(CommandTest):
         self.assertEqual(self.encoded(PAGE, "--max-flips", "0.2%"), read("a.bq"))
         self.assertEqual(self.encoded(PAGE, "--max-flips", "0", "--despeckle"), self.encoded(PAGE))
 
+    def test_flips_follow_the_shapes_of_print(self) -> None:
+        """Rated in the plain context, they leave 0.87 at level 2 and 0.82 at level 3, and 1.27 with the passes."""
+        page = synthetic("book", 1200, 800)
+        write("a.pbm", page)
+        for colours, image in (("black", page), ("white", tool("pnminvert", "a.pbm"))):
+            for level in ("-2", "-3"):
+                with self.subTest(ink=colours, level=level):
+                    lossless = len(self.encoded(image, level))
+                    self.assertLess(len(self.encoded(image, level, "--max-flips", "0.005")), 0.8 * lossless)
+                    refined = self.encoded(image, level, "--max-flips", "0.005", "--refine", 3)
+                    self.assertLess(len(refined), 1.26 * lossless)
+                    self.assertEqual(self.decoded(refined), image)
+
     def test_a_size_out_of_reach_names_the_one_in_reach(self) -> None:
         write("a.pbm", PAGE)
         self.refused("encode", "--max-bytes", 50, "a.pbm", says=r"a.pbm: cannot fit in 50 bytes.* reach \d+")

@@ -174,7 +174,7 @@ bool bq_flip_pixels(const bq_bitmap *page, const bq_tiling *tiling, bq_flip_limi
     self->allowed = bq_make_bitmap(&pool, page->width, page->height);
     self->flipped = bq_make_bitmap(&pool, page->width, page->height);
     self->flips = flips;
-    self->toll = limits.is_refined ? REFINING_TOLL : 0;
+    self->toll = limits.weighs_passes ? REFINING_TOLL : 0;
     self->flips_left = pool.failed ? 0 : limits.most_flips;
     for (size_t rank = 0; rank < RANKS; rank++) {
         self->queues[rank].heap = flips->heap;

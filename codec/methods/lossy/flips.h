@@ -8,7 +8,7 @@ typedef struct bq_flip_limits {
     uint64_t most_flips;
     bool removes_specks; /* first flip every pixel whose eight neighbours all differ from it */
     bool flips_edges;
-    bool is_refined; /* passes are going to undo the flips */
+    bool weighs_passes; /* leave out flips that cost the passes too much to undo */
 } bq_flip_limits;
 
 /* Flips pixels of `page`, and lists them as bq_points in `flips` in that order. Every beginning of the list
