@@ -212,10 +212,9 @@ static void exact_copies_are_left_alone(void **state)
     const typeface face = {6, 18, 0};
     const bq_image image = print_page(face, 700, 400, 1);
     for (bq_method method = BQ_METHOD_LEVEL_2; method <= BQ_METHOD_LEVEL_3; method++) {
-        bq_loss_report report;
-        bq_buffer file = encode_and_report(
-            &image, (recipe){.method = method, .loss = {.flips = PERCENT, .passes = 1}}, &report);
-        assert_true(report.lossy_size <= report.lossless_size);
+        /* There are no specks, but asking for their removal keeps flips that save nothing. */
+        bq_buffer file =
+            encode_picture(&image, (recipe){.method = method, .loss = {.flips = PERCENT, .specks = true}});
         bq_image decoded;
         assert_int_equal(decode_passes(&file, file.size, 0, &decoded), BQ_OK);
         for (uint32_t y = face.size; y < image.height - face.size; y++) {
