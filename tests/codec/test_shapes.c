@@ -8,6 +8,7 @@ static const typeface SCANNED = {12, 18, 8};
 typedef struct seen {
     uint32_t marks[3]; /* by guidance */
     uint32_t copies;
+    uint32_t last_shape; /* the highest that guided a mark */
     uint64_t mark_bits;
     uint64_t region_bits;
     uint64_t region_pixels;
@@ -24,6 +25,7 @@ static void see_mark(void *user, const bq_coded_mark *mark)
     seen *const self = user;
     self->marks[mark->guidance]++;
     self->copies += mark->is_copy;
+    self->last_shape = bq_max(self->last_shape, mark->shape);
     self->mark_bits += mark->bits;
 }
 
@@ -186,7 +188,7 @@ static void a_full_set_takes_no_more_shapes(void **state)
     memcpy(page.pixels, copies.pixels, copies.stride * copies.height);
     seen report;
     code(&page, BQ_METHOD_LEVEL_2, true, &report);
-    assert_true(report.marks[BQ_GUIDED_BY_NOTHING] > BQ_MAX_SHAPES);
+    assert_in_range(report.last_shape, BQ_MAX_SHAPES - 8, BQ_MAX_SHAPES - 1);
     free(copies.pixels);
     free(page.pixels);
 }
@@ -209,7 +211,7 @@ static bq_status decode_boxes(uint32_t count, int32_t x)
     const bq_tile_settings settings = {.dictionary = bq_dictionary_shipped(0)};
     bq_tile tile = {&settings, &memory, .canvas = {.width = 999, .height = 999}};
     bq_start_encoding(&tile.coder, stream, sizeof stream / 2);
-    bq_list_coder *const list = bq_start_list(&tile);
+    bq_list_coder *const list = bq_start_list(&tile, false);
     bq_code_mark_count(list, count);
     for (uint32_t i = 0; i < count; i++) {
         memset(list->words, 0, 16 * sizeof *list->words);
@@ -218,7 +220,7 @@ static bq_status decode_boxes(uint32_t count, int32_t x)
     }
     bq_start_decoding(&tile.coder, stream, bq_range_finish(&tile.coder.encoder));
     assert_true(bq_canvas_prepare(&tile.canvas, &memory.canvas, 16, 16));
-    const bq_status status = bq_decode_marks(bq_start_list(&tile));
+    const bq_status status = bq_decode_marks(bq_start_list(&tile, false));
     bq_pool_free(&tile.pool);
     bq_workspace_free(&memory);
     return status;
