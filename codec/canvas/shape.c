@@ -83,7 +83,7 @@ void bq_add_member(bq_shape *shape, const bq_stamp *mark)
 
 void bq_measure_shape(bq_shape *shape)
 {
-    uint64_t words[BQ_MAX_STAMP_WORDS];
+    uint64_t words[BQ_MAX_STAMP_WORDS] = {0};
     for (size_t i = 0; i < bq_stamp_words(shape->width, shape->height); i++) {
         words[i] = shape->rows[i].outline;
     }

@@ -112,8 +112,8 @@ bool BQ_KERNEL(find_components)(const bq_canvas *canvas, bq_marks *marks)
     bq_buffer_clear(&marks->found);
     bq_put_bytes(&marks->runs, &(run){ROW_END, ROW_END, 0}, sizeof(run));
     const uint32_t most_runs = canvas->width * canvas->height / PIXELS_PER_RUN + canvas->height + SPARE_RUNS;
+    uint16_t changes[BQ_MAX_TILE_SIDE + 2] = {0};
     for (uint32_t y = 0, above = 0, own = 1; y < canvas->height; y++) {
-        uint16_t changes[BQ_MAX_TILE_SIDE + 2];
         const uint32_t count = find_changes(bq_canvas_row(canvas, y), canvas->width, changes);
         if (own > most_runs || bq_buffer_extend(&marks->runs, (count + 1) * sizeof(run)) == NULL) {
             marks->runs.size = 0;
