@@ -209,3 +209,21 @@ void assert_says(const bql_error *error, const char *words)
         fail_msg("'%s' does not say '%s'", error->text, words);
     }
 }
+
+size_t held_out_size(const bq_dictionary *dictionary, bq_method method, uint32_t count, uint32_t side)
+{
+    bq_encoder *const encoder = bq_encoder_create();
+    bq_encoder_set_dictionary(encoder, dictionary);
+    assert_int_equal(bq_encoder_set(encoder, BQ_OPTION_METHOD, method), BQ_OK);
+    size_t total = 0;
+    for (uint64_t seed = 100; seed < 100 + count; seed++) {
+        const bq_image image = seeded_image(seed, side);
+        const uint8_t *data = NULL;
+        size_t size = 0;
+        assert_int_equal(bq_encoder_encode(encoder, &image, NULL, &data, &size), BQ_OK);
+        total += size;
+        free(image.pixels);
+    }
+    bq_encoder_destroy(encoder);
+    return total;
+}

@@ -57,6 +57,8 @@ typedef struct built {
 
 built build_dictionary(bql_store *store, uint64_t max_size);
 
+/* The total size of `count` seeded images that no test counts. */
+size_t held_out_size(const bq_dictionary *dictionary, bq_method method, uint32_t count, uint32_t side);
 /* Frees `actual`. */
 void assert_same_dictionary(built actual, built expected);
 

@@ -25,25 +25,6 @@ static bq_dictionary *learn(bql_store *store, bql_build_options options)
     return dictionary;
 }
 
-/* Of images that are never counted. */
-static size_t coded_size(const bq_dictionary *dictionary, bq_method method)
-{
-    bq_encoder *const encoder = bq_encoder_create();
-    bq_encoder_set_dictionary(encoder, dictionary);
-    assert_int_equal(bq_encoder_set(encoder, BQ_OPTION_METHOD, method), BQ_OK);
-    size_t total = 0;
-    for (uint64_t seed = 100; seed < 112; seed++) {
-        const bq_image image = seeded_image(seed, SIDE);
-        const uint8_t *data = NULL;
-        size_t size = 0;
-        assert_int_equal(bq_encoder_encode(encoder, &image, NULL, &data, &size), BQ_OK);
-        total += size;
-        free(image.pixels);
-    }
-    bq_encoder_destroy(encoder);
-    return total;
-}
-
 static bool have_same_array(const bq_dictionary *a, const bq_dictionary *b, bq_array_name name)
 {
     return a->arrays[name].size == b->arrays[name].size &&
@@ -64,8 +45,10 @@ static void a_corpus_that_teaches_nothing_leaves_the_base(void **state)
             assert_in_range(own->info.entries[size], base->info.entries[size] * 9 / 10,
                             base->info.entries[size]);
         }
-        assert_true(100 * coded_size(own, BQ_METHOD_LEVEL_1) <= 102 * coded_size(base, BQ_METHOD_LEVEL_1));
-        assert_true(100 * coded_size(own, BQ_METHOD_PAPER) <= 102 * coded_size(base, BQ_METHOD_PAPER));
+        assert_true(100 * held_out_size(own, BQ_METHOD_LEVEL_1, 12, SIDE) <=
+                    102 * held_out_size(base, BQ_METHOD_LEVEL_1, 12, SIDE));
+        assert_true(100 * held_out_size(own, BQ_METHOD_PAPER, 12, SIDE) <=
+                    102 * held_out_size(base, BQ_METHOD_PAPER, 12, SIDE));
         bq_dictionary_close(own);
     }
     bql_store_close(store);
@@ -103,7 +86,7 @@ static void a_few_images_gain_at_every_level(void **state)
     assert_true(progress.stages >= 3 && progress.done == progress.total);
     assert_false(have_same_array(own, base, BQ_ARRAY_NETWORK));
     for (bq_method method = BQ_METHOD_LEVEL_1; method <= BQ_METHOD_LEVEL_3; method++) {
-        assert_true(coded_size(own, method) < coded_size(base, method));
+        assert_true(held_out_size(own, method, 12, SIDE) < held_out_size(base, method, 12, SIDE));
     }
     bq_dictionary_close(own);
     bql_store_close(store);

@@ -26,19 +26,7 @@ static size_t measure(built file, bool has_network)
     bq_dictionary *dictionary = NULL;
     assert_int_equal(bq_dictionary_open(file.data, file.size, SIZE, &dictionary), BQ_OK);
     assert_int_equal(bq_dictionary_describe(dictionary)->has_network, has_network);
-    bq_encoder *const encoder = bq_encoder_create();
-    bq_encoder_set_dictionary(encoder, dictionary);
-    assert_int_equal(bq_encoder_set(encoder, BQ_OPTION_METHOD, BQ_METHOD_LEVEL_3), BQ_OK);
-    size_t total = 0;
-    for (uint64_t seed = 100; seed < 106; seed++) {
-        const bq_image image = seeded_image(seed, SIDE);
-        const uint8_t *data = NULL;
-        size_t size = 0;
-        assert_int_equal(bq_encoder_encode(encoder, &image, NULL, &data, &size), BQ_OK);
-        total += size;
-        free(image.pixels);
-    }
-    bq_encoder_destroy(encoder);
+    const size_t total = held_out_size(dictionary, BQ_METHOD_LEVEL_3, 6, SIDE);
     bq_dictionary_close(dictionary);
     bq_free(file.data);
     return total;
