@@ -2,6 +2,7 @@
 #include "codec/methods/shapes/matcher.h"
 #include "tests/codec/support/coding.h"
 #include "tests/codec/support/print.h"
+#include "tests/codec/support/volume.h"
 
 static const typeface SCANNED = {12, 18, 8};
 
@@ -125,6 +126,44 @@ static void print_round_trips_on_every_cpu(void **state)
     }
 }
 
+/* The shipped dictionary for scans stands in for a user's. */
+static void a_grainy_picture_outgrows_a_users_priors_also_in_a_group(void **state)
+{
+    (void)state;
+    bq_buffer bytes = read_golden("../../../dicts/scan.bqd");
+    bq_dictionary *own = NULL;
+    assert_int_equal(bq_dictionary_open(bytes.data, bytes.size, 0, &own), BQ_OK);
+    const recipe how = {BQ_METHOD_LEVEL_2, .dictionary = own};
+    volume made = {{make_picture(PICTURE_GRAIN, 900, 800, 1), make_picture(PICTURE_BLOBS, 900, 800, 1),
+                    print_page(SCANNED, 300, 200, 1)},
+                   3,
+                   {0}};
+    bq_buffer shipped =
+        encode_picture(&made.pages[0], (recipe){BQ_METHOD_LEVEL_2, .dictionary = bq_dictionary_shipped(1)});
+    bq_buffer alone = encode_picture(&made.pages[0], how);
+    assert_true(alone.size < shipped.size - shipped.size / 50);
+    bq_encoder *const encoder = encoder_for(how);
+    bq_encoder_set(encoder, BQ_OPTION_GROUP, 3);
+    assert_int_equal(write_pages(encoder, &made, &made.file), BQ_OK);
+    bq_decoder *const decoder = decoder_for(how);
+    assert_int_equal(bq_decoder_open_memory(decoder, made.file.data, made.file.size), BQ_OK);
+    for (uint32_t i = 0; i < made.count; i++) {
+        const bq_page *page = NULL;
+        const bq_image decoded = blank_picture(made.pages[i].width, made.pages[i].height);
+        assert_int_equal(bq_decoder_next_page(decoder, &page), BQ_OK);
+        assert_int_equal(bq_decoder_read_rows(decoder, &decoded), BQ_OK);
+        assert_true(same_pixels(&decoded, &made.pages[i]));
+        free(decoded.pixels);
+    }
+    bq_decoder_destroy(decoder);
+    bq_encoder_destroy(encoder);
+    free_volume(&made);
+    bq_buffer_free(&alone);
+    bq_buffer_free(&shipped);
+    bq_buffer_free(&bytes);
+    bq_dictionary_close(own);
+}
+
 /* Erases the component at a pixel, the slow way, and adds it to `mark`, whose size is its far corner. */
 static void flood(const bq_image *image, uint32_t x, uint32_t y, bq_mark *mark)
 {
@@ -236,13 +275,15 @@ static void marks_off_the_tile_or_past_its_area_are_damage(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(shapes_pay_on_print_at_both_levels),
-                                       cmocka_unit_test(exact_copies_cost_little_more_than_their_places),
-                                       cmocka_unit_test(other_pictures_are_left_alone),
-                                       cmocka_unit_test(print_round_trips_on_every_cpu),
-                                       cmocka_unit_test(components_are_those_of_a_flood_fill),
-                                       cmocka_unit_test(a_full_set_takes_no_more_shapes),
-                                       cmocka_unit_test(marks_past_the_limit_stay_in_the_rest),
-                                       cmocka_unit_test(marks_off_the_tile_or_past_its_area_are_damage)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(shapes_pay_on_print_at_both_levels),
+        cmocka_unit_test(exact_copies_cost_little_more_than_their_places),
+        cmocka_unit_test(other_pictures_are_left_alone),
+        cmocka_unit_test(print_round_trips_on_every_cpu),
+        cmocka_unit_test(a_grainy_picture_outgrows_a_users_priors_also_in_a_group),
+        cmocka_unit_test(components_are_those_of_a_flood_fill),
+        cmocka_unit_test(a_full_set_takes_no_more_shapes),
+        cmocka_unit_test(marks_past_the_limit_stay_in_the_rest),
+        cmocka_unit_test(marks_off_the_tile_or_past_its_area_are_damage)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

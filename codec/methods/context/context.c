@@ -61,13 +61,12 @@ bq_status bq_try_context_coder(bq_tile *tile, bool is_dithered)
                                                              : BQ_ERROR_MEMORY;
 }
 
-/* A user's dictionary for print has a large template and firm priors. A photograph on its pages can do better
- * with neither, and no shipped dictionary can stand in for one tile. A group cannot take a trial back. */
+/* A user's dictionary for print has a large template and firm priors. A large photograph on its pages can do
+ * better with neither, and no shipped dictionary can stand in for one tile. */
 static bool may_outgrow_priors(const bq_tile *tile)
 {
     const bq_dictionary_info *const given = &tile->settings->dictionary->info;
-    if (given->name != NULL || !tile->settings->finds_shapes || tile->settings->history != NULL ||
-        tile->out->size < BYTES_TO_LEARN_FROM || tile->out->data[0] != BQ_TILE_PIXELS) {
+    if (given->name != NULL || !tile->settings->finds_shapes || tile->limit < 4 * BYTES_TO_LEARN_FROM) {
         return false;
     }
     const bq_canvas *const canvas = &tile->canvas;
@@ -77,11 +76,36 @@ static bool may_outgrow_priors(const bq_tile *tile)
     return nearest != NULL && nearest->info.template_pixels < given->template_pixels;
 }
 
-bq_status bq_encode_level_2(bq_tile *tile)
+/* Neither trial touches the history, which could not take one back. */
+static bq_status try_with_and_without_priors(bq_tile *tile, bool is_dithered)
 {
     const bq_template nearest_16 = {bq_core_footprint, 4, {{3, 1}, {-3, 1}, {2, 2}, {-2, 2}}};
-    const bq_status status = bq_try_context_coder(tile, bq_looks_dithered(tile, POSSIBLY_DITHERED));
-    return status == BQ_OK && may_outgrow_priors(tile) ? try_template(tile, &nearest_16) : status;
+    const bq_tile_settings *const given = tile->settings;
+    bq_tile_settings alone = *given;
+    alone.history = NULL;
+    tile->settings = &alone;
+    bq_status status = bq_try_context_coder(tile, is_dithered);
+    if (status == BQ_OK && tile->out->size >= BYTES_TO_LEARN_FROM && tile->out->data[0] == BQ_TILE_PIXELS) {
+        status = try_template(tile, &nearest_16);
+    }
+    tile->settings = given;
+    return status;
+}
+
+bq_status bq_encode_level_2(bq_tile *tile)
+{
+    const bool is_dithered = bq_looks_dithered(tile, POSSIBLY_DITHERED);
+    if (may_outgrow_priors(tile)) {
+        const size_t limit = tile->limit;
+        const bq_status status = try_with_and_without_priors(tile, is_dithered);
+        if (status != BQ_OK || tile->settings->history == NULL || tile->out->size == 0 ||
+            tile->out->data[0] != BQ_TILE_PIXELS) {
+            return status;
+        }
+        tile->out->size = 0;
+        tile->limit = limit;
+    }
+    return bq_try_context_coder(tile, is_dithered);
 }
 #endif
 

@@ -154,7 +154,7 @@ static void print_page(const page_survey *page, const file_survey *survey)
     print_storage(page);
     print_items(page, survey->items);
     if (!page->decoded) {
-        printf("  give the file's dictionary with -D to see how the area was coded\n");
+        printf("  give the dictionary of that ID with -D to see how the area was coded\n");
         return;
     }
     printf("  %-20s %7s %7s  %s\n", "coded as", "area", "bits", "on --map");

@@ -109,10 +109,11 @@ bool save_dictionary(const build_settings *settings, const uint8_t *data, size_t
                                       : FAIL(&why, "cannot check the dictionary: %s", bq_status_text(status));
     if (done) {
         const bq_dictionary_info *const info = bq_dictionary_describe(dictionary);
-        report_result("%s: %s, ID %08" PRIx32 ", with %" PRIu32 " entries at 16x16, %" PRIu32
-                      " at 8x8, %" PRIu32 " at 4x4 and %" PRIu32 " at 2x2",
-                      name, format_size(size).text, info->id, info->entries[3], info->entries[2],
-                      info->entries[1], info->entries[0]);
+        report_result(
+            "%s: %s, ID %08" PRIx32 ", with %" PRIu32 " entries at 16x16, %" PRIu32 " at 8x8, %" PRIu32
+            " at 4x4 and %" PRIu32 " at 2x2; %" PRIu32 " shape%s, and %s network",
+            name, format_size(size).text, info->id, info->entries[3], info->entries[2], info->entries[1],
+            info->entries[0], info->shapes, plural(info->shapes), info->has_network ? "a" : "no");
     } else {
         report_error("%s: %s", name, why.text);
     }

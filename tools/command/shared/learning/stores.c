@@ -32,7 +32,8 @@ void warn_of_unsampled_images(const named_store *store, const bql_cluster *clust
     const uint64_t images = cluster != NULL ? cluster_sum(info->images) : info->images;
     if (unsampled != 0 && is_first_rank(cluster)) {
         report_warning("the store holds no marks of %" PRIu64 " of its %" PRIu64 " image%s (counted with "
-                       "--no-shapes or by bitquilt 1.0); to learn their shapes, count them into a new store",
+                       "--no-shapes or by bitquilt 1.0, so not in its page sample); to learn their shapes, "
+                       "count them into a new store",
                        unsampled, images, plural(images));
     }
 }
