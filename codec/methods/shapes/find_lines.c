@@ -11,7 +11,8 @@ enum {
     SPECK_INK = 6,
     LETTER_INK = 40,
     DITHER_SPECKS = 40,
-    WIDEST_GAP = 2, /* within a line, in letters' heights */
+    FEW_SPECKS = 16, /* on a whole tile: listing them spares the start of the context coder */
+    WIDEST_GAP = 2,  /* within a line, in letters' heights */
     LEAST_LETTER_HEIGHT = 7
 };
 
@@ -72,7 +73,11 @@ static bool is_worth_listing(sorter *self, const bq_mark *mark)
 /* Returns how many it has put in `by_column`. */
 static uint32_t choose_marks(sorter *self, const bq_canvas *canvas, bq_mark *found, size_t count)
 {
+    uint32_t specks = 0;
     for (const bq_mark *mark = found; mark < found + count; mark++) {
+        specks += mark->moments.ink <= SPECK_INK;
+    }
+    for (const bq_mark *mark = found; specks > FEW_SPECKS && mark < found + count; mark++) {
         if (mark->moments.ink <= SPECK_INK) {
             ++*cell_of(self, mark);
         }
