@@ -85,12 +85,12 @@ static bq_buffer make_dictionary_file(void)
     return file;
 }
 
-/* Specks that lie close together are not listed, and so make up a rest. */
+/* Many specks close together are not listed, and so make up a rest. */
 static bq_image make_page(uint32_t width, uint32_t height, uint64_t seed, bool has_rest)
 {
     const bq_image page = make_ragged_print(width, height, seed);
-    for (int32_t i = 0; has_rest && i < 3; i++) {
-        blacken(&page, 3 + 4 * i, RAGGED_LINE - 2);
+    for (int32_t i = 0; has_rest && i < 18; i++) {
+        blacken(&page, 3 + 2 * i, RAGGED_LINE - 2);
     }
     return page;
 }
