@@ -148,6 +148,10 @@ bool bq_order_marks(const bq_canvas *canvas, bq_marks *marks)
 {
     bq_mark *const found = (bq_mark *)marks->found.data;
     const size_t count = marks->found.size / sizeof *found;
+    if (count == 0) {
+        bq_buffer_clear(&marks->listed);
+        return true;
+    }
     sorter *const self =
         bq_buffer_scratch(&marks->scratch, sizeof *self + count * (sizeof(uint32_t) + sizeof(line)));
     if (self == NULL) {
