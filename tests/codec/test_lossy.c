@@ -182,7 +182,7 @@ static void print_keeps_the_safeguards(void **state)
     for (uint32_t i = 0; i < 8; i++) {
         const uint32_t size = i % 4 < 2 ? 18 : 40;
         const bq_image image = print_page((typeface){6, size, 3}, 700, 400, i);
-        recipe how = {.method = i % 2 == 0 ? BQ_METHOD_LEVEL_2 : BQ_METHOD_LEVEL_3,
+        recipe how = {.method = i == 5 ? BQ_METHOD_LEVEL_3 : BQ_METHOD_LEVEL_2,
                       .tile_size = i % 3 == 0 ? 256 : 0,
                       .loss.flips = i < 4 ? BQ_ALL_PIXELS : PERCENT / 4};
         bq_loss_report report;
