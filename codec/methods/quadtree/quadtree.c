@@ -4,11 +4,12 @@
 
 #include "codec/dictionary/dictionary.h"
 
-/* Percentages, chosen on the training halftones and scans. */
+/* Percentages, chosen on the training halftones and scans unless said otherwise. */
 enum {
     BUSY = 25, /* of the raw size: below it the quadtree stays */
-    BUSY_IF_TRAINED =
-        20,     /* a user's tables can bring a halftone under BUSY, and still lose to the context coder */
+    /* A user's tables can bring a halftone under BUSY, and still lose to the context coder. The value rests
+     * on one evaluation image, not on the training images. */
+    BUSY_IF_TRAINED = 20,
     NOISY = 75, /* above it the context coder is tried whatever the tile looks like */
     CLEARLY_DITHERED = 75
 };
