@@ -11,11 +11,11 @@ fi
 declare -rA PACKAGES=(
     [build]="gcc libc6-dev make cmake pkg-config liblmdb-dev nettle-dev libpng-dev libjpeg-dev libtiff-dev libgif-dev zlib1g-dev libzstd-dev"
     [demo]="" # it needs only the build
-    [test]="libcmocka-dev python3 netpbm libtiff-tools libjpeg-turbo-progs imagemagick gnuplot-nox time $emulator"
+    [test]="libcmocka-dev python3 netpbm libtiff-tools libjpeg-turbo-progs imagemagick gnuplot-nox time zstd qpdf poppler-utils mupdf-tools ghostscript $emulator"
     [ci]="git g++ ninja-build dpkg-dev file clang-format clang-tidy shellcheck mypy"
     [benchmark]="libjbig-dev libcharls-dev libjxl-tools gnuplot-nox"
     [mpi]="libopenmpi-dev openmpi-bin"
-    [measure]="python3 time"
+    [measure]="python3 time xz-utils poppler-utils"
     [portability]="gcc-mingw-w64-x86-64-win32 gcc-i686-linux-gnu libc6-dev-i386-cross"
     [fuzz]="clang libclang-rt-dev"
 )

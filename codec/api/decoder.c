@@ -96,6 +96,12 @@ void bq_decoder_set_salvage(bq_decoder *decoder, bq_damage_function report, void
     decoder->reader.report_user = user;
 }
 
+void bq_decoder_set_parcel_taker(bq_decoder *decoder, bq_write_function take, void *user)
+{
+    decoder->reader.take_parcel = take;
+    decoder->reader.parcel_user = user;
+}
+
 uint32_t bq_decoder_page_count(const bq_decoder *decoder)
 {
     return decoder->reader.pages_known;

@@ -399,11 +399,31 @@ bq_status bq_encoder_begin_page(bq_encoder *encoder, uint32_t width, uint32_t he
                               status != BQ_OK ? status : open_page(encoder, width, height, layout, metadata));
 }
 
+static bq_status write_parcel(bq_encoder *encoder, const uint8_t *data, size_t size)
+{
+    if (data == NULL) {
+        return bq_fail(&encoder->failure, BQ_ERROR_ARGUMENT, "the parcel has no data");
+    }
+    if (size > BQ_MAX_PARCEL_BYTES) {
+        return bq_fail(&encoder->failure, BQ_ERROR_LIMIT, "a parcel takes at most %d MiB",
+                       (int)(BQ_MAX_PARCEL_BYTES >> 20));
+    }
+    const bq_status status = close_page(encoder, false);
+    encoder->state = BETWEEN_PAGES;
+    encoder->framer.cpu = bq_cpu_of(&encoder->options);
+    return status != BQ_OK ? status : bq_frame_parcel(&encoder->framer, data, size);
+}
+
+bq_status bq_encoder_write_parcel(bq_encoder *encoder, const uint8_t *data, size_t size)
+{
+    return abandon_on_failure(encoder, write_parcel(encoder, data, size));
+}
+
 bq_status bq_encoder_finish(bq_encoder *encoder)
 {
     bq_status status = close_page(encoder, true);
     encoder->state = NO_FILE;
-    if (status == BQ_OK && encoder->pages_begun == 0) {
+    if (status == BQ_OK && encoder->framer.written == 0) {
         status = bq_fail(&encoder->failure, BQ_ERROR_ARGUMENT, "a file needs at least one page");
     }
     return abandon_on_failure(encoder, status != BQ_OK ? status : bq_framer_finish(&encoder->framer));

@@ -46,7 +46,7 @@ static bq_status decode_only_page(bq_decoder *decoder, bq_layout layout, bq_imag
     const bq_page *page = NULL;
     bq_status status = bq_decoder_next_page(decoder, &page);
     if (status != BQ_OK) {
-        return status;
+        return status == BQ_END ? BQ_ERROR_ARGUMENT : status;
     }
     layout = layout == BQ_LAYOUT_OF_PAGE ? page->layout : layout;
     const size_t stride = bq_layout_row_size(layout, page->width);

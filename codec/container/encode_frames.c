@@ -33,6 +33,7 @@ void bq_framer_begin(bq_framer *framer, bq_write_function write, void *user)
     framer->write = write;
     framer->user = user;
     framer->written = framer->last_indexed = framer->pages = 0;
+    framer->is_lone = false;
     bq_buffer_clear(&framer->index);
     bq_buffer_clear(&framer->out);
     bq_put_number(&framer->out, BQ_MAGIC << 8 | BQ_FORMAT_VERSION, BQ_SIGNATURE_BYTES);
@@ -152,8 +153,8 @@ static void put_page(bq_framer *framer, const bq_header *header, const bq_job *j
     for (uint32_t i = 0; i < header->page.attachment_count; i++) {
         attached += header->attachments[i].size;
     }
-    framer->is_lone = framer->pages++ == 0 && header->is_last && bq_tile_count(&header->page) == 1 &&
-                      attached <= MOST_LONE_ATTACHED_BYTES;
+    framer->is_lone = framer->pages++ == 0 && framer->written == 0 && header->is_last &&
+                      bq_tile_count(&header->page) == 1 && attached <= MOST_LONE_ATTACHED_BYTES;
     if (!framer->is_lone) {
         put_page_frame(framer, header);
         return;
@@ -193,6 +194,14 @@ bq_status bq_frame_tiles(bq_framer *framer, const bq_header *header, const bq_jo
         status = flush(framer);
     }
     return status;
+}
+
+bq_status bq_frame_parcel(bq_framer *framer, const uint8_t *data, size_t size)
+{
+    bq_buffer_clear(&framer->body);
+    bq_put_bytes(&framer->body, data, size);
+    put_frame(framer, BQ_FRAME_PARCEL, &framer->body);
+    return flush(framer);
 }
 
 bq_status bq_framer_finish(bq_framer *framer)

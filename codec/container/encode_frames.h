@@ -24,13 +24,15 @@ typedef struct bq_framer {
 void bq_framer_init(bq_framer *framer, bq_failure *failure);
 void bq_framer_free(bq_framer *framer);
 
-/* Starts a file. Nothing is written before its first page. */
+/* Starts a file. Nothing is written before its first page or parcel. */
 void bq_framer_begin(bq_framer *framer, bq_write_function write, void *user);
 
 /* Writes the records of `count` jobs, after the page's header if they begin the page. The header has its
  * profile and its attachments themselves; `is_last` must be right if the page has one tile, and the jobs then
  * be all of its records. */
 bq_status bq_frame_tiles(bq_framer *framer, const bq_header *header, const bq_job *jobs, size_t count);
+
+bq_status bq_frame_parcel(bq_framer *framer, const uint8_t *data, size_t size);
 
 bq_status bq_framer_finish(bq_framer *framer);
 

@@ -214,7 +214,7 @@ static bool get_page_number(const bq_reader *reader, bq_frame *frame, uint32_t *
         *number = bq_get_varint(body);
     }
     return !body->failed && *number >= reader->pages_read && *number < bq_min64(frame->offset, UINT32_MAX) &&
-           (*number > 0 || frame->kind == BQ_FRAME_PAGE);
+           (*number > 0 || frame->kind == BQ_FRAME_PAGE || frame->offset > BQ_SIGNATURE_BYTES);
 }
 
 static bq_status lose_end(bq_reader *reader, bq_status status, bool was_end_frame)
@@ -225,8 +225,20 @@ static bq_status lose_end(bq_reader *reader, bq_status status, bool was_end_fram
     return bq_lose_rest(reader, status, "damaged: the end of the file cannot be read");
 }
 
-/* Moves to the next page frame or end frame, keeping pieces on the way. *gap is where the first bytes that
- * were passed over began. */
+static bq_status take_bytes(bq_reader *reader, bq_frame frame)
+{
+    if (frame.kind == BQ_FRAME_PIECE && !reader->skips_pieces) {
+        return bq_keep_piece(reader, frame);
+    }
+    const bool is_wanted =
+        frame.kind == BQ_FRAME_PARCEL && reader->take_parcel != NULL && !reader->is_seeking;
+    return !is_wanted || reader->take_parcel(reader->parcel_user, frame.body.next, frame.body.left)
+               ? BQ_OK
+               : bq_fail(reader->failure, BQ_ERROR_IO, "taking a parcel failed");
+}
+
+/* Moves to the next page frame or end frame, taking pieces and parcels on the way. *gap is where the first
+ * bytes that were passed over began. */
 static bq_status reach_numbered_frame(bq_reader *reader, bq_frame *frame, uint32_t *number, uint64_t *gap)
 {
     bq_input *const input = &reader->input;
@@ -242,8 +254,7 @@ static bq_status reach_numbered_frame(bq_reader *reader, bq_frame *frame, uint32
         }
         if (status == BQ_OK) {
             *gap = is_numbered ? bq_min64(*gap, input->position) : *gap;
-            status = frame->kind == BQ_FRAME_PIECE && !reader->skips_pieces ? bq_keep_piece(reader, *frame)
-                                                                            : BQ_OK;
+            status = take_bytes(reader, *frame);
             bq_input_skip(input, frame->size);
         } else {
             *gap = bq_min64(*gap, input->position);

@@ -1,5 +1,13 @@
 #include "codec/container/frames.h"
 
+bool bq_starts_with_parcel(const uint8_t *data, size_t size)
+{
+    bq_parser start = {data, size, false};
+    return size >= BQ_START_BYTES &&
+           bq_get_number(&start, BQ_SIGNATURE_BYTES) == (BQ_MAGIC << 8 | BQ_FORMAT_VERSION) &&
+           bq_get_number(&start, BQ_MARKER_BYTES + 1) == (BQ_FRAME_MARKER << 8 | BQ_FRAME_PARCEL);
+}
+
 uint32_t bq_frame_checksum(bq_cpu cpu, uint64_t offset, const uint8_t *frame, size_t size)
 {
     return BQ_RUN(cpu, checksum)(BQ_RUN(cpu, checksum)(0, &(uint8_t){BQ_FORMAT_VERSION}, 1), frame, size) ^

@@ -10,6 +10,7 @@ typedef enum bq_frame_kind {
     BQ_FRAME_PAGE = 1,
     BQ_FRAME_PIECE = 2,
     BQ_FRAME_END = 3,
+    BQ_FRAME_PARCEL = 4,
     BQ_FRAME_KINDS = 16
 } bq_frame_kind;
 
@@ -26,6 +27,8 @@ enum {
 
 _Static_assert(BQ_PIECE_SLOTS > 1 + BQ_MAX_ATTACHMENTS && BQ_MAX_FRAME_BODY > BQ_MAX_ATTACHED_BYTES,
                "any page's pieces fit");
+
+_Static_assert(BQ_MAX_FRAME_BODY > BQ_MAX_PARCEL_BYTES, "any parcel fits");
 
 /* A piece is a profile or an attachment in a frame of its own. Pages share those that are in a slot. */
 typedef struct bq_piece {

@@ -28,6 +28,8 @@ struct bq_reader {
     bq_failure *failure;
     bq_damage_function report; /* NULL unless the caller salvages */
     void *report_user;
+    bq_write_function take_parcel; /* or NULL */
+    void *parcel_user;
     const bq_dictionary *dictionary; /* the caller's, or NULL */
 
     const bq_framing *framing;

@@ -198,6 +198,7 @@ typedef enum bq_origin {
     BQ_ORIGIN_JPEG = 4,
     BQ_ORIGIN_BMP = 5,
     BQ_ORIGIN_GIF = 6,
+    BQ_ORIGIN_PDF = 7,
     BQ_ORIGIN_LIMIT = 16
 } bq_origin;
 
@@ -238,6 +239,18 @@ typedef struct bq_attachment {
 #define BQ_MAX_ATTACHMENTS 32
 #define BQ_MAX_ATTACHED_BYTES (UINT32_C(80) << 20)
 
+/* ---- Parcels ----
+ *
+ * A parcel is bytes that stand before, between or after the pages, and that the codec does not look into. A
+ * file may have any number of them, and then needs no page. The command keeps the rest of an exact file in
+ * them. */
+
+#define BQ_MAX_PARCEL_BYTES (UINT32_C(80) << 20)
+
+/* Whether a file's first BQ_START_BYTES bytes announce a parcel. It checks nothing more. */
+BQ_API bool bq_starts_with_parcel(const uint8_t *data, size_t size);
+#define BQ_START_BYTES 6
+
 /* ---- One call ---- */
 
 /* Encodes `image` at `level` (1 fast, 2 default, 3 best) with the shipped dictionary that suits it. The
@@ -245,9 +258,9 @@ typedef struct bq_attachment {
 BQ_API bq_status bq_encode(const bq_image *image, uint32_t level, uint8_t **data, size_t *size);
 
 /* Decodes a file of one page, coded with a shipped dictionary, into a new image of the given layout. The
- * caller releases image->pixels with bq_free(). On failure *image is zeroed. A file of several pages is
- * BQ_ERROR_ARGUMENT: it takes a decoder context. So does a file from a stranger, since a few KB can stand
- * for as many pixels as the default limits allow. */
+ * caller releases image->pixels with bq_free(). On failure *image is zeroed. A file of several pages, or
+ * of none, is BQ_ERROR_ARGUMENT: it takes a decoder context. So does a file from a stranger, since a few KB
+ * can stand for as many pixels as the default limits allow. */
 BQ_API bq_status bq_decode(const uint8_t *data, size_t size, bq_layout layout, bq_image *image);
 
 /* Releases memory that the library returned. NULL is allowed. */
@@ -410,6 +423,10 @@ BQ_API bq_status bq_encoder_begin_page(bq_encoder *encoder, uint32_t width, uint
 BQ_API bq_status bq_encoder_write_rows(bq_encoder *encoder, const bq_image *rows);
 BQ_API bq_status bq_encoder_finish(bq_encoder *encoder);
 
+/* Adds a parcel, after bq_encoder_begin() or a page's last row. More than BQ_MAX_PARCEL_BYTES are
+ * BQ_ERROR_LIMIT. It does not end a group. */
+BQ_API bq_status bq_encoder_write_parcel(bq_encoder *encoder, const uint8_t *data, size_t size);
+
 /* In place of bq_encoder_write_rows(): asks `fill` for all of the page's rows, from the top. It gives the
  * same bytes, spares a copy, and lets threads read and write while others code. `fill` and the write function
  * may then run on any of those threads and beside each other, but neither beside itself. */
@@ -567,6 +584,11 @@ BQ_API void bq_decoder_set_mark_observer(bq_decoder *decoder, bq_mark_function o
 /* Has each damage reported, before any rows that it touches are handed out, and goes on past it if `report`
  * agrees. Set it before opening a file, to get past a damaged signature too. NULL (default) fails at once. */
 BQ_API void bq_decoder_set_salvage(bq_decoder *decoder, bq_damage_function report, void *user);
+
+/* Gives `take` each sound parcel that bq_decoder_next_page() passes, in order. The bytes last until it
+ * returns, and it must not call the decoder. If it returns false, the call fails with BQ_ERROR_IO. A damaged
+ * parcel is BQ_LOST_FRAMING. NULL (default) skips them. */
+BQ_API void bq_decoder_set_parcel_taker(bq_decoder *decoder, bq_write_function take, void *user);
 
 /* Starts on a file in memory, which must stay in place while it is decoded, or on a streamed one. */
 BQ_API bq_status bq_decoder_open_memory(bq_decoder *decoder, const uint8_t *data, size_t size);

@@ -45,9 +45,9 @@ class Batches(CommandTest):
 
     def test_goes_on_past_bad_files(self) -> None:
         write("in/empty.png", b"")
-        write("in/scan.pdf", b"%PDF-1.4")
+        write("in/scan.djvu", b"AT&TFORM")
         messages = self.messages("encode", "-r", "in", "absent.png", "-o", "coded", status=1)
-        for cause in ("in/empty.png: the file is empty", "in/scan.pdf: PDF files", "absent.png: No such file"):
+        for cause in ("in/empty.png: the file is empty", "in/scan.djvu: DjVu files", "absent.png: No such file"):
             self.assertIn(cause, messages)
         self.assertIn("3 failed, 4 encoded", messages.splitlines()[-1])
         self.assertEqual(len(files_under("coded")), 4)
@@ -56,7 +56,7 @@ class Batches(CommandTest):
 
     def test_pictures_that_cannot_be_read_are_no_strays(self) -> None:
         by_name = ("a.HEIC", "b.gif", "a.psd", "a.cr3", "a.pbm.gz", ".hidden.tga")
-        by_content = {"HEIF": b"\0\0\0\x18ftypmif1", "DICOM": bytes(128) + b"DICM", "PDF": b"%PDF-1.4",
+        by_content = {"HEIF": b"\0\0\0\x18ftypmif1", "DICOM": bytes(128) + b"DICM", "DjVu": b"AT&TFORM",
                       "QOI": b"qoif\0", "UTF-16": "\ufeffP1 1 1 0".encode("utf-16-be")}
         strays = {"._a.heic": b"\0\5\x16\7", "notes.gz": b"\x1f\x8b", "heic": b"BMW parts list",
                   "le.txt": "\ufeffPages".encode("utf-16-le"), "be.txt": "\ufeffPages".encode("utf-16-be")}

@@ -23,7 +23,7 @@ class Libraries(CommandTest):
         write("nettle/sha2.h", NETTLE_4)
         write("nettle/version.h", b"#define NETTLE_VERSION_MAJOR 4\n")
         folders = (f"-I{folder}" for folder in (".", SOURCE, SOURCE / "codec/include", SOURCE / "learn/include"))
-        result = attempt("-fsyntax-only", "-Werror", *folders, SOURCE / "tools/command/shared/corpus/image_ids.c",
+        result = attempt("-fsyntax-only", "-Werror", *folders, SOURCE / "tools/imageio/streams/hash.c",
                          program=COMPILER)
         self.assertEqual(result.returncode, 0, result.stderr)
 

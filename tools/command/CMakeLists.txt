@@ -3,8 +3,6 @@ option(BITQUILT_MPI "Let count, build and train run on a cluster (needs MPI)" OF
 
 find_package(PNG REQUIRED)
 find_package(ZLIB REQUIRED)
-find_path(NETTLE_INCLUDE_DIR nettle/sha2.h REQUIRED)
-find_library(NETTLE_LIBRARY nettle REQUIRED)
 
 # What any program of the project needs: arguments, messages, lists of files, and imageio.
 add_library(bitquilt_tools STATIC
@@ -21,8 +19,7 @@ add_library(bitquilt_learning STATIC
   shared/corpus/allowance.c shared/corpus/image_ids.c shared/corpus/list_text.c shared/corpus/names.c
   shared/corpus/pages.c shared/corpus/path_list.c shared/corpus/skipping.c
   shared/learning/building.c shared/learning/counting.c shared/learning/network_disks.c shared/learning/stores.c)
-target_include_directories(bitquilt_learning SYSTEM PRIVATE ${NETTLE_INCLUDE_DIR})
-target_link_libraries(bitquilt_learning PUBLIC bitquilt_tools PRIVATE ${NETTLE_LIBRARY})
+target_link_libraries(bitquilt_learning PUBLIC bitquilt_tools)
 bitquilt_strict(bitquilt_learning)
 if(BITQUILT_MPI)
   find_package(MPI REQUIRED COMPONENTS C)
@@ -34,11 +31,11 @@ endif()
 
 add_executable(bitquilt main.c
   shared/coding/batch.c shared/coding/coded_reader.c shared/coding/damage.c
-  shared/coding/heap.c shared/coding/plan.c
+  shared/coding/encode_pages.c shared/coding/heap.c shared/coding/original.c shared/coding/plan.c
   shared/coding/settings.c
   shared/testing/measure.c shared/testing/overlap.c shared/testing/test_set.c
-  encode/compare.c encode/encode.c encode/loss.c
-  decode/choose_format.c decode/decode.c decode/pages.c
+  encode/compare.c encode/encode.c encode/exact.c encode/image.c encode/loss.c
+  decode/choose_format.c decode/decode.c decode/exact.c decode/pages.c
   verify.c
   info/info.c info/item_text.c info/json.c info/map.c info/picture.c info/sheet.c
   info/store_info.c info/survey.c info/text.c

@@ -1,8 +1,10 @@
 /* bitquilt verify: decodes .bq files in full and writes nothing. */
+#include <unistd.h>
+
 #include "tools/command/commands.h"
 #include "tools/command/shared/cli/messages.h"
 #include "tools/command/shared/coding/batch.h"
-#include "tools/command/shared/coding/coded_reader.h"
+#include "tools/command/shared/coding/original.h"
 
 typedef struct verification {
     job *task;
@@ -34,11 +36,25 @@ static bool verify_page(verification *state)
            coded_reader_decode(&state->reader, show_progress, state, &task->why);
 }
 
+static bool verify_original(verification *state)
+{
+    const int original = restore_to_scratch_file(state->task, state->task->input, &state->damage);
+    state->task->losses = state->damage.count;
+    return original >= 0 && close(original) == 0;
+}
+
 static bool verify_file(job *task)
 {
     verification state = {.task = task, .damage.name = input_name(task->file->input->path)};
+    exact_file file;
     if (!job_need_decoder(task) || bq_decoder_set(task->decoder, BQ_OPTION_STORED_NUMBERS, 1) != BQ_OK ||
-        !coded_reader_open(&state.reader, task->decoder, task->input,
+        !read_exact_file(task->decoder, task->input, false, &file, &task->why)) {
+        return false;
+    }
+    if (file.is_exact) {
+        return verify_original(&state);
+    }
+    if (!coded_reader_open(&state.reader, task->decoder, task->input,
                            (damage_handler){log_damage, &state.damage}, &task->why)) {
         return false;
     }
@@ -55,7 +71,7 @@ static bool verify_file(job *task)
 static exit_status run(const command *self, int argc, char **argv)
 {
     static const batch_task TASK = {
-        {coded_is_stray, NULL}, "verifying", "verified", ".bq files", verify_file};
+        {coded_is_stray, NULL, NULL}, "verifying", "verified", ".bq files", verify_file};
     coding_settings settings = DEFAULT_CODING_SETTINGS;
     const operands inputs = parse_arguments(self, argc, argv, &settings);
     return inputs.count > 0 ? run_batch(&TASK, &settings, inputs) : usage_error(self, "no file is given");
@@ -66,6 +82,7 @@ static const option OPTIONS[] = {
     RECURSIVE_OPTION,
     THREADS_OPTION(coding_settings, threads),
     CODING_LIMIT_OPTIONS,
+    FILE_SIZE_OPTION,
     END_OF_OPTIONS,
 };
 
@@ -74,7 +91,8 @@ const command VERIFY_COMMAND = {
     .summary = "check that .bq files are whole",
     .usage = "[OPTIONS] FILE...",
     .description = "Decodes every page and checks every checksum, and writes nothing. It lists all\n"
-                   "damage, and the exit status is 1 if any file fails.\n",
+                   "damage, and the exit status is 1 if any file fails. The original of an exact file\n"
+                   "is rebuilt in a scratch file, and checked against its hash.\n",
     .examples = "  bitquilt verify page.bq\n"
                 "  bitquilt verify -r -D scans.bqd archive\n",
     .options = OPTIONS,

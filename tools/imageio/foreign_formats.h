@@ -23,7 +23,6 @@ static const foreign_format FOREIGN_FORMATS[] = {
     {"Floating-point OpenEXR", 0, SIGNATURE("v/1\1")},
     {"Floating-point Radiance", 0, SIGNATURE("#?RADIANCE")},
     {"WebP", 8, SIGNATURE("WEBPVP8")},
-    {"PDF", 0, SIGNATURE("%PDF-")},
     {"DjVu", 0, SIGNATURE("AT&TFORM")},
     {"JPEG 2000", 4, SIGNATURE("jP  \r")},
     {"JPEG 2000", 0, SIGNATURE("\xff\x4f\xff\x51")},

@@ -6,6 +6,7 @@
 #include <strings.h>
 
 #include "tools/imageio/foreign_formats.h"
+#include "tools/imageio/formats/pdf/signature.h"
 #include "tools/imageio/formats/source.h"
 #include "tools/imageio/streams/memory.h"
 #include "tools/imageio/streams/paths.h"
@@ -15,8 +16,8 @@
 
 enum { SIGNATURE_SIZE = 16 };
 
-static const source_format *const FORMATS[] = {&PNG_SOURCE,  &PNM_SOURCE, &TIFF_SOURCE,
-                                               &JPEG_SOURCE, &BMP_SOURCE, &GIF_SOURCE};
+static const source_format *const FORMATS[] = {&PNG_SOURCE, &PNM_SOURCE, &TIFF_SOURCE, &JPEG_SOURCE,
+                                               &BMP_SOURCE, &GIF_SOURCE, &PDF_SOURCE};
 
 static const char IMAGE_EXTENSIONS[] = "png apng pbm pgm ppm pnm pam tif tiff jpg jpeg jpe jfif bmp dib gif";
 static const char COMPRESSOR_EXTENSIONS[] = "gz bz2 xz zst z";
@@ -59,6 +60,12 @@ bool image_is_recognised(input_file *input)
     return find_format(input) != NULL;
 }
 
+bq_origin image_origin(input_file *input)
+{
+    const source_format *const format = find_format(input);
+    return format != NULL ? format->origin : BQ_ORIGIN_UNKNOWN;
+}
+
 /* Whether the name's first `length` bytes end in a dot and one of the words, in either case. */
 static bool ends_in_one_of(const char *name, size_t length, const char *words)
 {
@@ -77,6 +84,13 @@ bool has_image_extension(const char *path)
 {
     const char *name = base_name(path);
     return ends_in_one_of(name, strlen(name), IMAGE_EXTENSIONS);
+}
+
+bool is_pdf(input_file *input, const char *path)
+{
+    const bq_origin origin = image_origin(input);
+    return origin == BQ_ORIGIN_PDF ||
+           (origin == BQ_ORIGIN_UNKNOWN && strcasecmp(extension_of(path), ".pdf") == 0);
 }
 
 static bool is_named_like_a_picture(const char *name)
@@ -114,6 +128,9 @@ static void describe_unknown_format(input_file *input, failure *why)
 image_reader *image_open(input_file *input, const reading_options *options, failure *why)
 {
     const source_format *format = find_format(input);
+    if (format == NULL && options->seeks_pdf && may_be_pdf(input)) {
+        format = &PDF_SOURCE;
+    }
     if (format == NULL) {
         describe_unknown_format(input, why);
         return NULL;

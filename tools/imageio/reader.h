@@ -21,12 +21,19 @@ typedef struct reading_options {
     page_view view;
     bool keeps_metadata; /* otherwise a page has only items of SPACE_FORM */
     bool accepts_damage; /* takes pixels that the format's library has made up, as `repaired` */
+    bool seeks_pdf;      /* also behind other bytes, in a file that is no other image */
 } reading_options;
 
 typedef struct image_reader image_reader;
 
 /* Whether the input starts like an image of a format that is read here. It takes no bytes. */
 bool image_is_recognised(input_file *input);
+
+/* Its format, likewise. */
+bq_origin image_origin(input_file *input);
+
+/* By its content or, if that is no image, by its name. */
+bool is_pdf(input_file *input, const char *path);
 
 /* Whether the name ends like that of a format that is read here. Output names drop only these extensions, so
  * that a.heic, which is refused, does not claim the output of a.jpg. */

@@ -12,8 +12,8 @@
 
 const image_format *image_format_named(const char *name)
 {
-    static const image_format *const FORMATS[] = {&PNG_SINK, &TIFF_SINK, &PBM_SINK, &PGM_SINK,
-                                                  &PPM_SINK, &PAM_SINK,  &PNM_SINK, NULL};
+    static const image_format *const FORMATS[] = {&PNG_SINK, &TIFF_SINK, &PBM_SINK, &PGM_SINK, &PPM_SINK,
+                                                  &PAM_SINK, &PNM_SINK,  &PDF_SINK, NULL};
     for (const image_format *const *format = FORMATS; *format != NULL; format++) {
         if (strcasecmp(name, (*format)->name) == 0) {
             return *format;
@@ -25,6 +25,11 @@ const image_format *image_format_named(const char *name)
 const char *image_format_name(const image_format *format)
 {
     return format->name;
+}
+
+bq_origin image_format_origin(const image_format *format)
+{
+    return format->origin;
 }
 
 bool image_format_seeks(const image_format *format)
@@ -98,6 +103,13 @@ void note_unwritten(image_writer *writer, const char *kind)
     if (kind != NULL) {
         add_to_list(writer->dropped, sizeof writer->dropped, kind);
     }
+}
+
+bool fit_white_and_black(bq_metadata *metadata)
+{
+    const bool fits = colours_are_white_and_black(metadata);
+    clear_colours(metadata);
+    return fits;
 }
 
 bool fit_whole_bytes(bq_metadata *metadata)

@@ -1,6 +1,6 @@
-/* Writes pages as PNG, PNM, PAM or TIFF, row by row. A page comes as an encoder takes it, and is written as
- * its stored numbers if the format holds them, and else as its picture. A format that cannot hold the colours
- * or the pages is refused. After a failure a writer can only be closed, or started over. */
+/* Writes pages as PNG, PNM, PAM, TIFF or PDF, row by row. A page comes as an encoder takes it, and is written
+ * as its stored numbers if the format holds them, and else as its picture. A format that cannot hold the
+ * colours or the pages is refused. After a failure a writer can only be closed, or started over. */
 #ifndef BITQUILT_TOOLS_WRITER_H
 #define BITQUILT_TOOLS_WRITER_H
 
@@ -10,12 +10,14 @@
 typedef struct image_format image_format;
 typedef struct image_writer image_writer;
 
-#define IMAGE_FORMAT_NAMES "png, tif, pbm, pgm, ppm, pam or pnm"
+#define IMAGE_FORMAT_NAMES "png, tif, pdf, pbm, pgm, ppm, pam or pnm"
 
 /* By its name, which is an extension without the dot, in either case; NULL if there is none. */
 const image_format *image_format_named(const char *name);
 
 const char *image_format_name(const image_format *format);
+
+bq_origin image_format_origin(const image_format *format);
 
 /* Whether the format's output must be opened as seekable. */
 bool image_format_seeks(const image_format *format);

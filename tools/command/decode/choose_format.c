@@ -64,6 +64,9 @@ const image_format *choose_format(job *task)
     }
     size_t chosen = CANDIDATES;
     if (((const decode_settings *)task->settings)->wants_original) {
+        if (all.origin == BQ_ORIGIN_PDF && all.holds_numbers[PBM]) {
+            return image_format_named("pdf");
+        }
         chosen = first_to_hold(&all, all.origin == BQ_ORIGIN_TIFF  ? TIFF
                                      : all.origin == BQ_ORIGIN_PNM ? PBM
                                                                    : PNG);

@@ -1,4 +1,4 @@
-/* bitquilt decode: .bq files to image files. */
+/* bitquilt decode: .bq files to image files, or to their originals. */
 #include <string.h>
 #include <strings.h>
 
@@ -7,6 +7,8 @@
 #include "tools/imageio/streams/paths.h"
 
 #define FORMAT_CHOICES "original, " IMAGE_FORMAT_NAMES
+#define EXTENSION_COMPLAINT                                                                                  \
+    "%s: the extension must be " IMAGE_FORMAT_NAMES "; or use --format, or end a folder's name with /"
 
 static bool decode_file(job *task)
 {
@@ -20,13 +22,46 @@ static bool decode_file(job *task)
     if (settings->salvage && !input_make_seekable(task->input, &task->why)) {
         return false;
     }
-    const image_format *format = settings->format != NULL ? settings->format : choose_format(task);
-    return format != NULL && decode_as(task, format);
+    exact_file file;
+    if (settings->needs_exact && !may_be_exact(task->input)) {
+        *settings->is_misused = true;
+        return FAIL(&task->why, EXTENSION_COMPLAINT, settings->common.output);
+    }
+    if (!read_exact_file(task->decoder, task->input, false, &file, &task->why)) {
+        return false;
+    }
+    if (file.is_exact) {
+        return decode_exact(task, &file);
+    }
+    return settings->needs_exact ? FAIL(&task->why, "damaged: its start is lost, and the original with it; "
+                                                    "--salvage --format tif writes the sound pages")
+                                 : decode_images(task);
 }
 
-static size_t stem_length(const char *name)
+static bool keeps_its_name(input_file *input, const char *path)
 {
+    (void)path;
+    return may_be_exact(input);
+}
+
+static size_t stem_length(const listed_file *file)
+{
+    const char *const name = base_name(file->path);
     return strcasecmp(extension_of(name), ".bq") == 0 ? (size_t)(extension_of(name) - name) : strlen(name);
+}
+
+/* A pipe tells only once it is read. */
+static bool could_be_exact(const char *path)
+{
+    file_identity identity;
+    if (!identify_input(path, &identity)) {
+        return is_standard_stream(path) || (path_exists(path) && !is_folder(path));
+    }
+    failure ignored;
+    input_file *const input = input_open(path, &ignored);
+    const bool could_be = input != NULL && (!input_is_seekable(input) || may_be_exact(input));
+    input_close(input);
+    return could_be;
 }
 
 static exit_status settle_format(const command *self, decode_settings *settings, operands inputs)
@@ -46,26 +81,29 @@ static exit_status settle_format(const command *self, decode_settings *settings,
     settings->format = extension[0] == '.' ? image_format_named(extension + 1) : NULL;
     if (settings->format == NULL && output_is_stream(output)) {
         settings->format = image_format_named("pnm");
+        settings->format_is_default = true;
     }
-    return settings->format != NULL ? EXIT_DONE
-                                    : usage_error(self,
-                                                  "%s: the extension must be " IMAGE_FORMAT_NAMES
-                                                  "; or use --format, or end a folder's name with /",
-                                                  output);
+    settings->needs_exact = settings->format == NULL;
+    return !settings->needs_exact || could_be_exact(inputs.items[0])
+               ? EXIT_DONE
+               : usage_error(self, EXTENSION_COMPLAINT, output);
 }
 
 static exit_status run(const command *self, int argc, char **argv)
 {
     static const batch_task TASK = {
-        {coded_is_stray, stem_length}, "decoding", "decoded", ".bq files", decode_file};
-    decode_settings settings = {.common = DEFAULT_CODING_SETTINGS, .passes = BQ_ALL_PASSES};
+        {coded_is_stray, stem_length, keeps_its_name}, "decoding", "decoded", ".bq files", decode_file};
+    bool is_misnamed = false;
+    decode_settings settings = {
+        .common = DEFAULT_CODING_SETTINGS, .passes = BQ_ALL_PASSES, .is_misused = &is_misnamed};
     const operands inputs = parse_arguments(self, argc, argv, &settings);
     if (settings.crop_text != NULL && !parse_rectangle(settings.crop_text, &settings.crop)) {
         return usage_error(self, CROP_COMPLAINT, settings.crop_text);
     }
     exit_status status = settle_output(self, &settings.common, inputs);
     status = status == EXIT_DONE ? settle_format(self, &settings, inputs) : status;
-    return status == EXIT_DONE ? run_batch(&TASK, &settings.common, inputs) : status;
+    status = status == EXIT_DONE ? run_batch(&TASK, &settings.common, inputs) : status;
+    return is_misnamed ? EXIT_USAGE : status;
 }
 
 #define FIELD(name) offsetof(decode_settings, name)
@@ -87,18 +125,22 @@ static const option OPTIONS[] = {
     RECURSIVE_OPTION,
     THREADS_OPTION(coding_settings, threads),
     CODING_LIMIT_OPTIONS,
+    FILE_SIZE_OPTION,
 
     END_OF_OPTIONS,
 };
 
 const command DECODE_COMMAND = {
     .name = "decode",
-    .summary = "turn .bq files back into images",
+    .summary = "turn .bq files back into images, or into their originals",
     .usage = "[OPTIONS] IN... [-o OUT]",
     .description = "Decompresses .bq files. The extension of OUT picks the format. Without one,\n"
                    "page.bq becomes page.png or, if PNG cannot hold all of it, page.tif or page.pnm;\n"
-                   "standard output gets PNM. - is standard input or output.\n",
+                   "standard output gets PNM. An exact file gives its original back, byte for byte,\n"
+                   "unless another format or a part is asked for. - is standard input or output.\n",
     .examples = "  bitquilt decode page.bq                       writes page.png\n"
+                "  bitquilt decode book.pdf.bq                   restores book.pdf\n"
+                "  bitquilt decode scans.bq -o scans.pdf\n"
                 "  bitquilt decode fax.bq --page 2 -o second.tif\n"
                 "  bitquilt decode map.bq --crop 512x512+8000+6000 -o part.png\n"
                 "  bitquilt decode -r archive -o scans --format original\n"

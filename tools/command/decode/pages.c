@@ -217,8 +217,13 @@ static bool decode_again_if_outgrown(decoding *state)
            decode_pages(state);
 }
 
-bool decode_as(job *task, const image_format *format)
+bool decode_images(job *task)
 {
+    const decode_settings *settings = task->settings;
+    const image_format *format = settings->format != NULL ? settings->format : choose_format(task);
+    if (format == NULL) {
+        return false;
+    }
     decoding state = {.task = task, .damage.name = input_name(task->file->input->path)};
     if (!open_reader(&state) || !job_open_output(task, image_format_name(format),
                                                  (output_options){.seekable = image_format_seeks(format)})) {

@@ -3,7 +3,7 @@
 #define BITQUILT_TOOLS_DECODE_SETTINGS_H
 
 #include "tools/command/shared/coding/batch.h"
-#include "tools/command/shared/coding/coded_reader.h"
+#include "tools/command/shared/coding/original.h"
 #include "tools/imageio/colours.h"
 #include "tools/imageio/writer.h"
 
@@ -18,6 +18,9 @@ typedef struct decode_settings {
     bool strip;
 
     const image_format *format; /* NULL to choose one for each file */
+    bool format_is_default;     /* that of a stream */
+    bool needs_exact;           /* the name of the output tells no format */
+    bool *is_misused;           /* set once a pipe turns out not to be exact, after all */
     bool wants_original;
     rectangle crop;
 } decode_settings;
@@ -59,6 +62,9 @@ static inline image_page page_to_write(const decode_settings *settings, const bq
 const image_format *choose_format(job *task);
 
 /* Writes the wanted pages to the job's output, which it opens. */
-bool decode_as(job *task, const image_format *format);
+bool decode_images(job *task);
+
+/* `start` is what read_exact_file() has found at the file's start. */
+bool decode_exact(job *task, const exact_file *start);
 
 #endif

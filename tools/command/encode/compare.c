@@ -164,5 +164,5 @@ bool compare_with_original(bq_decoder *decoder, input_file *coded, input_file *o
     page_reader_close(&both.original);
     clear_items(&both.items);
     free(both.row);
-    return same || FAIL(why, "verification failed, and nothing is kept: %s", cause.text);
+    return same || FAIL(why, VERIFY_COMPLAINT, cause.text);
 }

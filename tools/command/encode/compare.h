@@ -4,6 +4,8 @@
 
 #include "tools/command/shared/coding/coded_reader.h"
 
+#define VERIFY_COMPLAINT "verification failed, and nothing is kept: %s"
+
 /* Both inputs must be seekable. Pages, sizes, metadata and every pixel must agree. */
 bool compare_with_original(bq_decoder *decoder, input_file *coded, input_file *original,
                            const reading_options *reading, bool binarize, failure *why);

@@ -1,48 +1,11 @@
-/* bitquilt encode: image files to .bq files. */
+/* bitquilt encode: image files, or with --exact any files, to .bq files. */
 #include <inttypes.h>
 #include <string.h>
 
 #include "tools/command/commands.h"
-#include "tools/command/encode/compare.h"
-#include "tools/command/encode/loss.h"
-#include "tools/command/shared/coding/batch.h"
-#include "tools/command/shared/coding/heap.h"
-#include "tools/imageio/metadata/bundles.h"
-#include "tools/imageio/page_reader.h"
+#include "tools/command/encode/settings.h"
+#include "tools/command/shared/coding/encode_pages.h"
 #include "tools/imageio/streams/paths.h"
-
-typedef struct encode_settings {
-    coding_settings common;
-    uint64_t level;  /* the method of -1, -2 or -3; 0 if none is given */
-    uint64_t method; /* set by choose_method(); 0 for the default */
-    const char *method_name;
-    uint64_t tile_size;
-    uint64_t group;
-    loss_settings loss;
-    bool no_shapes;
-    bool binarize;
-    bool verify;
-    bool strip;
-    bool accept_damaged;
-} encode_settings;
-
-typedef struct encoding {
-    job *task;
-    page_reader pages;
-    bundler metadata;
-    bool rows_failed;
-} encoding;
-
-static bool write_bytes(void *user, const uint8_t *data, size_t size)
-{
-    return output_write(user, data, size);
-}
-
-static bool check(job *task, bq_status status)
-{
-    return status == BQ_OK || (job_wrote(task, !output_failed(task->output, &task->why)) &&
-                               FAIL(&task->why, "%s", bq_encoder_error(task->encoder)));
-}
 
 static bool need_encoder(job *task)
 {
@@ -51,127 +14,32 @@ static bool need_encoder(job *task)
         return FAIL_MEMORY(&task->why, "an encoder");
     }
     set_loss(task->encoder, &settings->loss);
-    return check(task, bq_encoder_set(task->encoder, BQ_OPTION_TILE_SIZE, settings->tile_size)) &&
-           check(task, bq_encoder_set(task->encoder, BQ_OPTION_GROUP, settings->group)) &&
-           check(task, bq_encoder_set(task->encoder, BQ_OPTION_SHAPES, !settings->no_shapes)) &&
+    return check_encoder(task, bq_encoder_set(task->encoder, BQ_OPTION_TILE_SIZE, settings->tile_size)) &&
+           check_encoder(task, bq_encoder_set(task->encoder, BQ_OPTION_GROUP, settings->group)) &&
+           check_encoder(task, bq_encoder_set(task->encoder, BQ_OPTION_SHAPES, !settings->no_shapes)) &&
            (settings->method == 0 ||
-            check(task, bq_encoder_set(task->encoder, BQ_OPTION_METHOD, settings->method)));
-}
-
-static bool read_band(void *user, const bq_image *band)
-{
-    encoding *state = user;
-    job *task = state->task;
-    state->rows_failed = !page_reader_read_rows(&state->pages, band->pixels, band->height, &task->why);
-    job_advance(task, input_position(task->input));
-    return !state->rows_failed;
-}
-
-static bool encode_rows(encoding *state)
-{
-    job *task = state->task;
-    prepare_heap_for_page(state->pages.page.width, state->pages.page.height, state->pages.page.layout);
-    const bq_status status = bq_encoder_pull_rows(task->encoder, read_band, state);
-    return !state->rows_failed && check(task, status);
-}
-
-static bool suits_options(job *task, bq_layout layout)
-{
-    const encode_settings *settings = task->settings;
-    return layout == BQ_LAYOUT_BITS || !asks_for_loss(&settings->loss) ||
-           FAIL(&task->why, "the image is grey or colour, and the lossy options are for "
-                            "bi-level ones; leave them out, or add --binarize");
-}
-
-static bool begin_page(encoding *state)
-{
-    job *task = state->task;
-    const image_page *page = &state->pages.page;
-    bool done =
-        suits_options(task, page->layout) &&
-        bundle_items(&state->metadata, page->items, image_holds_pages(state->pages.reader), &task->why) &&
-        check(task, bq_encoder_set_storage(task->encoder, &page->storage));
-    for (size_t i = 0; done && i < state->metadata.count; i++) {
-        const bq_attachment bytes = bundle_bytes(&state->metadata.bundles[i]);
-        done = check(task, bq_encoder_attach(task->encoder, bytes.data, bytes.size));
-    }
-    return done && check(task, bq_encoder_begin_page(task->encoder, page->width, page->height, page->layout,
-                                                     &page->metadata));
-}
-
-static bool encode_pages(encoding *state)
-{
-    job *task = state->task;
-    page_reader *pages = &state->pages;
-    if (!check(task, bq_encoder_begin(task->encoder, write_bytes, task->output))) {
-        return false;
-    }
-    for (uint64_t number = 1;; number++) {
-        const page_result result = page_reader_next(pages, &task->why);
-        if (result == PAGE_NONE_LEFT) {
-            return check(task, bq_encoder_finish(task->encoder));
-        }
-        if (result == PAGE_FAILED || !begin_page(state) || !encode_rows(state)) {
-            const failure cause = task->why;
-            return number > 1 && image_failed_in_page(pages->reader) && !task->output_at_fault &&
-                   FAIL(&task->why, "page %" PRIu64 ": %s", number, cause.text);
-        }
-    }
-}
-
-static reading_options reading_of(const encode_settings *settings)
-{
-    return (reading_options){settings->common.limits, VIEW_STORED_NUMBERS, !settings->strip,
-                             settings->accept_damaged};
-}
-
-static bool verify_output(job *task)
-{
-    const encode_settings *settings = task->settings;
-    const int descriptor = output_descriptor(task->output);
-    if (!job_wrote(task, !output_failed(task->output, &task->why)) || !job_need_decoder(task)) {
-        return false;
-    }
-    input_file *coded = input_open_descriptor(descriptor, &task->why);
-    const reading_options reading = reading_of(settings);
-    const bool same = coded != NULL && compare_with_original(task->decoder, coded, task->input, &reading,
-                                                             settings->binarize, &task->why);
-    input_close(coded);
-    return same;
+            check_encoder(task, bq_encoder_set(task->encoder, BQ_OPTION_METHOD, settings->method)));
 }
 
 static bool encode_file(job *task)
 {
-    const encode_settings *settings = task->settings;
-    const bool verify = settings->verify;
-    const reading_options reading = reading_of(settings);
-    encoding state = {.task = task};
-    const bool done = (!verify || input_make_seekable(task->input, &task->why)) &&
-                      page_reader_open(&state.pages, task->input, &reading, settings->binarize, &task->why) &&
-                      job_open_output(task, "bq", (output_options){.sync = verify, .seekable = verify}) &&
-                      need_encoder(task) && encode_pages(&state);
-    if (done) {
-        snprintf(task->dropped, sizeof task->dropped, "%s", image_dropped_metadata(state.pages.reader));
-        describe_loss(task->encoder, &settings->loss, task->remark, sizeof task->remark);
-    }
-    if (done && image_is_lossy(state.pages.reader) && state.pages.page.layout != BQ_LAYOUT_BITS) {
-        report_warning(
-            "%s: the result will be larger than the JPEG, since it keeps the decoded pixels exactly",
-            input_name(task->file->input->path));
-    }
-    if (done && image_repairs(state.pages.reader)[0] != '\0') {
-        report_warning("%s: damaged, and kept as repaired: %s", input_name(task->file->input->path),
-                       image_repairs(state.pages.reader));
-    }
-    page_reader_close(&state.pages);
-    free_bundler(&state.metadata);
-    return done && (!verify || verify_output(task));
+    const bool is_exact =
+        ((const encode_settings *)task->settings)->exact || is_pdf(task->input, task->file->input->path);
+    return need_encoder(task) && (is_exact ? encode_exactly : encode_image)(task);
 }
 
-/* scan.001 and scan.002 keep their numbers: only an image's extension gives way. */
-static size_t stem_length(const char *name)
+static size_t whole_name(const listed_file *file)
 {
-    return has_image_extension(name) ? (size_t)(extension_of(name) - name) : strlen(name);
+    return strlen(base_name(file->path));
+}
+
+/* scan.001 and scan.002 keep their numbers: only an image's extension gives way, and not that of a PDF which
+ * is named like an image. */
+static size_t stem_length(const listed_file *file)
+{
+    const char *const name = base_name(file->path);
+    return has_image_extension(name) && !listed_file_is(file, is_pdf) ? (size_t)(extension_of(name) - name)
+                                                                      : strlen(name);
 }
 
 static exit_status choose_method(const command *self, encode_settings *settings)
@@ -212,11 +80,17 @@ static void warn_of_idle_group(const encode_settings *settings)
 static exit_status run(const command *self, int argc, char **argv)
 {
     static const batch_task TASK = {
-        {image_is_stray, stem_length}, "encoding", "encoded", "images", encode_file};
+        {image_is_stray, stem_length, NULL}, "encoding", "encoded", "images", encode_file};
+    static const batch_task EXACT_TASK = {
+        {NULL, whole_name, NULL}, "encoding", "encoded", "files", encode_file};
     encode_settings settings = {.common = DEFAULT_CODING_SETTINGS, .group = 1};
     const operands inputs = parse_arguments(self, argc, argv, &settings);
     if ((settings.tile_size & (settings.tile_size - 1)) != 0) {
         return usage_error(self, "--tile-size takes a power of two");
+    }
+    if (settings.exact && option_against_exact(&settings) != NULL) {
+        return usage_error(self, "--exact keeps every byte, which rules out %s",
+                           option_against_exact(&settings));
     }
     exit_status status = choose_method(self, &settings);
     status = status == EXIT_DONE ? settle_loss(self, &settings.loss, settings.verify) : status;
@@ -225,7 +99,7 @@ static exit_status run(const command *self, int argc, char **argv)
         return status;
     }
     warn_of_idle_group(&settings);
-    return run_batch(&TASK, &settings.common, inputs);
+    return run_batch(settings.exact ? &EXACT_TASK : &TASK, &settings.common, inputs);
 }
 
 #define FIELD(name) offsetof(encode_settings, name)
@@ -245,6 +119,8 @@ static const option OPTIONS[] = {
      1, BQ_MAX_GROUP},
     {0, "no-shapes", OPTION_FLAG, FIELD(no_shapes), NULL,
      "do not look for letters and other marks that\nrepeat: faster on print, but larger", 0, 0},
+    {0, "exact", OPTION_FLAG, FIELD(exact), NULL,
+     "keep the file itself, of any kind, byte for byte;\nimplied for a PDF", 0, 0},
     {0, "binarize", OPTION_FLAG, FIELD(binarize), NULL, "turn grey and colour into black and white", 0, 0},
     {0, "verify", OPTION_FLAG, FIELD(verify), NULL,
      "decode, compare with the input and sync to the\ndisk before keeping a file", 0, 0},
@@ -258,20 +134,24 @@ static const option OPTIONS[] = {
      "a power of two from 64 to 4096: small tiles crop\nfaster, large ones compress better", 64, 4096},
     LOSS_OPTIONS(encode_settings),
     CODING_LIMIT_OPTIONS,
+    FILE_SIZE_OPTION,
     END_OF_OPTIONS,
 };
 
 const command ENCODE_COMMAND = {
     .name = "encode",
-    .summary = "compress images into .bq files",
+    .summary = "compress images and PDFs into .bq files",
     .usage = "[OPTIONS] IN... [-o OUT]",
     .description = "Compresses PNG, TIFF, PNM, PAM, BMP, GIF and JPEG images without loss. All pages,\n"
                    "their stored numbers and their metadata are kept; of a JPEG, the decoded pixels.\n"
                    "page.png becomes page.bq, and stays.\n"
+                   "A PDF, or with --exact any file, is kept byte for byte: book.pdf becomes book.pdf.bq.\n"
                    "- is standard input or output.\n",
     .examples = "  bitquilt encode page.png                      writes page.bq\n"
                 "  bitquilt encode --verify -r scans -o archive  mirrors a tree\n"
                 "  bitquilt encode --group 16 book.tif           pages learn from each other\n"
+                "  bitquilt encode book.pdf                      writes book.pdf.bq\n"
+                "  bitquilt encode --exact -r scans -o archive   every file, byte for byte\n"
                 "  bitquilt encode -1 --binarize photo.jpg\n"
                 "  cat page.pbm | bitquilt encode - > page.bq\n",
     .options = OPTIONS,

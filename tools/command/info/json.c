@@ -143,19 +143,46 @@ static void print_page(const page_survey *page, const file_survey *survey)
     printf("}");
 }
 
+static void print_original(const exact_summary *summary)
+{
+    printf("{\"origin\": ");
+    print_json_string(stdout, origin_name(summary->origin));
+    printf(", \"bytes\": %" PRIu64 ", \"sha256_start\": \"%s\", \"modified\": ", summary->size,
+           describe_hash(summary).text);
+    if (summary->status.has_time) {
+        printf("%" PRId64, (int64_t)summary->status.modified.tv_sec);
+    } else {
+        printf("null");
+    }
+    printf(", \"recoded_bytes\": %" PRIu64 ", \"kept_bytes\": ", summary->bytes[FATE_RECODED]);
+    for (size_t fate = FATE_RECODED + 1; fate <= FATES; fate++) {
+        printf("%s\"%s\": %" PRIu64, fate > FATE_RECODED + 1 ? ", " : "{", FATE_STYLES[fate].key,
+               bytes_of_fate(summary, fate));
+    }
+    printf("}, \"note\": ");
+    print_json_string(stdout, summary->note[0] != '\0' ? summary->note : NULL);
+    printf("}");
+}
+
 static void print_image(const char *name, const file_survey *survey)
 {
     printf("{\"file\": ");
     print_json_string(stdout, name);
     printf(", \"type\": \"image\", \"format_version\": %" PRIu32 ", \"bytes\": %" PRIu64
            ", \"page_count\": %" PRIu64 ", \"pages\": [",
-           survey->pages[0].header.format_version, survey->size, survey->page_count);
+           format_version_of(survey), survey->size, survey->page_count);
     for (size_t i = 0; i < survey->count; i++) {
         printf("%s", i > 0 ? ", " : "");
         print_page(&survey->pages[i], survey);
     }
     printf("]");
     print_damage(survey);
+    printf(", \"exact\": ");
+    if (survey->exact.is_exact) {
+        print_original(&survey->exact.summary);
+    } else {
+        printf("null");
+    }
     printf("}\n");
 }
 

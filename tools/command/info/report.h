@@ -2,6 +2,8 @@
 #ifndef BITQUILT_TOOLS_REPORT_H
 #define BITQUILT_TOOLS_REPORT_H
 
+#include <stdio.h>
+
 #include "tools/command/info/survey.h"
 #include "tools/imageio/tones.h"
 
@@ -26,6 +28,25 @@ static inline const char *shipped_name(uint32_t id)
     return NULL;
 }
 
+/* Only version 2 can do without pages. */
+static inline uint32_t format_version_of(const file_survey *survey)
+{
+    return survey->count > 0 ? survey->pages[0].header.format_version : 2;
+}
+
+typedef struct hash_text {
+    char text[2 * HASH_BYTES + 1];
+} hash_text;
+
+static inline hash_text describe_hash(const exact_summary *summary)
+{
+    hash_text hash;
+    for (size_t i = 0; i < HASH_BYTES; i++) {
+        snprintf(hash.text + 2 * i, 3, "%02x", summary->hash[i]);
+    }
+    return hash;
+}
+
 /* NULL for no unit. */
 static inline const char *unit_name(bq_unit unit)
 {
@@ -38,7 +59,8 @@ static inline const char *unit_name(bq_unit unit)
 /* NULL for none, or for one of a later release. */
 static inline const char *origin_name(bq_origin origin)
 {
-    static const char *const NAMES[BQ_ORIGIN_LIMIT] = {NULL, "PNM", "PNG", "TIFF", "JPEG", "BMP", "GIF"};
+    static const char *const NAMES[BQ_ORIGIN_LIMIT] = {NULL,   "PNM", "PNG", "TIFF",
+                                                       "JPEG", "BMP", "GIF", "PDF"};
     return NAMES[origin];
 }
 

@@ -16,12 +16,6 @@ typedef struct surveyor {
     failure *why;
 } surveyor;
 
-/* Returns the array with room for one more than `count`, or NULL. */
-static void *grow(void *array, size_t count, size_t size, failure *why)
-{
-    return (count & (count - 1)) == 0 ? reallocate(array, 2 * count + 1, size, why) : array;
-}
-
 static bool note_damage(void *user, const bq_damage *damage)
 {
     surveyor *state = user;
@@ -169,7 +163,8 @@ bool survey_file(bq_decoder *decoder, input_file *input, uint64_t wanted, file_s
     survey->size = input_size(input);
     /* A file may have been cut after its lossy image. */
     bq_decoder_set(decoder, BQ_OPTION_PASSES, 0);
-    bool done = coded_reader_open(&state.reader, decoder, input, handler, why) && list_pages(&state, wanted);
+    bool done = read_exact_file(decoder, input, true, &survey->exact, why) &&
+                coded_reader_open(&state.reader, decoder, input, handler, why) && list_pages(&state, wanted);
     state.is_decoding = true;
     done = done && coded_reader_open(&state.reader, decoder, input, handler, why) && decode_pages(&state);
     bq_decoder_set(decoder, BQ_OPTION_PASSES, 0);

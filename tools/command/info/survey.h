@@ -4,7 +4,7 @@
 
 #include "tools/command/info/item_text.h"
 #include "tools/command/info/map.h"
-#include "tools/command/shared/coding/coded_reader.h"
+#include "tools/command/shared/coding/original.h"
 
 typedef struct page_survey {
     uint64_t number;
@@ -31,6 +31,7 @@ typedef struct found_damage {
 /* Starts zeroed. */
 typedef struct file_survey {
     uint64_t size;
+    exact_file exact;
     uint64_t page_count; /* of the file */
     page_survey *pages;  /* the sound ones of those asked for */
     size_t count;

@@ -168,6 +168,35 @@ static void print_page(const page_survey *page, const file_survey *survey)
     print_marks(page);
 }
 
+static void print_original(const exact_summary *summary, uint64_t coded_size)
+{
+    const char *const origin = origin_name(summary->origin);
+    printf("exact: the original%s%s has %" PRIu64 " bytes", origin != NULL ? " " : "",
+           origin != NULL ? origin : "", summary->size);
+    if (summary->size > 0) {
+        printf(", and this file %.1f%% of that", 100 * (double)coded_size / (double)summary->size);
+    }
+    printf("\n  SHA-256      %s...\n", describe_hash(summary).text);
+    struct tm date;
+    char when[64];
+    if (summary->status.has_time && gmtime_r(&summary->status.modified.tv_sec, &date) != NULL &&
+        strftime(when, sizeof when, "%Y-%m-%d %H:%M:%S", &date) > 0) {
+        printf("  modified     %s UTC\n", when);
+    }
+    for (size_t fate = 0; fate <= FATES; fate++) {
+        if (fate == FATE_RECODED || bytes_of_fate(summary, fate) > 0) {
+            printf("  %12" PRIu64 " bytes %5.1f%%  %s%s\n", bytes_of_fate(summary, fate),
+                   percentage_of_fate(summary, fate),
+                   fate == FATE_RECODED ? "" : "kept: ", FATE_STYLES[fate].label);
+        }
+    }
+    if (summary->note[0] != '\0') {
+        printf("  no image is recoded: ");
+        print_name(summary->note);
+        printf("\n");
+    }
+}
+
 static void print_image(const char *name, const file_survey *survey)
 {
     double pixels = 0;
@@ -176,12 +205,14 @@ static void print_image(const char *name, const file_survey *survey)
     }
     print_name(name);
     printf(": bitquilt image, format %" PRIu32 ", %" PRIu64 " page%s, %" PRIu64 " bytes",
-           survey->pages[0].header.format_version, survey->page_count, plural(survey->page_count),
-           survey->size);
-    if (survey->count == survey->page_count) {
+           format_version_of(survey), survey->page_count, plural(survey->page_count), survey->size);
+    if (survey->count == survey->page_count && survey->count > 0 && !survey->exact.is_exact) {
         printf(", %.4f bits a pixel", 8 * (double)survey->size / pixels);
     }
     printf("\n");
+    if (survey->exact.is_exact) {
+        print_original(&survey->exact.summary, survey->size);
+    }
     for (size_t i = 0; i < survey->count; i++) {
         print_page(&survey->pages[i], survey);
     }

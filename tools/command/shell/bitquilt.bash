@@ -24,7 +24,7 @@ _bitquilt() {
     else
         case $previous in
         --method) choices=$("$program" encode --method '?' 2>&1 | sed -n 's/,//g; s/.*which has //p') ;;
-        --format) choices='original png tif pbm pgm ppm pam pnm' ;;
+        --format) choices='original png tif pdf pbm pgm ppm pam pnm' ;;
         -D | --dict) choices=$("$program" info --dicts 2>/dev/null | sed '1d; s/ .*//') ;;
         esac
     fi

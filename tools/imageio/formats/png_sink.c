@@ -189,6 +189,7 @@ static void close_png(image_writer *writer)
 }
 
 const image_format PNG_SINK = {.name = "png",
+                               .origin = BQ_ORIGIN_PNG,
                                .holds_metadata = true,
                                .order = HIGH_BYTE_FIRST,
                                .state_size = sizeof(png_state),

@@ -4,13 +4,6 @@
 
 #include "tools/imageio/formats/sink.h"
 
-static bool fit_pbm(bq_metadata *metadata)
-{
-    const bool fits = colours_are_white_and_black(metadata);
-    clear_colours(metadata);
-    return fits;
-}
-
 static bool fit_channels(bq_metadata *metadata, uint32_t channels)
 {
     return convert_colours(metadata, channels,
@@ -117,12 +110,12 @@ static bool write_row(image_writer *writer, const uint8_t *row, failure *why)
 
 #define NETPBM_SINK(extension, fit, tones)                                                                   \
     {                                                                                                        \
-        .name = (extension), .holds_pages = true, .order = HIGH_BYTE_FIRST, .fit_colours = (fit),            \
-        .fit_tones = (tones), .begin_page = begin_page, .write_row = write_row,                              \
+        .name = (extension), .origin = BQ_ORIGIN_PNM, .holds_pages = true, .order = HIGH_BYTE_FIRST,         \
+        .fit_colours = (fit), .fit_tones = (tones), .begin_page = begin_page, .write_row = write_row,        \
         .write_packed_rows = write_rows                                                                      \
     }
 
-const image_format PBM_SINK = NETPBM_SINK("pbm", fit_pbm, fit_grey_tones);
+const image_format PBM_SINK = NETPBM_SINK("pbm", fit_white_and_black, fit_grey_tones);
 const image_format PGM_SINK = NETPBM_SINK("pgm", fit_pgm, fit_grey_tones);
 const image_format PPM_SINK = NETPBM_SINK("ppm", fit_ppm, fit_colour_tones);
 const image_format PAM_SINK = NETPBM_SINK("pam", fit_pam, keep_tones);

@@ -7,6 +7,7 @@
 
 struct image_format {
     const char *name;
+    bq_origin origin;
     bool seeks;
     bool holds_pages;
     /* The resolution, the orientation and the ICC profile. Such a format also writes the items that it can,
@@ -71,12 +72,16 @@ extern const image_format PGM_SINK;
 extern const image_format PPM_SINK;
 extern const image_format PAM_SINK;
 extern const image_format PNM_SINK;
+extern const image_format PDF_SINK;
 
 /* A kind of NULL is passed over. */
 void note_unwritten(image_writer *writer, const char *kind);
 
 /* For a grey or colour page that the format cannot hold. It gives false. */
 bool refuse_tones(const image_writer *writer, failure *why);
+
+/* A fit_colours() for formats that have no other colours. */
+bool fit_white_and_black(bq_metadata *metadata);
 
 /* A fit_colours() for formats whose samples have 8 or 16 bits. */
 bool fit_whole_bytes(bq_metadata *metadata);

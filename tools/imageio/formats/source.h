@@ -46,6 +46,7 @@ extern const source_format TIFF_SOURCE;
 extern const source_format JPEG_SOURCE;
 extern const source_format BMP_SOURCE;
 extern const source_format GIF_SOURCE;
+extern const source_format PDF_SOURCE;
 
 bool check_page_count(uint64_t count, uint64_t limit, failure *why);
 

@@ -5,12 +5,11 @@
 
 #include "bitquilt.h"
 #include "tools/imageio/metadata/items.h"
+#include "tools/imageio/streams/bytes.h"
 
 typedef struct bundle {
-    uint8_t *plain;
-    size_t plain_size;
-    uint8_t *packed; /* NULL if that is no smaller */
-    size_t packed_size;
+    byte_buffer plain;
+    byte_buffer packed; /* empty if that is no smaller */
 } bundle;
 
 /* The bundles of a file's latest page. Starts zeroed. */

@@ -24,6 +24,7 @@ struct input_file {
     bool seekable;
     int error; /* errno of the first failed read */
     uint32_t mode;
+    file_status status;
     uint64_t size;
     const uint8_t *window; /* the buffer, or all of the memory */
     uint64_t window_position;
@@ -65,6 +66,7 @@ input_file *input_open_descriptor(int descriptor, failure *why)
         input->seekable = true;
         input->size = (uint64_t)status.st_size;
         input->mode = (status.st_mode & 0666) | 0600;
+        input->status = (file_status){true, (status.st_mode & S_IXUSR) != 0, time_of_change(&status)};
     }
     return input;
 }
@@ -259,6 +261,20 @@ uint64_t input_size(const input_file *input)
 uint32_t input_mode(const input_file *input)
 {
     return input->mode;
+}
+
+file_status input_status(const input_file *input)
+{
+    return input->status;
+}
+
+bool input_has_changed(const input_file *input)
+{
+    struct stat status;
+    return input->status.has_time && fstat(input->descriptor, &status) == 0 &&
+           ((uint64_t)status.st_size != input->size ||
+            time_of_change(&status).tv_sec != input->status.modified.tv_sec ||
+            time_of_change(&status).tv_nsec != input->status.modified.tv_nsec);
 }
 
 bool input_failed(const input_file *input)

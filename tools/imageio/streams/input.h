@@ -5,6 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <time.h>
 
 #include "tools/imageio/streams/failure.h"
 
@@ -49,6 +50,18 @@ uint64_t input_size(const input_file *input);
 
 /* The permissions for a file made from this one, so that a private scan stays private. */
 uint32_t input_mode(const input_file *input);
+
+/* What an exact copy takes over. All zeros for a pipe. */
+typedef struct file_status {
+    bool has_time;
+    bool is_executable;
+    struct timespec modified;
+} file_status;
+
+file_status input_status(const input_file *input);
+
+/* Whether the file has another size or time than when it was opened. */
+bool input_has_changed(const input_file *input);
 
 /* Why a read came up short: the system's error, or else that the file is truncated. */
 void input_describe_shortfall(const input_file *input, failure *why);

@@ -26,6 +26,11 @@ void *reallocate(void *memory, size_t count, size_t size, failure *why)
     return checked(fits ? realloc(memory, count * size != 0 ? count * size : 1) : NULL, count, size, why);
 }
 
+void *grow(void *array, size_t count, size_t size, failure *why)
+{
+    return (count & (count - 1)) == 0 ? reallocate(array, 2 * count + 1, size, why) : array;
+}
+
 char *copy_text(const char *text, failure *why)
 {
     return checked(strdup(text), strlen(text) + 1, 1, why);

@@ -112,7 +112,7 @@ static bool open_temporary(output_file *output, failure *why)
     return output->temporary != NULL || FAIL_ERRNO(why, "cannot create");
 }
 
-output_file *output_open(const char *path, const output_options *options, failure *why)
+static output_file *create(const char *path, const output_options *options, failure *why)
 {
     if (strlen(path) >= PATH_MAX) {
         describe_failure(why, "%s", strerror(ENAMETOOLONG));
@@ -127,7 +127,25 @@ output_file *output_open(const char *path, const output_options *options, failur
     output->descriptor = -1;
     output->stream = -1;
     memcpy(output->path, path, strlen(path) + 1);
-    if (!(output_is_stream(path) ? open_stream(output, why) : open_temporary(output, why))) {
+    return output;
+}
+
+output_file *output_open(const char *path, const output_options *options, failure *why)
+{
+    output_file *output = create(path, options, why);
+    if (output != NULL &&
+        !(output_is_stream(path) ? open_stream(output, why) : open_temporary(output, why))) {
+        output_discard(output);
+        return NULL;
+    }
+    return output;
+}
+
+output_file *output_open_scratch(failure *why)
+{
+    output_file *output = create("", &(output_options){.seekable = true}, why);
+    if (output != NULL && (output->descriptor = open_scratch_file()) < 0) {
+        describe_errno(why, "cannot create a scratch file");
         output_discard(output);
         return NULL;
     }
@@ -169,6 +187,13 @@ int output_descriptor(output_file *output)
 {
     flush(output);
     return output->descriptor;
+}
+
+bool output_set_time(output_file *output, struct timespec modified, failure *why)
+{
+    const struct timespec times[2] = {{.tv_nsec = UTIME_OMIT}, modified};
+    return output->temporary == NULL || futimens(output_descriptor(output), times) == 0 ||
+           FAIL_ERRNO(why, "cannot set its modification time");
 }
 
 bool output_failed(const output_file *output, failure *why)

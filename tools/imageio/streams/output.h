@@ -7,6 +7,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <time.h>
 
 #include "tools/imageio/streams/failure.h"
 
@@ -26,11 +27,17 @@ bool output_check(const char *path, const output_options *options, failure *why)
 /* NULL on failure. Every output ends in output_commit() or output_discard(). */
 output_file *output_open(const char *path, const output_options *options, failure *why);
 
+/* A nameless one that can be read back, and that ends in output_discard(). NULL on failure. */
+output_file *output_open_scratch(failure *why);
+
 /* After one failure, later writes and output_commit() fail too. */
 bool output_write(output_file *output, const void *data, size_t size);
 
 /* Flushes, and gives the descriptor of a seekable output. */
 int output_descriptor(output_file *output);
+
+/* After the last write: sets a file's modification time. A stream has none. */
+bool output_set_time(output_file *output, struct timespec modified, failure *why);
 
 /* Whether a write has failed; if so, sets the cause. */
 bool output_failed(const output_file *output, failure *why);

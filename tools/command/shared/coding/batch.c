@@ -33,6 +33,7 @@ typedef struct batch {
     plan work;
     stream_claims claims;
     bool is_single; /* one file was asked for, so its own line is the summary */
+    atomic_bool has_exact;
     atomic_size_t next;
     atomic_size_t succeeded;
     atomic_uint_fast64_t bytes_read;
@@ -113,12 +114,16 @@ static void free_claims(stream_claims *claims)
 static bool open_output(job *task, const char *extension, const output_options *options)
 {
     const bool named = task->work->output_is_named;
-    if (snprintf(task->output_path, sizeof task->output_path, "%s%s%s", task->file->output, named ? "" : ".",
-                 named ? "" : extension) >= (int)sizeof task->output_path) {
+    const bool is_whole = named || extension == NULL;
+    if (snprintf(task->output_path, sizeof task->output_path, "%s%s%s", task->file->output,
+                 is_whole ? "" : ".", is_whole ? "" : extension) >= (int)sizeof task->output_path) {
         return FAIL(&task->why, "%s", strerror(ENAMETOOLONG));
     }
     if (plan_reads(task->work, task->output_path)) {
         return FAIL(&task->why, SAME_FILE_COMPLAINT);
+    }
+    if (!is_whole && plan_reserves(task->work, task->output_path)) {
+        return FAIL(&task->why, "is the name of an exact file's original too; give one of them its own -o");
     }
     char folder[PATH_MAX];
     copy_folder_of(task->output_path, folder);
@@ -135,7 +140,7 @@ static bool open_output(job *task, const char *extension, const output_options *
 bool job_open_output(job *task, const char *extension, output_options options)
 {
     options.force = ((const coding_settings *)task->settings)->force;
-    options.mode = input_mode(task->input);
+    options.mode = task->mode;
     return job_wrote(task, open_output(task, extension, &options));
 }
 
@@ -199,11 +204,15 @@ static void run_job(batch *all, job *task, const planned_file *file)
 {
     task->file = file;
     task->output = NULL;
-    task->output_at_fault = false;
+    task->output_at_fault = task->is_exact = false;
     task->dropped[0] = task->remark[0] = '\0';
     task->progress = task->losses = 0;
     task->input = input_open(file->input->path, &task->why);
+    task->mode = task->input != NULL ? input_mode(task->input) : 0;
     bool done = task->input != NULL && all->task->run(task);
+    if (task->is_exact) {
+        all->has_exact = true;
+    }
     uint64_t written = 0;
     if (done && task->output != NULL) {
         written = output_size(task->output);
@@ -305,7 +314,9 @@ exit_status run_batch(const batch_task *task, coding_settings *settings, operand
     }
     if (done) {
         run_all(&all);
-        const size_t failures = all.work.failures + all.work.count - all.succeeded;
+        size_t failures = all.work.failures + all.work.count - all.succeeded;
+        failures +=
+            all.has_exact && settings->output != NULL ? mirror_folders(&all.work, settings->output) : 0;
         if (!all.is_single) {
             report_summary(&all, failures);
         }

@@ -16,6 +16,8 @@ typedef struct job {
 
     input_file *input;
     output_file *output; /* committed by the batch if the job succeeds */
+    uint32_t mode;       /* for the output; it starts as the input's */
+    bool is_exact;       /* the output keeps or is an original, so a tree of such keeps its folders too */
     failure why;
     bool output_at_fault; /* `why` concerns the output and not the input */
     char dropped[256];    /* metadata that the output lacks, or "" */
@@ -43,7 +45,7 @@ exit_status settle_output(const command *self, coding_settings *settings, operan
 
 exit_status run_batch(const batch_task *task, coding_settings *settings, operands inputs);
 
-/* Opens task->output. The extension, without a dot, is used unless the user named the file. */
+/* Opens task->output. The extension, without a dot, is used unless it is NULL or the user named the file. */
 bool job_open_output(job *task, const char *extension, output_options options);
 
 /* Makes task->decoder if there is none yet. */

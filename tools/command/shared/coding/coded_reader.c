@@ -197,10 +197,20 @@ bool has_foreign_attachments(const bq_page *page)
     return found;
 }
 
+bool may_be_exact(input_file *input)
+{
+    const uint8_t *start = NULL;
+    const size_t size = input_peek(input, BQ_START_BYTES, &start);
+    return bq_starts_with_parcel(start, size);
+}
+
 bool coded_is_stray(input_file *input, const char *path)
 {
     /* macOS leaves ._page.bq beside page.bq, so a hidden file has to prove itself. */
     if (strcasecmp(extension_of(path), ".bq") == 0 && base_name(path)[0] != '.') {
+        return false;
+    }
+    if (may_be_exact(input)) {
         return false;
     }
     bq_decoder *decoder = bq_decoder_create();

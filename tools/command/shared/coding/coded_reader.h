@@ -60,6 +60,9 @@ bool read_page_items(const bq_page *page, item_list *items, failure *why);
 
 bool has_foreign_attachments(const bq_page *page);
 
+/* From the input's next bytes, which it does not take. */
+bool may_be_exact(input_file *input);
+
 /* Whether a file found in a folder is no .bq file and was never meant as one. */
 bool coded_is_stray(input_file *input, const char *path);
 

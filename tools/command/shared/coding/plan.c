@@ -1,8 +1,10 @@
 /* Works out, before anything is written, which files a batch takes and where each result goes. */
 #include "tools/command/shared/coding/plan.h"
 
+#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "tools/command/shared/files/rehearsal.h"
 #include "tools/imageio/streams/memory.h"
@@ -31,14 +33,35 @@ bool plan_reads(const plan *work, const char *path)
            bsearch(&identity, work->inputs, work->input_count, sizeof identity, compare_identities) != NULL;
 }
 
-/* A file that cannot be opened is no stray: its turn will report why. */
-static bool is_stray(const plan_rules *rules, const listed_file *file)
+static int compare_texts(const void *left, const void *right)
+{
+    return strcmp(*(const char *const *)left, *(const char *const *)right);
+}
+
+bool plan_reserves(const plan *work, const char *path)
+{
+    return work->whole_name_count > 0 &&
+           bsearch(&path, work->whole_names, work->whole_name_count, sizeof path, compare_texts) != NULL;
+}
+
+/* False for a file that cannot be opened: its turn will report why. */
+static bool opened_file_is(const listed_file *file, bool (*is_so)(input_file *input, const char *path))
 {
     failure ignored;
-    input_file *input = file->named ? NULL : input_open(file->path, &ignored);
-    const bool stray = input != NULL && rules->is_stray(input, file->path);
+    input_file *input = input_open(file->path, &ignored);
+    const bool is = input != NULL && is_so(input, file->path);
     input_close(input);
-    return stray;
+    return is;
+}
+
+bool listed_file_is(const listed_file *file, bool (*is_so)(input_file *input, const char *path))
+{
+    return file->size > 0 && opened_file_is(file, is_so);
+}
+
+static bool is_stray(const plan_rules *rules, const listed_file *file)
+{
+    return !file->named && rules->is_stray != NULL && opened_file_is(file, rules->is_stray);
 }
 
 static char *name_output(const plan *work, const plan_rules *rules, const char *output,
@@ -50,7 +73,7 @@ static char *name_output(const plan *work, const plan_rules *rules, const char *
     char *path = output != NULL ? join_path(output, file->relative, why) : copy_text(file->path, why);
     if (path != NULL) {
         const char *name = base_name(path);
-        path[(size_t)(name - path) + rules->stem_length(name)] = '\0';
+        path[(size_t)(name - path) + rules->stem_length(file)] = '\0';
     }
     return path;
 }
@@ -127,6 +150,22 @@ static void drop_clashes(plan *work)
     work->count = kept;
 }
 
+/* a.bq must not take a.png from an exact a.png.bq. */
+static bool reserve_whole_names(plan *work, const plan_rules *rules, failure *why)
+{
+    work->whole_names = allocate(work->count, sizeof *work->whole_names, why);
+    if (work->whole_names == NULL) {
+        return false;
+    }
+    for (const planned_file *file = work->files; file < work->files + work->count; file++) {
+        if (extension_of(file->output)[0] != '\0' && listed_file_is(file->input, rules->takes_no_extension)) {
+            work->whole_names[work->whole_name_count++] = file->output;
+        }
+    }
+    qsort(work->whole_names, work->whole_name_count, sizeof *work->whole_names, compare_texts);
+    return true;
+}
+
 static bool take_listed_files(plan *work, const plan_rules *rules, const coding_settings *settings,
                               failure *why)
 {
@@ -192,10 +231,33 @@ bool make_plan(plan *work, const plan_rules *rules, const coding_settings *setti
             return false;
         }
         drop_clashes(work);
+        if (rules->takes_no_extension != NULL && !reserve_whole_names(work, rules, &why)) {
+            report_error("%s", why.text);
+            return false;
+        }
     }
     qsort(work->files, work->count, sizeof *work->files, compare_sizes);
     qsort(work->inputs, work->input_count, sizeof *work->inputs, compare_identities);
     return make_output_folder(work, settings->output);
+}
+
+size_t mirror_folders(const plan *work, const char *output)
+{
+    size_t failures = 0;
+    for (size_t i = 0; i < work->listed.folder_count; i++) {
+        const listed_folder *const folder = &work->listed.folders[i];
+        const struct timespec times[2] = {{.tv_nsec = UTIME_OMIT}, folder->modified};
+        failure why;
+        char *const path = join_path(output, folder->relative, &why);
+        if (path == NULL || !make_folders(path, &why) ||
+            !(utimensat(AT_FDCWD, path, times, 0) == 0 ||
+              FAIL_ERRNO(&why, "cannot set its modification time"))) {
+            report_error("%s: %s", path != NULL ? path : output, why.text);
+            failures++;
+        }
+        free(path);
+    }
+    return failures;
 }
 
 void free_plan(plan *work)
@@ -205,5 +267,6 @@ void free_plan(plan *work)
     }
     free(work->files);
     free(work->inputs);
+    free(work->whole_names);
     free_file_list(&work->listed);
 }

@@ -7,10 +7,12 @@
 #include "tools/command/shared/files/walk.h"
 
 typedef struct plan_rules {
-    /* Whether a file found in a folder is none of this command's business. */
+    /* Whether a file found in a folder is none of this command's business; NULL if all are. */
     bool (*is_stray)(input_file *input, const char *path);
     /* How much of an input's name its output keeps; NULL for a command that writes nothing. */
-    size_t (*stem_length)(const char *name);
+    size_t (*stem_length)(const listed_file *file);
+    /* Optional: whether the output's name is that much and no more. */
+    bool (*takes_no_extension)(input_file *input, const char *path);
 } plan_rules;
 
 typedef struct planned_file {
@@ -30,6 +32,8 @@ typedef struct plan {
     file_list listed;
     file_identity *inputs; /* sorted */
     size_t input_count;
+    const char **whole_names; /* of the outputs that take no extension; sorted */
+    size_t whole_name_count;
 } plan;
 
 /* Whether -o names the one output itself, and not a folder. */
@@ -40,6 +44,16 @@ bool make_plan(plan *work, const plan_rules *rules, const coding_settings *setti
 
 /* Whether the path leads to one of the inputs or to the dictionary, by any name. */
 bool plan_reads(const plan *work, const char *path);
+
+/* Whether the path is that of an output which takes no extension. */
+bool plan_reserves(const plan *work, const char *path);
+
+/* Asks of a regular file with some content. Any other is not opened, as a pipe gives its bytes only once. */
+bool listed_file_is(const listed_file *file, bool (*is_so)(input_file *input, const char *path));
+
+/* Gives the output the folders that the inputs have, empty ones too, with their times. Reports its failures,
+ * and returns how many there were. */
+size_t mirror_folders(const plan *work, const char *output);
 
 void free_plan(plan *work);
 

@@ -11,6 +11,7 @@
 typedef struct coding_settings {
     image_limits limits;
     uint64_t max_dictionary_size;
+    uint64_t max_file_size; /* of an exact file's original */
     uint64_t threads;
     const char *dictionary_name;
     const char *output;
@@ -24,7 +25,8 @@ typedef struct coding_settings {
 
 /* clang-format off */
 #define DEFAULT_CODING_SETTINGS \
-    {.limits = DEFAULT_IMAGE_LIMITS, .max_dictionary_size = BQ_DEFAULT_MAX_DICTIONARY_SIZE}
+    {.limits = DEFAULT_IMAGE_LIMITS, .max_dictionary_size = BQ_DEFAULT_MAX_DICTIONARY_SIZE, \
+     .max_file_size = UINT64_C(64) << 30}
 
 #define DICTIONARY_OPTION(help) \
     {'D', "dict", OPTION_TEXT, offsetof(coding_settings, dictionary_name), "DICT", help, 0, 0}
@@ -35,6 +37,9 @@ typedef struct coding_settings {
      "a file, or a folder for several inputs", 0, 0}, \
     {'c', "stdout", OPTION_FLAG, offsetof(coding_settings, to_standard_output), NULL, "the same as -o -", 0, 0}, \
     FORCE_OPTION(coding_settings, force)
+#define FILE_SIZE_OPTION \
+    {0, "max-file-size", OPTION_SIZE, offsetof(coding_settings, max_file_size), "SIZE", \
+     "refuse an exact file whose original is larger\n(default 64G)", 1, INT64_MAX}
 #define CODING_LIMIT_OPTIONS \
     LIMIT_OPTIONS(coding_settings), \
     {0, "max-dict-size", OPTION_SIZE, offsetof(coding_settings, max_dictionary_size), "SIZE", \

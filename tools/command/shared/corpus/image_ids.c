@@ -1,10 +1,9 @@
 /* What tells a corpus's images apart, and which shard each belongs to. */
 #include "tools/command/shared/corpus/image_ids.h"
 
-#include <nettle/sha2.h>
-#include <nettle/version.h>
+#include "tools/imageio/streams/hash.h"
 
-enum { PIECE_SIZE = 64 << 10, SAMPLE_SIZE = 16 << 10 };
+enum { SAMPLE_SIZE = 16 << 10 };
 
 _Static_assert(sizeof(bql_image_id) == SHA256_DIGEST_SIZE, "an ID is a whole digest");
 
@@ -15,14 +14,10 @@ static void hash_number(struct sha256_ctx *hash, uint64_t number)
     }
 }
 
-static bql_image_id finish_hash(struct sha256_ctx *hash)
+static bql_image_id finish_id(struct sha256_ctx *hash)
 {
     bql_image_id id;
-#if NETTLE_VERSION_MAJOR >= 4
-    sha256_digest(hash, id.bytes);
-#else
-    sha256_digest(hash, sizeof id.bytes, id.bytes);
-#endif
+    finish_hash(hash, id.bytes);
     return id;
 }
 
@@ -33,14 +28,7 @@ static bool return_to_start(input_file *input, failure *why)
 
 bool identify_file(input_file *input, bql_image_id *id, failure *why)
 {
-    struct sha256_ctx hash;
-    sha256_init(&hash);
-    uint8_t piece[PIECE_SIZE];
-    for (size_t size = PIECE_SIZE; size == PIECE_SIZE;) {
-        size = input_read(input, piece, sizeof piece);
-        sha256_update(&hash, size, piece);
-    }
-    *id = finish_hash(&hash);
+    hash_input(input, id->bytes);
     return return_to_start(input, why);
 }
 
@@ -56,7 +44,7 @@ bool find_shard(input_file *input, uint64_t shards, uint64_t *shard, failure *wh
     hash_number(&hash, size);
     uint8_t sample[SAMPLE_SIZE];
     sha256_update(&hash, input_read(input, sample, sizeof sample), sample);
-    const bql_image_id digest = finish_hash(&hash);
+    const bql_image_id digest = finish_id(&hash);
     uint64_t number = 0;
     for (size_t i = 0; i < sizeof number; i++) {
         number = number << 8 | digest.bytes[i];
@@ -71,5 +59,5 @@ bql_image_id identify_page(const bql_image_id *file, uint64_t page)
     sha256_init(&hash);
     sha256_update(&hash, sizeof file->bytes, file->bytes);
     hash_number(&hash, page);
-    return finish_hash(&hash);
+    return finish_id(&hash);
 }

@@ -26,7 +26,8 @@ static uint64_t borrow_for_page(allowance *memory, const image_page *page, const
 
 bool read_pages(input_file *input, const char *name, const page_reading *reading, failure *why)
 {
-    image_reader *const reader = image_open(input, &(reading_options){.limits = *reading->limits}, why);
+    image_reader *const reader =
+        image_open(input, &(reading_options){.limits = *reading->limits, .seeks_pdf = true}, why);
     const image_page *page = NULL;
     page_result next = reader != NULL ? image_next_page(reader, &page, why) : PAGE_FAILED;
     for (uint64_t number = 1; next == PAGE_READY; number++) {

@@ -9,6 +9,7 @@
 
 #include "tools/command/shared/cli/messages.h"
 #include "tools/command/shared/files/identity.h"
+#include "tools/imageio/streams/descriptors.h"
 #include "tools/imageio/streams/memory.h"
 #include "tools/imageio/streams/paths.h"
 #include "tools/imageio/streams/temporary.h"
@@ -69,6 +70,24 @@ static void add_file(file_list *list, const char *path, size_t relative_start, u
     } else {
         list->files[list->count++] = file;
     }
+}
+
+static void add_folder(const walk *state, const char *path)
+{
+    file_list *const list = state->list;
+    struct stat status;
+    if (list->take != NULL || strlen(path) <= state->root_length || stat(path, &status) != 0) {
+        return;
+    }
+    failure why;
+    listed_folder *const folders = grow(list->folders, list->folder_count, sizeof *folders, &why);
+    list->folders = folders != NULL ? folders : list->folders;
+    char *const relative = folders != NULL ? copy_text(path + state->root_length, &why) : NULL;
+    if (relative == NULL) {
+        report_failure(list, path, &why);
+        return;
+    }
+    folders[list->folder_count++] = (listed_folder){relative, time_of_change(&status)};
 }
 
 static bool contains(const char *outer, const char *inner)
@@ -190,6 +209,7 @@ static void walk_folder(walk *state, const char *folder)
         free(entries[i]);
     }
     free(entries);
+    add_folder(state, folder);
 }
 
 void list_files(file_list *list, const char *path, hidden_files hidden)
@@ -219,6 +239,10 @@ void free_file_list(file_list *list)
     for (size_t i = 0; i < list->count; i++) {
         free(list->files[i].path);
     }
+    for (size_t i = 0; i < list->folder_count; i++) {
+        free(list->folders[i].relative);
+    }
     free(list->files);
+    free(list->folders);
     *list = (file_list){0};
 }

@@ -5,6 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <time.h>
 
 typedef struct listed_file {
     char *path;
@@ -13,11 +14,18 @@ typedef struct listed_file {
     bool named;           /* given by the user, not found in a folder */
 } listed_file;
 
+typedef struct listed_folder {
+    char *relative; /* to the folder that was walked */
+    struct timespec modified;
+} listed_folder;
+
 /* Starts zeroed. */
 typedef struct file_list {
     listed_file *files;
     size_t count;
     size_t capacity;
+    listed_folder *folders; /* each after those inside it; none if `take` is set */
+    size_t folder_count;
     size_t failures; /* paths and folders that could not be read; each has been reported */
     /* If set, gets each file in turn, valid only during the call, and `files` stays empty. */
     void (*take)(void *user, const listed_file *file);

@@ -4,7 +4,7 @@
 #define BITQUILT_TOOLS_TIFF_SURVEY_H
 
 #include "tools/imageio/formats/tiff/directory.h"
-#include "tools/imageio/formats/tiff/places.h"
+#include "tools/imageio/streams/places.h"
 
 /* Gives, tidied, the bytes of the header, the directories and their values, and the first byte of each run
  * of strips or tiles. The caller frees them, whatever the result. */

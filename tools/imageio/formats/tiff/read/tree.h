@@ -3,7 +3,7 @@
 #define BITQUILT_TOOLS_TIFF_TREE_H
 
 #include "tools/imageio/formats/tiff/directory.h"
-#include "tools/imageio/formats/tiff/places.h"
+#include "tools/imageio/streams/places.h"
 
 typedef struct tiff_tree {
     number_list offsets;

@@ -4,9 +4,9 @@
 #include <unistd.h>
 
 #include "tools/imageio/formats/tiff/claims.h"
-#include "tools/imageio/formats/tiff/places.h"
 #include "tools/imageio/formats/tiff/write/fields.h"
 #include "tools/imageio/streams/memory.h"
+#include "tools/imageio/streams/places.h"
 
 /* G4 can triple the size of a halftone, and a classic TIFF ends at 4 GiB. */
 #define LARGEST_CLASSIC_PAGE (UINT64_C(1) << 30)
@@ -228,6 +228,7 @@ static bool start_over(image_writer *writer, failure *why)
 }
 
 const image_format TIFF_SINK = {.name = "tif",
+                                .origin = BQ_ORIGIN_TIFF,
                                 .seeks = true,
                                 .holds_pages = true,
                                 .holds_metadata = true,

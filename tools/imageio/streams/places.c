@@ -1,5 +1,5 @@
 /* Lists and sets of places in a file. */
-#include "tools/imageio/formats/tiff/places.h"
+#include "tools/imageio/streams/places.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 /* Lists and sets of places in a file. Each starts zeroed, and free() releases its one pointer. */
-#ifndef BITQUILT_TOOLS_TIFF_PLACES_H
-#define BITQUILT_TOOLS_TIFF_PLACES_H
+#ifndef BITQUILT_TOOLS_PLACES_H
+#define BITQUILT_TOOLS_PLACES_H
 
 #include <stddef.h>
 #include <stdint.h>
