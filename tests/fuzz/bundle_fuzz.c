@@ -7,13 +7,6 @@
 #include "tools/imageio/metadata/bundles.h"
 #include "tools/imageio/metadata/meaning.h"
 
-static void require(bool condition)
-{
-    if (!condition) {
-        abort();
-    }
-}
-
 static void bundle_again(const item_list *items)
 {
     failure why;

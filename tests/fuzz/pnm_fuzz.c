@@ -19,13 +19,6 @@ enum { ITEMS_MARK = '+', ITEM_HEAD_SIZE = 7 };
 /* A few bytes of runs can rightly stand for a huge page. */
 static const image_limits LIMITS = {1 << 12, 1 << 12, 1 << 16, BQ_DEFAULT_MAX_PAGES};
 
-static void require(bool condition)
-{
-    if (!condition) {
-        abort();
-    }
-}
-
 static uint32_t load_big_endian(const uint8_t *bytes)
 {
     return (uint32_t)bytes[0] << 24 | (uint32_t)bytes[1] << 16 | (uint32_t)bytes[2] << 8 | bytes[3];

@@ -16,13 +16,6 @@ typedef struct copy_job {
     uint64_t digest;      /* of the pages' sizes, layouts and rows */
 } copy_job;
 
-static void require(bool condition)
-{
-    if (!condition) {
-        abort();
-    }
-}
-
 static void digest(copy_job *job, uint64_t number)
 {
     job->digest = (job->digest ^ number) * UINT64_C(0x100000001B3);

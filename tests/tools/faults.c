@@ -84,4 +84,12 @@ bq_status __wrap_bq_encoder_pull_rows(bq_encoder *encoder, bq_rows_function fill
                ? __real_bq_encoder_pull_rows(encoder, fill_wrongly, &(row_source){fill, user})
                : __real_bq_encoder_pull_rows(encoder, fill, user);
 }
+
+bq_status __real_bq_encoder_write_rows(bq_encoder *encoder, const bq_image *rows);
+
+bq_status __wrap_bq_encoder_write_rows(bq_encoder *encoder, const bq_image *rows)
+{
+    rows->pixels[0] ^= getenv("FLIP_PIXEL") != NULL;
+    return __real_bq_encoder_write_rows(encoder, rows);
+}
 /* NOLINTEND(bugprone-reserved-identifier,bugprone-macro-parentheses) */

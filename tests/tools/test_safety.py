@@ -9,6 +9,7 @@ import zlib
 from pathlib import Path
 
 from harness import BITQUILT, FAULTY, HANG_SECONDS, CommandTest, attempt, files_under, read, synthetic, tool, write
+from pdf_files import book, picture
 from reference import with_png_chunk
 
 PICTURE = synthetic()
@@ -151,6 +152,15 @@ class InjectedFaults(CommandTest):
             if result.returncode != 0:
                 self.assertRegex(result.stderr, b"bitquilt: .*out of memory")
         self.fail("the allocations never end")
+
+    def test_every_allocation_of_an_exact_file_may_fail(self) -> None:
+        write("book.pdf", book([picture(width=40, height=30)]))
+        write("packed.pdf", tool("qpdf", "--object-streams=generate", "book.pdf", "-"))
+        write("plain.tif", tool("pnmtotiff", "-packbits", "-rowsperstrip=20", stdin=PICTURE))
+        self.check_each_allocation("encode", "-1", "-T1", "--exact", "plain.tif", "-o", "a.tif.bq")
+        self.check_each_allocation("encode", "-1", "-T1", "packed.pdf", "-o", "a.pdf.bq")
+        self.check_each_allocation("decode", "-T1", "a.tif.bq")
+        self.check_each_allocation("decode", "-T1", "a.pdf.bq", "--page=1", "-o", "page.pdf")
 
     def test_every_allocation_may_fail(self) -> None:
         grey = tool("pgmramp", "-lr", 40, 30)

@@ -162,12 +162,12 @@ bool finish_restoring(restorer *state, failure *why)
     if (!state->has_head) {
         return refuse_steps(why);
     }
+    if (ftruncate(state->descriptor, (off_t)summary->size) != 0) {
+        return fail_to_write(state, why);
+    }
     /* A few bytes could otherwise have all the zeros up to the limit hashed. */
     if (summary->size / (MOST_IMPLIED_ZEROS + 1) > state->bytes_written) {
         return FAIL(why, MISMATCH);
-    }
-    if (ftruncate(state->descriptor, (off_t)summary->size) != 0) {
-        return fail_to_write(state, why);
     }
     input_file *const written = input_open_descriptor(state->descriptor, why);
     if (written == NULL) {

@@ -105,8 +105,8 @@ temporary_file *temporary_create(const char *folder, uint32_t mode, int *descrip
     sigset_t previous;
     pthread_sigmask(SIG_BLOCK, &fatal_signals, &previous);
     temporary_file *file = NULL;
-    errno = EMFILE;
-    for (size_t i = 0; i < SLOT_COUNT; i++) {
+    size_t i = 0;
+    for (; i < SLOT_COUNT; i++) {
         int expected = SLOT_FREE;
         if (atomic_compare_exchange_strong(&slots[i].state, &expected, SLOT_CREATING)) {
             *descriptor = create_in_slot(&slots[i], folder, mode);
@@ -116,6 +116,10 @@ temporary_file *temporary_create(const char *folder, uint32_t mode, int *descrip
         }
     }
     pthread_sigmask(SIG_SETMASK, &previous, NULL);
+    /* Only then: left over, it would make any later failure look like a shortage. */
+    if (i == SLOT_COUNT) {
+        errno = EMFILE;
+    }
     return file;
 }
 
