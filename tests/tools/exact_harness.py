@@ -17,7 +17,7 @@ class ExactTest(CommandTest):
     def recoded(self, original: bytes, pages: bytes, *options: Argument) -> Any:
         """Also checks that no image is kept as bytes, and that the pages are that PBM file."""
         report = self.kept(original, *options)
-        self.assertEqual([fate for fate, size in report["exact"]["kept_bytes"].items() if size and fate != "other"], [])
+        self.assertEqual([fate for fate, size in report["exact"]["kept_bytes"].items() if size and fate not in ("other", "repeated")], [])
         self.assertGreater(report["page_count"], 0)
         self.assertEqual(self.decoded(self.coded), pages)
         return report

@@ -14,8 +14,9 @@ PICTURES = [picture(seed=seed) for seed in (1, 2, 3)]
 ALL_PAGES = b"".join(image.pbm for image in PICTURES)
 
 
-def states_under(folder: str) -> Dict[str, Tuple[int, bool]]:
-    return {str(path.relative_to(folder)): (path.stat().st_mtime_ns, os.access(path, os.X_OK)) for path in Path(folder).rglob("*")}
+def states_under(folder: str) -> Dict[str, Tuple[int, int]]:
+    paths = [Path(folder), *Path(folder).rglob("*")]
+    return {str(path.relative_to(folder)): (path.stat().st_mtime_ns, path.stat().st_mode) for path in paths}
 
 
 class Names(ExactTest):
@@ -37,7 +38,8 @@ class Names(ExactTest):
         for name, content in contents.items():
             write(Path("tree", name), content)
         os.makedirs("tree/empty/emptier")
-        os.chmod("tree/a", 0o755)
+        os.chmod("tree/a", 0o700)
+        os.chmod("tree/sub", 0o700)
         for index, path in enumerate(Path("tree").rglob("*")):
             os.utime(path, ns=(0, (index - 2) * 123456789123456789 // 9))
         self.messages("encode", "--exact", "-r", "tree", "-o", "archive")
@@ -46,6 +48,18 @@ class Names(ExactTest):
         self.messages("decode", "-r", "archive", "-o", "restored")
         self.assertEqual(files_under("restored"), contents)
         self.assertEqual(states_under("restored"), states_under("tree"))
+
+    def test_an_output_inside_the_tree_is_not_taken_again(self) -> None:
+        write("tree/a", b"text")
+        for _ in range(2):
+            self.messages("encode", "--exact", "-rf", "tree", "-o", "tree/archive")
+        self.assertEqual(set(files_under("tree")), {"a", "archive/a.bq"})
+
+    def test_the_name_is_enough_to_look_for_a_pdf(self) -> None:
+        write("late.pdf", bytes(5000) + book(PICTURES))
+        write("page.pdf", b"<html>Not found</html>")
+        self.assertIn("page.pdf: no image is recoded", self.messages("encode", "late.pdf", "page.pdf"))
+        self.assertEqual(self.info("late.pdf.bq")["page_count"], 3)
 
     def test_an_ordinary_file_does_not_take_the_name_of_an_original(self) -> None:
         write("in/a.png.bq", self.encoded(b"the original", "--exact"))
@@ -66,6 +80,8 @@ class Formats(ExactTest):
         self.assertEqual(self.decoded(read("book.bq")), ALL_PAGES)
         self.assertEqual(self.output("decode", "-c", "--page=2", "--crop=203x9+0+5", "book.bq"), PICTURES[1].band(5, 9).pbm)
         self.recoded(self.decoded(read("book.bq"), "original", "--page=3"), PICTURES[2].pbm)
+        self.assertIn("only the PDF's bi-level images", self.messages("decode", "--strip", "book.bq", "-o", "stripped.pdf"))
+        self.refused("decode", "book.bq", "-o", "b.jpg", says="name the format")
         self.refused("decode", "book.bq", "--page=1", "-o", "b.dat", says="name the format")
         self.refused("decode", "-", "-o", "b.dat", stdin=self.encoded(ALL_PAGES), says="extension must be", status=2)
 
@@ -75,6 +91,9 @@ class Formats(ExactTest):
         tool("tiffcp", "0.tif", "1.tif", "2.tif", "mixed.tif")
         self.assertEqual(self.kept(read("mixed.tif"))["page_count"], 2)
         self.assertEqual(self.decoded(self.coded), ALL_PAGES)
+        at = self.coded.rindex(b"\xe0\xb9\x04") + 20
+        damaged = self.coded[:at] + bytes([self.coded[at] ^ 1]) + self.coded[at + 1 :]
+        self.assertIn("only the recoded images count as pages", self.messages("decode", "--page=1", "-", stdin=damaged))
         self.kept(tool("pnmtopng", stdin=PICTURES[0].pbm))
         self.assertEqual(self.decoded(self.coded, "pbm", "--crop=203x9"), PICTURES[0].band(0, 9).pbm)
         self.refused("decode", "--format=png", "-", stdin=self.encoded(b"text", "--exact"), says="gives no image")
@@ -133,6 +152,7 @@ class Damage(ExactTest):
     def test_the_pages_outlive_the_start(self) -> None:
         coded = bytearray(self.encoded(book(PICTURES)))
         coded[20] ^= 1
+        self.refused("decode", "--salvage", "-", "-o", "book.pdf", stdin=bytes(coded), says="start is lost, and the original")
         self.assertEqual(attempt("decode", "--salvage", "--format=pbm", "-", stdin=bytes(coded)).stdout, ALL_PAGES)
 
     def test_the_hash_catches_a_wrong_pixel(self) -> None:

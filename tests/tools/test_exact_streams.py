@@ -33,10 +33,9 @@ class Libtiff(ExactTest):
                 self.recoded(self.converted(image, "-c", coding, *layout), image.pbm)
 
     def test_tiles_reach_past_the_page(self) -> None:
-        image = picture(width=250, height=126)
+        image = picture("text", 403, 300)
         for coding in ("g4", "packbits", "none"):
-            report = self.kept(self.converted(image, "-c", coding, "-t", "-w", "64", "-l", "32"))
-            self.assertEqual((report["page_count"], self.decoded(self.coded)), (1, image.pbm))
+            self.recoded(self.converted(image, "-c", coding, "-t", "-w", "64", "-l", "32"), image.pbm)
 
     def test_every_code_is_read_and_written_as_it_does(self) -> None:
         image = every_run()
@@ -75,7 +74,7 @@ class Ghostscript(ExactTest):
         for parameters, stream in zip(choices, streams):
             document.show(image, document.image(fax_entries(image, parameters), stream))
         report = self.recoded(document.finish(), image.pbm * len(choices))
-        self.assertEqual(report["exact"]["recoded_bytes"], sum(map(len, streams)))
+        self.assertEqual(report["exact"]["recoded_bytes"] + report["exact"]["kept_bytes"]["repeated"], sum(map(len, streams)))
 
     def test_ascii85_with_any_lines_and_run_lengths(self) -> None:
         image = picture("mask", 400, 200)

@@ -1,5 +1,6 @@
 """Finding the images of a PDF, learning from them, and writing PDFs."""
 
+import lzma
 import random
 import re
 import zlib
@@ -85,6 +86,13 @@ class Structure(ExactTest):
         document.page(100, 100, b"".join(b"/M%d Do " % number for number in numbers), {f"M{number}": number for number in numbers})
         report = self.kept(document.finish())
         self.assertEqual((report["page_count"], report["exact"]["recoded_bytes"]), (1, 15 * sum(len(mask.rows) for mask in masks)))
+
+    def test_repeated_images_are_stored_once_where_that_matters(self) -> None:
+        pictures = [picture("text", 800, 600, seed) for seed in range(6)]
+        for order, pages in (([0, 1, 0, 0, 1, 2, 0], 3), ([0, 1, 2, 0, 3, 4, 5], 7)):
+            pdf = book([pictures[index] for index in order])
+            self.assertEqual(self.recoded(pdf, b"".join(pictures[index].pbm for index in order))["page_count"], pages)
+            self.assertLess(len(self.encoded(pdf)), len(lzma.compress(pdf)))
 
     def test_what_is_not_recoded_is_named(self) -> None:
         document = Document()
@@ -196,6 +204,9 @@ class Writing(ExactTest):
             image = synthetic("photo", 200 + 37 * seed, 150 + 11 * seed, seed)
             with self.subTest(dpi=dpi):
                 pdf = self.written(tool("pnmtotiff", "-g4", "-xresolution", dpi, "-yresolution", dpi, stdin=image))
+                self.assertEqual(renderings(pdf, dpi), [image, image])
+                metric = round(dpi / 0.0254)
+                pdf = self.written(tool("pnmtopng", f"-size={metric} {metric} 1", stdin=image))
                 self.assertEqual(renderings(pdf, dpi), [image, image])
 
     def test_pages_have_their_own_sizes(self) -> None:

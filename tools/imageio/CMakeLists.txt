@@ -30,7 +30,7 @@ add_library(bitquilt_imageio STATIC
   binarize.c colours.c page_reader.c reader.c tones.c two_tone.c writer.c
   embedded/ascii85.c embedded/fax_codes.c embedded/fax_decode.c embedded/fax_encode.c embedded/flate.c
   embedded/inventory.c embedded/packbits.c embedded/unpack.c
-  exact/keep.c exact/parcels.c exact/recipe.c exact/restore.c exact/trace.c
+  exact/keep.c exact/parcels.c exact/recipe.c exact/repeats.c exact/restore.c exact/trace.c
   metadata/bundles.c metadata/items.c metadata/meaning.c
   formats/indices.c formats/pbm_streams.c formats/source.c
   formats/pdf/arrange.c formats/pdf/content.c formats/pdf/document.c formats/pdf/find_streams.c formats/pdf/images.c

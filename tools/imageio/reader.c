@@ -93,7 +93,7 @@ bool is_pdf(input_file *input, const char *path)
            (origin == BQ_ORIGIN_UNKNOWN && strcasecmp(extension_of(path), ".pdf") == 0);
 }
 
-static bool is_named_like_a_picture(const char *name)
+bool is_named_like_a_picture(const char *name)
 {
     size_t length = strlen(name);
     if (ends_in_one_of(name, length, COMPRESSOR_EXTENSIONS)) {

@@ -39,6 +39,9 @@ bool is_pdf(input_file *input, const char *path);
  * that a.heic, which is refused, does not claim the output of a.jpg. */
 bool has_image_extension(const char *path);
 
+/* Like one of any format, read here or not. The name has no folder. */
+bool is_named_like_a_picture(const char *name);
+
 /* Whether an input that is not recognised was never meant as an image, like a README in a folder of scans.
  * An empty page.png, or a WebP under any name, is no stray: passing over it in silence would lose a picture.
  */

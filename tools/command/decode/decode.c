@@ -33,8 +33,14 @@ static bool decode_file(job *task)
     if (file.is_exact) {
         return decode_exact(task, &file);
     }
-    return settings->needs_exact ? FAIL(&task->why, "damaged: its start is lost, and the original with it; "
-                                                    "--salvage --format tif writes the sound pages")
+    /* A new PDF must not pass for the original. */
+    const bool may_mean_original = settings->format == NULL || settings->format_is_default ||
+                                   image_format_origin(settings->format) == BQ_ORIGIN_PDF;
+    if (file.is_damaged && settings->page == 0 && may_mean_original) {
+        return FAIL(&task->why, "damaged: its start is lost, and the original with it; --salvage --format "
+                                "tif writes the sound pages");
+    }
+    return settings->needs_exact ? FAIL(&task->why, EXTENSION_COMPLAINT, settings->common.output)
                                  : decode_images(task);
 }
 

@@ -25,6 +25,12 @@ static bool wants_bytes(const job *task, const exact_file *file)
     if (settings->page != 0 || settings->crop_text != NULL || settings->binarize || settings->strip) {
         return false;
     }
+    /* book.jpg is no name for a PDF, although no JPEG can be written. */
+    if (settings->needs_exact && origin != BQ_ORIGIN_UNKNOWN &&
+        is_named_like_a_picture(base_name(task->file->output))) {
+        return is_named_like_original(task) || origin == BQ_ORIGIN_JPEG || origin == BQ_ORIGIN_BMP ||
+               origin == BQ_ORIGIN_GIF;
+    }
     if (settings->format == NULL || settings->format_is_default) {
         return true;
     }
@@ -52,16 +58,6 @@ static bool write_original(job *task, const exact_summary *summary)
     task->losses = damage.count;
     return !summary->status.has_time || damage.count > 0 ||
            job_wrote(task, output_set_time(task->output, summary->status.modified, &task->why));
-}
-
-/* Whether the original has images that a reader of its format would give, and that are no pages. */
-static bool has_other_images(const exact_file *file)
-{
-    const exact_summary *const summary = &file->summary;
-    if (summary->origin == BQ_ORIGIN_PDF) {
-        return summary->bytes[FATE_FLATE] + summary->bytes[FATE_IRREGULAR] > 0;
-    }
-    return summary->bytes[FATE_RECODED] + bytes_of_fate(summary, FATES) < summary->size;
 }
 
 /* Makes an ordinary .bq file of the original's images, in copy->output. */
@@ -111,6 +107,14 @@ static bool decode_images_of_original(job *task)
     return done;
 }
 
+static bool has_unread_images(const exact_summary *summary)
+{
+    return summary->bytes[FATE_JBIG2] + summary->bytes[FATE_JPEG] + summary->bytes[FATE_OTHER_CODING] +
+               summary->bytes[FATE_NOT_BILEVEL] + summary->bytes[FATE_DAMAGED] +
+               summary->bytes[FATE_PAST_LIMIT] >
+           0;
+}
+
 bool decode_exact(job *task, const exact_file *start)
 {
     const decode_settings *const settings = task->settings;
@@ -118,13 +122,26 @@ bool decode_exact(job *task, const exact_file *start)
         return write_original(task, &start->summary);
     }
     if (settings->needs_exact) {
-        return FAIL(&task->why, "name the format of the image with the extension of OUT, or with --format");
+        return FAIL(&task->why, "an image can be written as " IMAGE_FORMAT_NAMES
+                                "; name the format with the extension of OUT, or with --format");
     }
     exact_file file;
     if (!read_exact_file(task->decoder, task->input, true, &file, &task->why)) {
         return false;
     }
-    return !file.has_pages || (has_other_images(&file) && !settings->salvage)
-               ? decode_images_of_original(task)
-               : decode_images(task);
+    const bool needs_original = !file.has_pages || has_other_images(&file.summary);
+    const bool uses_original = !file.has_pages || (needs_original && !settings->salvage);
+    if (!(uses_original ? decode_images_of_original : decode_images)(task)) {
+        return false;
+    }
+    const char *const name = input_name(task->file->input->path);
+    if (!uses_original && (needs_original || file.is_damaged)) {
+        report_warning("%s: only the recoded images count as pages here, as info lists them", name);
+    }
+    if (file.summary.origin == BQ_ORIGIN_PDF && (settings->page == 0 || has_unread_images(&file.summary))) {
+        report_warning("%s: only the PDF's bi-level images are converted, without its text%s", name,
+                       has_unread_images(&file.summary) ? " and its other images, so page numbers may differ"
+                                                        : "");
+    }
+    return true;
 }

@@ -65,8 +65,8 @@ bool encode_exactly(job *task)
                     input_size(task->input), settings->common.max_file_size);
     }
     task->is_exact = true;
-    const keeping_options options = {settings->common.limits, settings->method != BQ_METHOD_LEVEL_1,
-                                     show_progress, task};
+    const keeping_options options = {settings->common.limits, is_pdf(task->input, task->file->input->path),
+                                     settings->method != BQ_METHOD_LEVEL_1, show_progress, task};
     exact_summary summary;
     if (!open_coded_output(task) || !begin_coded_file(task)) {
         return false;

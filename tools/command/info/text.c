@@ -190,6 +190,9 @@ static void print_original(const exact_summary *summary, uint64_t coded_size)
                    fate == FATE_RECODED ? "" : "kept: ", FATE_STYLES[fate].label);
         }
     }
+    if (has_other_images(summary)) {
+        printf("  decode converts the original, so it may count more pages than are listed here\n");
+    }
     if (summary->note[0] != '\0') {
         printf("  no image is recoded: ");
         print_name(summary->note);

@@ -38,6 +38,7 @@ typedef enum stream_fate {
     FATE_DAMAGED = 7,
     FATE_IRREGULAR = 8, /* it decodes, but is not reproduced, or only by a long list of departures */
     FATE_PAST_LIMIT = 9,
+    FATE_REPEATED = 10, /* copied from a recoded one */
     FATES
 } stream_fate;
 

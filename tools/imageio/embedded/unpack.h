@@ -27,7 +27,7 @@ bool unpack_stream(input_file *input, const embedded_stream *stream, const raste
 
 void free_unpacked_stream(unpacked_stream *unpacked);
 
-/* Fills a raster of zeros, of the stream's size, with the part that the page has. */
+/* Overwrites, in a raster of the stream's size, the bytes of the part that the page has. */
 void cut_from_page(const embedded_stream *stream, const raster *page, const raster *image);
 
 void reverse_bits(uint8_t *bytes, size_t size);

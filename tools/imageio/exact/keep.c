@@ -5,14 +5,15 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "tools/imageio/exact/repeats.h"
 #include "tools/imageio/exact/trace.h"
 #include "tools/imageio/formats/pdf/signature.h"
 #include "tools/imageio/reader.h"
 #include "tools/imageio/streams/hash.h"
 
-/* A parcel holds at most one page's recipes and one batch of bytes. zstd finds no repeat across batches, and
- * needs about eight times their size. */
-enum { MOST_PAGE_RECIPES = 16 << 20, BATCH_BYTES = 16 << 20 };
+/* A parcel holds at most one page's recipes or copies, one batch of bytes, and a few earlier copies. zstd
+ * finds no repeat across batches, and needs about eight times their size. */
+enum { MOST_PAGE_RECIPES = 16 << 20, BATCH_BYTES = 16 << 20, MOST_WAITING = 1 << 20 };
 
 _Static_assert(MOST_PAGE_RECIPES + BATCH_BYTES <= MAX_PARCEL_CONTENT / 2, "a parcel has room to spare");
 
@@ -26,7 +27,8 @@ typedef struct keeper {
     exact_summary *summary;
     failure *why;
 
-    inventory found;
+    inventory found; /* once a page is traced, a stream's size is what its recipe gives, or else 0 */
+    size_t *firsts;  /* as find_repeats() gives them; or NULL */
     tracer tracing;
     range_set covered; /* by recipes and tables */
     uint64_t bytes_done;
@@ -80,7 +82,7 @@ static bool describe_original(keeper *state)
     input_seek(input, 0);
     *summary = (exact_summary){
         .origin = image_origin(input), .size = input_size(input), .status = input_status(input)};
-    if (summary->origin == BQ_ORIGIN_UNKNOWN && may_be_pdf(input)) {
+    if (summary->origin == BQ_ORIGIN_UNKNOWN && (state->options->is_pdf || may_be_pdf(input))) {
         summary->origin = BQ_ORIGIN_PDF;
     }
     uint8_t digest[SHA256_DIGEST_SIZE];
@@ -118,7 +120,8 @@ static bool find_images(keeper *state)
         clear_inventory(found);
     }
     memcpy(summary->bytes, found->bytes, sizeof summary->bytes);
-    return true;
+    /* The pages of a TIFF are often the slices of a volume, which a program must find all of. */
+    return summary->origin != BQ_ORIGIN_PDF || find_repeats(found, &state->firsts, state->why);
 }
 
 static const byte_range *places_of(const keeper *state, size_t *count)
@@ -180,19 +183,21 @@ static bool trace_page(keeper *state, const embedded_page *page, bool *is_kept)
     }
     tracer *const tracing = &state->tracing;
     byte_buffer *const recipes = &state->scratch;
+    embedded_stream *const streams = &state->found.streams[page->first_stream];
     embedded_stream before = {0};
     uint64_t bytes[FATES] = {0};
     uint64_t total = 0;
     recipes->size = state->places.size = 0;
     state->is_damaged = false;
     for (size_t i = 0; i < page->stream_count; i++) {
-        const embedded_stream *const stream = &state->found.streams[page->first_stream + i];
+        embedded_stream *const stream = &streams[i];
         if (!trace_stream(tracing, state->input, stream, &before, &state->page, state->why)) {
             return false;
         }
-        const bool is_too_long =
-            tracing->fate == FATE_RECODED && recipes->size + tracing->recipe.size > MOST_PAGE_RECIPES;
-        const stream_fate fate = is_too_long ? FATE_PAST_LIMIT : tracing->fate;
+        if (tracing->fate == FATE_RECODED && recipes->size + tracing->recipe.size > MOST_PAGE_RECIPES) {
+            tracing->fate = FATE_PAST_LIMIT;
+        }
+        const stream_fate fate = tracing->fate;
         if (fate == FATE_RECODED) {
             before = tracing->recoded;
             put_bytes(recipes, tracing->recipe.data, tracing->recipe.size);
@@ -202,8 +207,12 @@ static bool trace_page(keeper *state, const embedded_page *page, bool *is_kept)
         state->is_damaged |= tracing->unpacked.is_damaged;
         bytes[fate] += stream->size;
         total += stream->size;
+        stream->size = fate == FATE_RECODED ? before.size : 0;
     }
     *is_kept = bytes[FATE_RECODED] > total / 2;
+    for (size_t i = 0; !*is_kept && i < page->stream_count; i++) {
+        streams[i].size = 0;
+    }
     for (size_t fate = 0; fate < FATES; fate++) {
         const size_t instead = state->is_damaged ? FATE_DAMAGED : FATE_IRREGULAR;
         state->summary->bytes[fate == FATE_RECODED && !*is_kept ? instead : fate] += bytes[fate];
@@ -211,6 +220,31 @@ static bool trace_page(keeper *state, const embedded_page *page, bool *is_kept)
     advance(state, *is_kept ? bytes[FATE_RECODED] : 0);
     return check_buffer(recipes, state->why) && check_buffer(&state->places, state->why) &&
            (!*is_kept || put_page_step(state, page, recipes));
+}
+
+/* Only what a recipe has written is copied, as the other bytes come later. */
+static bool copy_page(keeper *state, const embedded_page *page, const embedded_page *first)
+{
+    uint64_t ends[2] = {0, 0};
+    for (size_t i = 0; i < page->stream_count; i++) {
+        const embedded_stream *const from = &state->found.streams[first->first_stream + i];
+        const uint64_t to = state->found.streams[page->first_stream + i].offset;
+        if (from->size == 0) {
+            continue;
+        }
+        put_signed(&state->step, from->offset - ends[0]);
+        put_signed(&state->step, to - ends[1]);
+        put_varint(&state->step, from->size);
+        ends[0] = from->offset + from->size;
+        ends[1] = to + from->size;
+        state->summary->bytes[FATE_REPEATED] += from->size;
+        advance(state, from->size);
+        if (!add_range(&state->covered, to, from->size, state->why)) {
+            return false;
+        }
+    }
+    end_step(state, STEP_COPIES);
+    return true;
 }
 
 static bool write_page(keeper *state, const embedded_page *page)
@@ -293,10 +327,15 @@ static bool write_content(keeper *state)
     const inventory *const found = &state->found;
     for (size_t i = 0; i < found->page_count; i++) {
         const bool is_last = i + 1 == found->page_count;
+        const embedded_page *const page = &found->pages[i];
+        const embedded_page *const first = state->firsts != NULL ? &found->pages[state->firsts[i]] : page;
         bool is_kept = false;
-        if (!trace_page(state, &found->pages[i], &is_kept) || (is_last && !put_rest(state)) ||
-            ((is_kept || is_last) && !send_parcel(state)) ||
-            (is_kept && !write_page(state, &found->pages[i]))) {
+        if (!(first == page ? trace_page(state, page, &is_kept) : copy_page(state, page, first)) ||
+            (is_last && !put_rest(state))) {
+            return false;
+        }
+        const bool is_due = is_kept || is_last || state->steps.size > MOST_WAITING;
+        if ((is_due && !send_parcel(state)) || (is_kept && !write_page(state, page))) {
             return false;
         }
     }
@@ -311,6 +350,7 @@ bool keep_file(input_file *input, bq_encoder *encoder, const keeping_options *op
                       (!input_has_changed(input) || FAIL(why, "the file changed while it was being read")) &&
                       check(&state, bq_encoder_finish(encoder));
     clear_inventory(&state.found);
+    free(state.firsts);
     free_tracer(&state.tracing);
     free(state.covered.ranges);
     free_buffer(&state.page_memory);

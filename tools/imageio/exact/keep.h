@@ -7,6 +7,7 @@
 
 typedef struct keeping_options {
     image_limits limits;
+    bool is_pdf;      /* whatever it starts with */
     bool is_thorough; /* with the bytes that are no pages */
     /* Optional: is told how many of the file's bytes are done. */
     void (*advance)(void *user, uint64_t bytes);

@@ -11,7 +11,8 @@ typedef enum step_kind {
     STEP_TALLY = 2,
     STEP_PAGE = 3,
     STEP_NOTE = 4,
-    STEP_BYTES = 5
+    STEP_BYTES = 5,
+    STEP_COPIES = 7
 } step_kind;
 
 enum {

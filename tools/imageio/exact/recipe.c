@@ -4,6 +4,7 @@
 #include "tools/imageio/embedded/packbits.h"
 
 enum { STORED_TRAITS = STREAM_INVERTED | STREAM_REVERSED | STREAM_ASCII85 };
+enum { CODING_UNIT = 8, IS_OVER_LAST = 32 };
 enum { FAX_HAS_ENDS = 1, FAX_HAS_TAGS = 2, FAX_ALIGNMENT_UNIT = 4 };
 enum { TEXT_HAS_Z = 4 };
 
@@ -11,7 +12,8 @@ void put_recipe(byte_buffer *out, const stream_recipe *recipe, const embedded_st
 {
     const embedded_stream *const stream = &recipe->stream;
     put_signed(out, stream->offset - (before->offset + before->size));
-    put_varint(out, (uint32_t)stream->coding << 3 | stream->traits);
+    put_varint(out, (uint32_t)stream->coding * CODING_UNIT | stream->traits |
+                        (recipe->is_over_last ? IS_OVER_LAST : 0U));
     put_varint(out, stream->x / 8);
     put_signed(out, (uint64_t)stream->y - before->y - before->height);
     put_varint(out, stream->width);
@@ -43,11 +45,12 @@ static uint32_t get_number(byte_reader *in, uint32_t most)
     return (uint32_t)get_varint(in, most);
 }
 
-static embedded_stream get_place(byte_reader *in, const embedded_stream *before, const raster *page)
+static stream_recipe get_place(byte_reader *in, const embedded_stream *before, const raster *page)
 {
     embedded_stream stream = {.offset = before->offset + before->size + get_signed(in)};
-    const uint32_t kind = get_number(in, CODED_FAX << 3 | STORED_TRAITS);
-    stream.coding = (stream_coding)(kind >> 3);
+    const uint32_t kind = get_number(in, 2 * IS_OVER_LAST - 1);
+    const bool is_over_last = kind >= IS_OVER_LAST;
+    stream.coding = (stream_coding)(kind % IS_OVER_LAST / CODING_UNIT);
     stream.traits = kind & STORED_TRAITS;
     stream.x = 8 * get_number(in, page->width / 8);
     stream.y = capped_side(get_signed(in) + before->y + before->height);
@@ -55,15 +58,16 @@ static embedded_stream get_place(byte_reader *in, const embedded_stream *before,
     stream.height = get_number(in, stream.y < page->height ? page->height - stream.y : 0);
     stream.columns = stream.width + get_number(in, MAX_RASTER_SIDE);
     stream.rows = stream.height + get_number(in, MAX_RASTER_SIDE);
-    if (stream.width == 0 || stream.height == 0 || !fits_raster(stream.columns, stream.rows)) {
+    if (stream.width == 0 || stream.height == 0 || !fits_raster(stream.columns, stream.rows) ||
+        stream.coding > CODED_FAX || (is_over_last && !is_same_size(&stream, before))) {
         fail_reader(in);
     }
-    return stream;
+    return (stream_recipe){.stream = stream, .is_over_last = is_over_last};
 }
 
 stream_recipe get_recipe(byte_reader *in, const embedded_stream *before, const raster *page)
 {
-    stream_recipe recipe = {.stream = get_place(in, before, page)};
+    stream_recipe recipe = get_place(in, before, page);
     embedded_stream *const stream = &recipe.stream;
     if (stream->coding == CODED_FAX) {
         stream->fax.period = get_number(in, UINT32_MAX);
@@ -120,8 +124,8 @@ static bool put_fax_rows(const stream_recipe *recipe, const raster *image, choic
 bool rebuild_stream(const stream_recipe *recipe, const raster *page, rebuilder *built, failure *why)
 {
     const embedded_stream *const stream = &recipe->stream;
-    raster image;
-    if (!clear_raster(&image, stream->columns, stream->rows, &built->image, why)) {
+    raster image = {stream->columns, stream->rows, packed_row_size(stream->columns), built->image.data};
+    if (!recipe->is_over_last && !clear_raster(&image, stream->columns, stream->rows, &built->image, why)) {
         return false;
     }
     cut_from_page(stream, page, &image);

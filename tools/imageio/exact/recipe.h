@@ -10,6 +10,9 @@ typedef struct stream_recipe {
     embedded_stream stream; /* its size is that of what comes out, and is not stored */
     uint32_t coded_rows;    /* of fax; the rest are missing */
     uint32_t packing_rules;
+    /* The margin is relative to the raster before. libtiff's tools leave that in the unused part of a tile.
+     */
+    bool is_over_last;
     ascii85_rules text;
     byte_reader departures;
     byte_reader margin; /* the bits that the page lacks; empty if all are 0 */
@@ -31,10 +34,16 @@ typedef struct rebuilder {
     byte_buffer text;
 } rebuilder;
 
-/* It fails only if memory runs out. */
+/* A recipe that is over the last needs the rebuilder as that one left it. It fails only if memory runs out.
+ */
 bool rebuild_stream(const stream_recipe *recipe, const raster *page, rebuilder *built, failure *why);
 
 void free_rebuilder(rebuilder *built);
+
+static inline bool is_same_size(const embedded_stream *left, const embedded_stream *right)
+{
+    return left->columns == right->columns && left->rows == right->rows;
+}
 
 /* The margin is, of each row, the bytes from this one on. */
 static inline size_t margin_start(const embedded_stream *stream, size_t y)

@@ -58,6 +58,31 @@ static bool take_bytes(restorer *state, byte_reader content, failure *why)
     return true;
 }
 
+static bool take_copies(restorer *state, byte_reader content, failure *why)
+{
+    for (uint64_t from = 0, to = 0; state->descriptor >= 0 && content.left > 0;) {
+        from += get_signed(&content);
+        to += get_signed(&content);
+        const size_t size = (size_t)get_varint(&content, MAX_STREAM_BYTES);
+        if (content.failed || size == 0 || from > state->summary.size || size > state->summary.size - from) {
+            return refuse_steps(why);
+        }
+        /* What has not been written, after damage, reads short and stays zeros. */
+        if (zero_buffer(&state->scratch, size) == NULL) {
+            return check_buffer(&state->scratch, why);
+        }
+        if (pread(state->descriptor, state->scratch.data, size, (off_t)from) < 0) {
+            return fail_to_write(state, why);
+        }
+        if (!write_at(state, to, read_buffer(&state->scratch), why)) {
+            return false;
+        }
+        from += size;
+        to += size;
+    }
+    return true;
+}
+
 static bool take_step(restorer *state, uint64_t kind, byte_reader content, failure *why)
 {
     if (content.failed || state->has_head == (kind == STEP_HEAD)) {
@@ -80,6 +105,8 @@ static bool take_step(restorer *state, uint64_t kind, byte_reader content, failu
         return true;
     case STEP_BYTES:
         return take_bytes(state, content, why);
+    case STEP_COPIES:
+        return take_copies(state, content, why);
     default:
         return kind % 2 == 0 ||
                FAIL(why, "unknown kind of step %" PRIu64 ": the file is from a later release", kind);
@@ -134,11 +161,12 @@ static bool write_table(restorer *state, byte_reader *step, failure *why)
     if (step->failed || table.entry_size == 0) {
         return refuse_steps(why);
     }
-    state->table.size = 0;
+    state->scratch.size = 0;
     for (size_t i = 0; i < count; i++) {
-        put_table_entry(&state->table, &table, form % TABLES, places[i]);
+        put_table_entry(&state->scratch, &table, form % TABLES, places[i]);
     }
-    return check_buffer(&state->table, why) && write_at(state, table.offset, read_buffer(&state->table), why);
+    return check_buffer(&state->scratch, why) &&
+           write_at(state, table.offset, read_buffer(&state->scratch), why);
 }
 
 bool restore_page(restorer *state, uint64_t index, const raster *page, failure *why)
@@ -188,6 +216,6 @@ void free_restorer(restorer *state)
     free_buffer(&state->page_step);
     free_buffer(&state->steps);
     free_buffer(&state->places);
-    free_buffer(&state->table);
+    free_buffer(&state->scratch);
     free_rebuilder(&state->built);
 }

@@ -22,7 +22,7 @@ typedef struct restorer {
     byte_buffer page_step;
     byte_buffer steps;
     byte_buffer places;
-    byte_buffer table;
+    byte_buffer scratch;
     rebuilder built;
 } restorer;
 

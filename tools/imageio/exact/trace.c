@@ -46,23 +46,36 @@ static bool trace_by_nearest_rule(tracer *state, stream_recipe *recipe, choices 
     return fewest == 0 || trace_rows(state, recipe, state->latest_rule, made, bits, why);
 }
 
-static byte_reader find_margin(tracer *state, const embedded_stream *stream)
+/* Over zeros, or over the raster `last`. Returns how many of its bytes are not 0. */
+static size_t find_margin(tracer *state, const embedded_stream *stream, const uint8_t *last)
 {
     const raster *const image = &state->unpacked.image;
-    byte_buffer *const margin = &state->margin;
-    margin->size = 0;
+    size_t count = 0;
+    state->margin.size = 0;
     for (size_t y = 0; y < image->height; y++) {
-        const size_t start = margin_start(stream, y);
-        put_bytes(margin, raster_row(image, y) + start, image->stride - start);
-        if (y < stream->height && start < image->stride && !margin->failed) {
-            margin->data[margin->size - (image->stride - start)] &= (uint8_t)(0xFF >> stream->width % 8);
+        const size_t overwritten = y < stream->height ? packed_row_size(stream->width) : 0;
+        for (size_t x = margin_start(stream, y); x < image->stride; x++) {
+            const size_t at = y * image->stride + x;
+            const uint32_t bits = x < overwritten
+                                      ? image->bytes[at] & 0xFFU >> stream->width % 8
+                                      : (uint32_t)image->bytes[at] ^ (last != NULL ? last[at] : 0U);
+            put_byte(&state->margin, bits);
+            count += bits != 0;
         }
     }
-    size_t zeros = 0;
-    while (zeros < margin->size && margin->data[zeros] == 0) {
-        zeros++;
+    return count;
+}
+
+static void choose_margin(tracer *state, stream_recipe *recipe, bool has_last)
+{
+    const size_t over_last =
+        has_last ? find_margin(state, &recipe->stream, state->built.image.data) : SIZE_MAX;
+    size_t count = find_margin(state, &recipe->stream, NULL);
+    recipe->is_over_last = over_last < count;
+    if (recipe->is_over_last) {
+        count = find_margin(state, &recipe->stream, state->built.image.data);
     }
-    return zeros < margin->size ? read_buffer(margin) : (byte_reader){0};
+    recipe->margin = count > 0 ? read_buffer(&state->margin) : (byte_reader){0};
 }
 
 /* The zeros that pad the last byte are left out, so that every stream's EOFB is the same tail. */
@@ -79,7 +92,7 @@ static void find_tail(tracer *state, stream_recipe *recipe, uint64_t start)
     recipe->tail = read_buffer(&state->tail);
 }
 
-static bool find_recipe(tracer *state, stream_recipe *recipe, failure *why)
+static bool find_recipe(tracer *state, stream_recipe *recipe, bool has_last, failure *why)
 {
     const unpacked_stream *const unpacked = &state->unpacked;
     embedded_stream *const stream = &recipe->stream;
@@ -99,7 +112,7 @@ static bool find_recipe(tracer *state, stream_recipe *recipe, failure *why)
         encode_ascii85(unpacked->coded, recipe->text, &made, unpacked->stored, &state->built.text);
     }
     recipe->departures = read_buffer(&state->departures);
-    recipe->margin = find_margin(state, stream);
+    choose_margin(state, recipe, has_last);
     find_tail(state, recipe, bits);
     return check_buffer(&state->departures, why) && check_buffer(&state->margin, why) &&
            check_buffer(&state->tail, why);
@@ -129,6 +142,8 @@ static bool prove_recipe(tracer *state, const embedded_stream *before, const ras
 bool trace_stream(tracer *state, input_file *input, const embedded_stream *stream,
                   const embedded_stream *before, const raster *page, failure *why)
 {
+    /* The rebuilder has the raster of `before` unless a stream since then was not recoded. */
+    const bool has_last = state->fate == FATE_RECODED && is_same_size(stream, before);
     if (!unpack_stream(input, stream, page, &state->unpacked, why)) {
         return false;
     }
@@ -137,7 +152,7 @@ bool trace_stream(tracer *state, input_file *input, const embedded_stream *strea
         return true;
     }
     stream_recipe recipe = {.stream = *stream};
-    if (!find_recipe(state, &recipe, why)) {
+    if (!find_recipe(state, &recipe, has_last, why)) {
         return false;
     }
     state->recipe.size = 0;

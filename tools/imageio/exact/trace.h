@@ -7,7 +7,8 @@
 /* Starts zeroed, and keeps its memory from stream to stream. */
 typedef struct tracer {
     unpacked_stream unpacked;
-    /* The results. The last two hold only for FATE_RECODED. */
+    /* The results. The last two hold only for FATE_RECODED. A caller who drops the recipe must change the
+     * fate, or the next recipe may build on it. */
     stream_fate fate;
     embedded_stream recoded; /* with the size that the recipe gives */
     byte_buffer recipe;

@@ -107,7 +107,7 @@ input_file *input_open_memory(const uint8_t *data, size_t size, failure *why)
     if (input != NULL) {
         input->seekable = true;
         input->size = size;
-        input->window = data;
+        input->window = size > 0 ? data : input->buffer;
         input->window_size = size;
     }
     return input;

@@ -18,6 +18,7 @@ damage_text describe_damage(const bq_damage *damage)
 bool log_damage(void *log, const bq_damage *damage)
 {
     damage_log *const self = log;
+    self->passed += self->is_quiet;
     if (!self->is_quiet && ++self->count <= MOST_LISTED_DAMAGE) {
         report_error("%s: %s", self->name, describe_damage(damage).text);
     }

@@ -8,7 +8,8 @@
 typedef struct damage_log {
     const char *name; /* of the file */
     uint64_t count;
-    bool is_quiet; /* neither prints nor counts */
+    bool is_quiet; /* neither prints nor counts, but for this: */
+    uint64_t passed;
 } damage_log;
 
 /* A small file can promise millions of tiles, so only so many are named. */

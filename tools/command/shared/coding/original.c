@@ -17,6 +17,7 @@ const fate_style FATE_STYLES[FATES + 1] = {[FATE_RECODED] = {"recoded", "recoded
                                            [FATE_DAMAGED] = {"damaged", "damaged images"},
                                            [FATE_IRREGULAR] = {"irregular", "images coded by unknown rules"},
                                            [FATE_PAST_LIMIT] = {"past_limit", "images past a limit"},
+                                           [FATE_REPEATED] = {"repeated", "copies of recoded images"},
                                            [FATES] = {"other", "other data"}};
 
 uint64_t bytes_of_fate(const exact_summary *summary, size_t fate)
@@ -26,6 +27,15 @@ uint64_t bytes_of_fate(const exact_summary *summary, size_t fate)
         rest -= summary->bytes[i];
     }
     return fate < FATES ? summary->bytes[fate] : rest;
+}
+
+bool has_other_images(const exact_summary *summary)
+{
+    if (summary->origin == BQ_ORIGIN_PDF) {
+        return summary->bytes[FATE_FLATE] + summary->bytes[FATE_IRREGULAR] + summary->bytes[FATE_REPEATED] >
+               0;
+    }
+    return summary->bytes[FATE_RECODED] + bytes_of_fate(summary, FATES) < summary->size;
 }
 
 typedef struct restoring {
@@ -97,6 +107,7 @@ bool read_exact_file(bq_decoder *decoder, input_file *input, bool is_whole, exac
         result = next_page(&state, why);
     }
     file->is_exact = state.original.has_head;
+    file->is_damaged = state.damage->passed > 0;
     file->summary = state.original.summary;
     free_restorer(&state.original);
     /* Whatever else has gone wrong is met again by the caller's own reading. */

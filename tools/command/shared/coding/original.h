@@ -9,12 +9,16 @@
 typedef struct exact_file {
     bool is_exact; /* false too if its first parcel is lost */
     bool has_pages;
+    bool is_damaged; /* between the pages, as far as it was read */
     exact_summary summary;
 } exact_file;
 
 /* Goes past any damage without a word. Unless `is_whole`, the summary lacks its tally and its note. A pipe
  * that may be exact is made seekable. */
 bool read_exact_file(bq_decoder *decoder, input_file *input, bool is_whole, exact_file *file, failure *why);
+
+/* Whether the original has images that a reader of its format would give, and that are no pages. */
+bool has_other_images(const exact_summary *summary);
 
 /* Rebuilds the original from `coded` in an empty file, and checks it. With a log it goes on past damage, and
  * leaves zeros for what is lost. A failure to write counts as the output's. */

@@ -205,7 +205,11 @@ static bool make_output_folder(const plan *work, const char *output)
 
 bool make_plan(plan *work, const plan_rules *rules, const coding_settings *settings, operands inputs)
 {
-    *work = (plan){.output_is_named = names_one_output(settings, inputs)};
+    *work = (plan){.output_is_named = names_one_output(settings, inputs),
+                   .output_stands_for_input =
+                       inputs.count == 1 && settings->output != NULL && !path_exists(settings->output),
+                   /* A command that takes every file would take its earlier results too. */
+                   .listed.shunned = rules->is_stray == NULL ? settings->output : NULL};
     for (size_t i = 0; i < inputs.count; i++) {
         if (!settings->recursive && !is_standard_stream(inputs.items[i]) && is_folder(inputs.items[i])) {
             report_error("%s: is a folder; use -r to take the files in it", inputs.items[i]);
@@ -241,17 +245,30 @@ bool make_plan(plan *work, const plan_rules *rules, const coding_settings *setti
     return make_output_folder(work, settings->output);
 }
 
+/* It only ever takes permissions away, and none from the owner. */
+static bool mirror_folder(const listed_folder *folder, const char *path, failure *why)
+{
+    const struct timespec times[2] = {{.tv_nsec = UTIME_OMIT}, folder->modified};
+    const mode_t withheld = ~folder->mode & (S_IRWXG | S_IRWXO);
+    struct stat status;
+    return make_folders(path, why) &&
+           ((stat(path, &status) == 0 &&
+             ((status.st_mode & withheld) == 0 || chmod(path, status.st_mode & 07777 & ~withheld) == 0) &&
+             utimensat(AT_FDCWD, path, times, 0) == 0) ||
+            FAIL_ERRNO(why, "cannot set its permissions and modification time"));
+}
+
 size_t mirror_folders(const plan *work, const char *output)
 {
     size_t failures = 0;
     for (size_t i = 0; i < work->listed.folder_count; i++) {
         const listed_folder *const folder = &work->listed.folders[i];
-        const struct timespec times[2] = {{.tv_nsec = UTIME_OMIT}, folder->modified};
+        if (folder->relative[0] == '\0' && !work->output_stands_for_input) {
+            continue;
+        }
         failure why;
         char *const path = join_path(output, folder->relative, &why);
-        if (path == NULL || !make_folders(path, &why) ||
-            !(utimensat(AT_FDCWD, path, times, 0) == 0 ||
-              FAIL_ERRNO(&why, "cannot set its modification time"))) {
+        if (path == NULL || !mirror_folder(folder, path, &why)) {
             report_error("%s: %s", path != NULL ? path : output, why.text);
             failures++;
         }

@@ -28,6 +28,7 @@ typedef struct plan {
     size_t failures; /* each has been reported */
     size_t strays;
     bool output_is_named;
+    bool output_stands_for_input; /* it is a new folder, and there is one input */
 
     file_list listed;
     file_identity *inputs; /* sorted */
@@ -51,8 +52,8 @@ bool plan_reserves(const plan *work, const char *path);
 /* Asks of a regular file with some content. Any other is not opened, as a pipe gives its bytes only once. */
 bool listed_file_is(const listed_file *file, bool (*is_so)(input_file *input, const char *path));
 
-/* Gives the output the folders that the inputs have, empty ones too, with their times. Reports its failures,
- * and returns how many there were. */
+/* Gives the output the folders that the inputs have, empty ones too, with their times, and as private.
+ * Reports its failures, and returns how many there were. */
 size_t mirror_folders(const plan *work, const char *output);
 
 void free_plan(plan *work);

@@ -76,18 +76,20 @@ static void add_folder(const walk *state, const char *path)
 {
     file_list *const list = state->list;
     struct stat status;
-    if (list->take != NULL || strlen(path) <= state->root_length || stat(path, &status) != 0) {
+    if (list->take != NULL || stat(path, &status) != 0) {
         return;
     }
     failure why;
     listed_folder *const folders = grow(list->folders, list->folder_count, sizeof *folders, &why);
     list->folders = folders != NULL ? folders : list->folders;
-    char *const relative = folders != NULL ? copy_text(path + state->root_length, &why) : NULL;
+    char *const relative =
+        folders != NULL ? copy_text(strlen(path) > state->root_length ? path + state->root_length : "", &why)
+                        : NULL;
     if (relative == NULL) {
         report_failure(list, path, &why);
         return;
     }
-    folders[list->folder_count++] = (listed_folder){relative, time_of_change(&status)};
+    folders[list->folder_count++] = (listed_folder){relative, status.st_mode & 0777, time_of_change(&status)};
 }
 
 static bool contains(const char *outer, const char *inner)
@@ -148,6 +150,13 @@ static bool is_known_tree(const walk *state, const struct stat *status)
     return known != NULL;
 }
 
+static bool is_shunned(const file_list *list, const struct stat *folder)
+{
+    struct stat status;
+    return list->shunned != NULL && stat(list->shunned, &status) == 0 && status.st_dev == folder->st_dev &&
+           status.st_ino == folder->st_ino;
+}
+
 static void visit(walk *state, const char *path)
 {
     struct stat status;
@@ -166,6 +175,8 @@ static void visit(walk *state, const char *path)
         add_file(state->list, path, state->root_length, (uint64_t)status.st_size, false);
     } else if (!S_ISDIR(status.st_mode)) {
         report_warning("%s: skipped: not a regular file", path);
+    } else if (is_shunned(state->list, &status)) {
+        report_detail("%s: skipped: it is the output", path);
     } else if (is_link) {
         walk_tree(state, path, &status);
     } else if (is_known_tree(state, &status)) {

@@ -15,7 +15,8 @@ typedef struct listed_file {
 } listed_file;
 
 typedef struct listed_folder {
-    char *relative; /* to the folder that was walked */
+    char *relative; /* to the folder that was walked, and "" for that one */
+    uint32_t mode;
     struct timespec modified;
 } listed_folder;
 
@@ -26,7 +27,8 @@ typedef struct file_list {
     size_t capacity;
     listed_folder *folders; /* each after those inside it; none if `take` is set */
     size_t folder_count;
-    size_t failures; /* paths and folders that could not be read; each has been reported */
+    const char *shunned; /* NULL, or a folder that is not entered where it lies inside another */
+    size_t failures;     /* paths and folders that could not be read; each has been reported */
     /* If set, gets each file in turn, valid only during the call, and `files` stays empty. */
     void (*take)(void *user, const listed_file *file);
     void *user;

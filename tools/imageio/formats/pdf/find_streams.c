@@ -69,7 +69,7 @@ bool find_pdf_streams(inventory *found, failure *why)
         take_image_at(&survey, pdf->images.numbers[i]);
     }
     list_drawn_images(&survey);
-    const bool done = !pdf->parser.has_stopped;
+    const bool done = !pdf->parser.has_stopped && (pdf->slot_count > 0 || FAIL(why, "it has no PDF objects"));
     close_pdf(pdf);
     free(survey.taken.slots);
     free(survey.drawn);

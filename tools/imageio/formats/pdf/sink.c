@@ -61,7 +61,13 @@ static double points_a_pixel(const bq_metadata *metadata, bq_ratio resolution)
     }
     const double unit = metadata->resolution_unit != BQ_UNIT_UNKNOWN ? POINTS[metadata->resolution_unit]
                                                                      : (double)x.numerator / x.denominator;
-    return unit * resolution.denominator / resolution.numerator;
+    const double points = unit * resolution.denominator / resolution.numerator;
+    /* PNG counts whole pixels a metre, in which 300 dpi become 299.9994. */
+    const double dpi = 72 / points;
+    const double whole = (double)(uint32_t)(dpi < UINT16_MAX ? dpi + 0.5 : 0);
+    const bool is_rounded =
+        metadata->resolution_unit > BQ_UNIT_INCH && whole > 0 && dpi - whole < 0.0254 && whole - dpi < 0.0254;
+    return is_rounded ? 72 / whole : points;
 }
 
 /* Rounds down to what is printed. A renderer would give a page that is a hair too large another column. */
