@@ -4,7 +4,7 @@ from typing import List, Mapping
 
 from .dictionary import Dictionary
 from .fields import Fields, require
-from .frames import read_frames
+from .frames import Contents, Parcel, read_frames
 from .groups import History
 from .header import METHOD_BITS, Header, read_header
 from .page import Page, decode_page
@@ -31,25 +31,30 @@ def _continues(header: Header, before: Header) -> bool:
     )
 
 
-def read_file(data: bytes) -> List[CodedPage]:
+def read_contents(data: bytes) -> Contents:
     """Checks all framing, and leaves the tiles coded."""
     fields = Fields(data)
     require(fields.take(2) == b"\xb9\x51", "not an image")
     version = fields.number()
     require(version in (1, 2), "unknown version")
+    parcels: List[Parcel] = []
     if version == 1:
         pages = _version_1_pages(fields)
     elif fields.left() and data[3] & METHOD_BITS:
         header = read_header(fields, version)
         pages = [lone_records(fields, header, bare_checksum(header, version, 0))]
     else:
-        pages = read_frames(fields)
-    require(len(pages) > 0, "no pages")
+        pages, parcels = read_frames(fields)
+    require(len(pages) + len(parcels) > 0, "no pages or parcels")
     for number, page in enumerate(pages):
         if page.header.traits.place:
             require(number > 0 and _continues(page.header, pages[number - 1].header), "not in that group")
     fields.finish()
-    return pages
+    return Contents(pages, parcels)
+
+
+def read_file(data: bytes) -> List[CodedPage]:
+    return read_contents(data).pages
 
 
 def decode_file(data: bytes, dictionaries: Mapping[int, Dictionary]) -> List[Page]:

@@ -29,6 +29,8 @@ def crc(data: bytes, continued_from: int = 0) -> int:
 
 
 class Fields:
+    varint_bits = 32
+
     def __init__(self, data: bytes) -> None:
         self.data = data
         self.position = 0
@@ -52,11 +54,11 @@ class Fields:
 
     def varint(self) -> int:
         value = 0
-        for shift in range(0, 35, 7):
+        for shift in range(0, self.varint_bits, 7):
             byte = self.number()
             value |= (byte & 127) << shift
             if byte < 128:
-                require(value < 2**32 and (byte != 0 or shift == 0), "bad varint")
+                require(value < 2**self.varint_bits and (byte != 0 or shift == 0), "bad varint")
                 return value
         raise FormatError("bad varint")
 

@@ -1,4 +1,4 @@
-"""The frames of version 2: pages, pieces and the index."""
+"""The frames of version 2: pages, pieces, parcels and the index."""
 
 from typing import Dict, List, NamedTuple, Sequence
 
@@ -7,7 +7,18 @@ from .header import read_header
 from .records import CodedPage, framed_records
 
 _VERSION = 2
-_PAGE, _PIECE, _END = 1, 2, 3
+_PAGE, _PIECE, _END, _PARCEL = 1, 2, 3, 4
+
+
+class Parcel(NamedTuple):
+    body: bytes
+    offset: int  # Of its frame.
+    pages_before: int
+
+
+class Contents(NamedTuple):
+    pages: List[CodedPage]
+    parcels: List[Parcel]
 
 
 class _Frame(NamedTuple):
@@ -38,9 +49,10 @@ def _check_index(body: Fields, page_offsets: Sequence[int]) -> None:
         previous = number
 
 
-def read_frames(fields: Fields) -> List[CodedPage]:
+def read_frames(fields: Fields) -> Contents:
     """Up to and including the end frame."""
     pages: List[CodedPage] = []
+    parcels: List[Parcel] = []
     page_offsets: List[int] = []
     slots: Dict[int, _Frame] = {}
 
@@ -62,8 +74,11 @@ def read_frames(fields: Fields) -> List[CodedPage]:
             slot = body.number()
             require(slot < 64, "bad slot")
             slots[slot] = frame
+        elif frame.kind == _PARCEL:
+            require(len(frame.body) <= 80 << 20, "too large a parcel")
+            parcels.append(Parcel(frame.body, frame.offset, len(pages)))
         elif frame.kind == _END:
             _check_index(body, page_offsets)
-            return pages
+            return Contents(pages, parcels)
         else:
             require(frame.kind % 2 == 0, "unknown odd frame")

@@ -1,0 +1,1 @@
+"""The originals of exact files, from docs/format/exact.md."""
