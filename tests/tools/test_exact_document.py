@@ -13,10 +13,10 @@ from spec_decoder.exact.original import Original, restore
 GOLDEN = SOURCE / "tests/tools/golden/exact"
 RECODED = 0
 FEATURES = {
-    *("plain parcel", "zstd parcel", "no pages", "tally", "note"),
+    *("plain parcel", "zstd parcel", "no pages", "tally", "note", "copies"),
     *(f"{order}-endian {table}" for order in ("little", "big") for table in ("offsets", "sizes")),
     *("plain", "inverted", "reversed", "x above 0", "negative offset", "tail"),
-    *("more columns", "more rows", "margin", "margin with more rows"),
+    *("more columns", "more rows", "margin", "margin with more rows", "over the last"),
     *(f"{choice} departure" for choice in ("form", "fill", "mode", "packet", "line")),
     *("G4", "G4, ends", "literal row", "missing rows", "run of 2560 to 2623", "run of 2624 or more"),
     *(f"G3 {dimensions}-D{ends}{tags}" for dimensions in (1, 2) for ends in ("", ", ends") for tags in ("", ", tags")),

@@ -8,11 +8,11 @@ from ..dictionary import Dictionary
 from ..fields import require
 from .fields import Features, StepFields
 from .parcels import PLAIN, ZSTD, steps_of
-from .writes import Write, byte_writes, page_writes
+from .writes import Write, byte_writes, copy_writes, page_writes
 
-_HEAD, _TALLY, _PAGE, _NOTE, _BYTES = _TAGS = range(1, 6)
+_HEAD, _TALLY, _PAGE, _NOTE, _BYTES, _COPIES = _TAGS = (1, 2, 3, 4, 5, 7)
 _FIRST_FRAME = 3  # Its offset.
-_ANOTHER_CODING, _LAST_FATE = 5, 9
+_ANOTHER_CODING, _LAST_FATE = 5, 10
 
 
 class Head(NamedTuple):
@@ -63,15 +63,20 @@ def _add_tally(fields: StepFields, tally: Dict[int, int]) -> None:
         tally[fate] = tally.get(fate, 0) + fields.varint()
 
 
-def _assemble(head: Head, writes: List[Write]) -> bytes:
-    require(sum(len(write.data) for write in writes) >= head.size // 4, "too little is written")
+def _written(head: Head, writes: List[Write]) -> bytes:
     data = bytearray(head.size)
     for write in writes:
         require(0 <= write.offset and write.end() <= head.size, "a write outside the original")
         data[write.offset : write.end()] = write.data
+    return bytes(data)
+
+
+def _assemble(head: Head, writes: List[Write]) -> bytes:
+    require(sum(len(write.data) for write in writes) >= head.size // 4, "too little is written")
+    data = _written(head, writes)
     require(all(data[write.offset : write.end()] == write.data for write in writes), "writes disagree")
     require(hashlib.sha256(data).digest()[:16] == head.hash, "wrong hash")
-    return bytes(data)
+    return data
 
 
 def restore(coded: bytes, dictionaries: Mapping[int, Dictionary]) -> Original:
@@ -90,6 +95,9 @@ def restore(coded: bytes, dictionaries: Mapping[int, Dictionary]) -> Original:
             writes += page_writes(fields, pages[pages_before], met)
         elif tag == _BYTES:
             writes += byte_writes(fields)
+        elif tag == _COPIES:
+            met.add("copies")
+            writes += copy_writes(fields, _written(head, writes))
         elif tag == _TALLY:
             met.add("tally")
             _add_tally(fields, tally)

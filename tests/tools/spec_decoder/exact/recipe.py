@@ -10,12 +10,13 @@ from .fields import Choices, Features, StepFields, bits_of, bytes_of
 from .packbits import encode_packbits
 
 _PLAIN, _PACKBITS, _FAX = range(3)
-_INVERTED, _REVERSED, _ASCII85 = 1, 2, 4
+_INVERTED, _REVERSED, _ASCII85, _OVER_THE_LAST = 1, 2, 4, 32
 
 
 class Recipe(NamedTuple):
     offset: int  # From the end of the stream before.
-    kind: int
+    kind: int  # Without _OVER_THE_LAST.
+    is_over_the_last: bool
     x: int
     y: int
     width: int
@@ -38,7 +39,9 @@ def packed_size(columns: int, rows: int) -> int:
 
 
 def read_recipe(fields: StepFields, bottom_before: int) -> Recipe:
-    offset, kind = fields.signed(), fields.up_to(8 * _FAX + 7)
+    offset, kind = fields.signed(), fields.up_to(2 * _OVER_THE_LAST - 1)
+    over, kind = divmod(kind, _OVER_THE_LAST)
+    require(kind // 8 <= _FAX, "unknown coding")
     x, y = 8 * fields.varint(), bottom_before + fields.signed()
     width, height = fields.varint(), fields.varint()
     columns, rows = width + fields.varint(), height + fields.varint()
@@ -46,16 +49,21 @@ def read_recipe(fields: StepFields, bottom_before: int) -> Recipe:
     packing = fields.up_to(3) if kind // 8 == _PACKBITS else None
     text = read_text(fields) if kind & _ASCII85 else None
     departures, margin, tail = fields.section(), fields.section(), fields.bits()
-    return Recipe(offset, kind, x, y, width, height, columns, rows, fax, packing, text, departures, margin, tail)
+    return Recipe(offset, kind, over == 1, x, y, width, height, columns, rows, fax, packing, text, departures, margin, tail)
 
 
-def _raster(recipe: Recipe, page: Rows) -> List[bytes]:
+def make_raster(recipe: Recipe, page: Rows, last: List[bytes]) -> List[bytes]:
     right, bottom = recipe.x + recipe.width, recipe.y + recipe.height
     require(recipe.x < right <= len(page[0]) and 0 <= recipe.y < bottom <= len(page), "bad rectangle")
     digits = "10" if recipe.kind & _INVERTED else "01"
     drawn = ["".join(digits[pixel] for pixel in row[recipe.x : right]) for row in page[recipe.y : bottom]]
     drawn += [""] * (recipe.rows - recipe.height)
     raster = [bytes_of(row.ljust(recipe.columns, "0")) for row in drawn]
+    if recipe.is_over_the_last:
+        require([len(row) for row in last] == [len(row) for row in raster], "no such raster before")
+        for y, row in enumerate(raster):
+            touched = (recipe.width + 7) // 8 if y < recipe.height else 0
+            raster[y] = row[:touched] + last[y][touched:]
     if recipe.margin:
         margin = Fields(recipe.margin)
         for y, row in enumerate(raster):
@@ -77,14 +85,15 @@ def _features(recipe: Recipe) -> Features:
         "more rows": recipe.rows > recipe.height,
         "margin": recipe.margin,
         "margin with more rows": recipe.margin and recipe.rows > recipe.height,
+        "over the last": recipe.is_over_the_last,
         "tail": recipe.tail,
     }
     return {name for name, used in uses.items() if used}
 
 
-def follow(recipe: Recipe, page: Rows, met: Features) -> bytes:
+def follow(recipe: Recipe, raster: List[bytes], met: Features) -> bytes:
     met.update(_features(recipe))
-    raster, choices = _raster(recipe, page), Choices(recipe.departures, met)
+    choices = Choices(recipe.departures, met)
     if recipe.fax is not None:
         bits = encode_fax(raster, recipe.columns, recipe.fax, choices, met)
     elif recipe.packing is not None:

@@ -5,7 +5,7 @@ from typing import Iterator, List, NamedTuple
 from ..fields import require
 from ..page import Page
 from .fields import Features, StepFields
-from .recipe import follow, packed_size, read_recipe
+from .recipe import follow, make_raster, packed_size, read_recipe
 
 
 class Write(NamedTuple):
@@ -21,11 +21,13 @@ def _streams(recipes: StepFields, page: Page, met: Features) -> List[Write]:
     room = (1 << 20) + 4 * packed_size(*page.header.size)
     streams: List[Write] = []
     end = bottom = 0
+    raster: List[bytes] = []
     while recipes.left():
         recipe = read_recipe(recipes, bottom)
         room -= packed_size(recipe.columns, recipe.rows)
         require(room >= 0, "too large rasters")
-        streams.append(Write(end + recipe.offset, follow(recipe, page.stages[-1], met)))
+        raster = make_raster(recipe, page.stages[-1], raster)
+        streams.append(Write(end + recipe.offset, follow(recipe, raster, met)))
         end, bottom = streams[-1].end(), recipe.y + recipe.height
     require(len(streams) > 0, "no recipes")
     return streams
@@ -57,3 +59,14 @@ def byte_writes(fields: StepFields) -> Iterator[Write]:
         write = Write(end + fields.varint(), fields.section())
         end = write.end()
         yield write
+
+
+def copy_writes(fields: StepFields, so_far: bytes) -> List[Write]:
+    writes: List[Write] = []
+    source = target = 0
+    while fields.left():
+        source, target, size = source + fields.signed(), target + fields.signed(), fields.varint()
+        require(0 <= source < source + size <= len(so_far), "a copy from outside the original")
+        writes.append(Write(target, so_far[source : source + size]))
+        source, target = source + size, target + size
+    return writes

@@ -107,7 +107,7 @@ bool read_exact_file(bq_decoder *decoder, input_file *input, bool is_whole, exac
         result = next_page(&state, why);
     }
     file->is_exact = state.original.has_head;
-    file->is_damaged = state.damage->passed > 0;
+    file->is_damaged = state.damage->passed > 0 || state.has_failed;
     file->summary = state.original.summary;
     free_restorer(&state.original);
     /* Whatever else has gone wrong is met again by the caller's own reading. */
