@@ -62,7 +62,7 @@ def seconds_and_megabytes(*command: str) -> Tuple[float, float]:
 
 def print_books(bitquilt: str, pdf: Path) -> None:
     """Each page has its number in its last pixels, or it would be stored only once."""
-    page = output_of(bitquilt, "decode", "-c", "--page=1", f"coded/{pdf.name}.bq")
+    page = output_of(bitquilt, "decode", "-qc", "--page=1", f"coded/{pdf.name}.bq")
     print(f"\n| Copies of the first page of {pdf.name} | Size, MB | Encoding | Restoring |\n|---|--:|--:|--:|")
     for pages in (500, 5000):
         with subprocess.Popen(["sh", "-c", '"$0" encode -1 - | "$0" decode -qf - -o book.pdf', bitquilt], stdin=subprocess.PIPE) as writer:
