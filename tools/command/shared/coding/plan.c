@@ -260,7 +260,10 @@ static bool mirror_folder(const listed_folder *folder, const char *path, failure
 
 size_t mirror_folders(const plan *work, const char *output)
 {
-    size_t failures = 0;
+    size_t failures = work->listed.lacks_folders;
+    if (work->listed.lacks_folders) {
+        report_error("%s: out of memory: some folders do not get their times and permissions", output);
+    }
     for (size_t i = 0; i < work->listed.folder_count; i++) {
         const listed_folder *const folder = &work->listed.folders[i];
         if (folder->relative[0] == '\0' && !work->output_stands_for_input) {

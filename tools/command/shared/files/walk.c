@@ -86,7 +86,7 @@ static void add_folder(const walk *state, const char *path)
         folders != NULL ? copy_text(strlen(path) > state->root_length ? path + state->root_length : "", &why)
                         : NULL;
     if (relative == NULL) {
-        report_failure(list, path, &why);
+        list->lacks_folders = true;
         return;
     }
     folders[list->folder_count++] = (listed_folder){relative, status.st_mode & 0777, time_of_change(&status)};

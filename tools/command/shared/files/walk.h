@@ -27,6 +27,7 @@ typedef struct file_list {
     size_t capacity;
     listed_folder *folders; /* each after those inside it; none if `take` is set */
     size_t folder_count;
+    bool lacks_folders;  /* memory ran out, which matters only to a caller who wants them */
     const char *shunned; /* NULL, or a folder that is not entered where it lies inside another */
     size_t failures;     /* paths and folders that could not be read; each has been reported */
     /* If set, gets each file in turn, valid only during the call, and `files` stays empty. */
