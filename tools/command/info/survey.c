@@ -137,7 +137,8 @@ static bool decode_pages(surveyor *state)
 {
     const file_survey *survey = state->survey;
     bq_decoder *const decoder = state->reader.decoder;
-    for (page_survey *page = survey->pages; page < survey->pages + survey->count; page++) {
+    for (size_t i = 0; i < survey->count; i++) {
+        page_survey *const page = &survey->pages[i];
         uint32_t passes = page->header.passes;
         while (passes > 0 && page->header.pass_ends[passes] > survey->size) {
             passes--;
