@@ -30,7 +30,7 @@ else()
 endif()
 
 add_executable(bitquilt main.c
-  shared/coding/batch.c shared/coding/coded_reader.c shared/coding/damage.c
+  shared/coding/batch.c shared/coding/coded_reader.c shared/coding/damage.c shared/coding/folders.c
   shared/coding/encode_pages.c shared/coding/heap.c shared/coding/original.c shared/coding/plan.c
   shared/coding/settings.c
   shared/testing/measure.c shared/testing/overlap.c shared/testing/test_set.c

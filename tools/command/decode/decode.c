@@ -44,15 +44,9 @@ static bool decode_file(job *task)
                                  : decode_images(task);
 }
 
-static bool keeps_its_name(input_file *input, const char *path)
+static size_t stem_length(const char *name, input_file *input)
 {
-    (void)path;
-    return may_be_exact(input);
-}
-
-static size_t stem_length(const listed_file *file)
-{
-    const char *const name = base_name(file->path);
+    (void)input;
     return strcasecmp(extension_of(name), ".bq") == 0 ? (size_t)(extension_of(name) - name) : strlen(name);
 }
 
@@ -98,7 +92,7 @@ static exit_status settle_format(const command *self, decode_settings *settings,
 static exit_status run(const command *self, int argc, char **argv)
 {
     static const batch_task TASK = {
-        {coded_is_stray, stem_length, keeps_its_name}, "decoding", "decoded", ".bq files", decode_file};
+        {coded_is_stray, stem_length, may_be_exact}, "decoding", "decoded", ".bq files", decode_file};
     bool is_misnamed = false;
     decode_settings settings = {
         .common = DEFAULT_CODING_SETTINGS, .passes = BQ_ALL_PASSES, .is_misused = &is_misnamed};

@@ -28,18 +28,19 @@ static bool encode_file(job *task)
     return need_encoder(task) && (is_exact ? encode_exactly : encode_image)(task);
 }
 
-static size_t whole_name(const listed_file *file)
+static size_t whole_name(const char *name, input_file *input)
 {
-    return strlen(base_name(file->path));
+    (void)input;
+    return strlen(name);
 }
 
 /* scan.001 and scan.002 keep their numbers: only an image's extension gives way, and not that of a PDF which
  * is named like an image. */
-static size_t stem_length(const listed_file *file)
+static size_t stem_length(const char *name, input_file *input)
 {
-    const char *const name = base_name(file->path);
-    return has_image_extension(name) && !listed_file_is(file, is_pdf) ? (size_t)(extension_of(name) - name)
-                                                                      : strlen(name);
+    return has_image_extension(name) && !(input != NULL && is_pdf(input, name))
+               ? (size_t)(extension_of(name) - name)
+               : strlen(name);
 }
 
 static exit_status choose_method(const command *self, encode_settings *settings)

@@ -25,7 +25,7 @@ static void report_fates(const char *name, const exact_summary *summary)
         add_to_list(kept, sizeof kept, bytes_of_fate(summary, fate) > 0 ? part : "");
     }
     report_detail("%s: %s (%.1f%%) %s%s%s", name, format_size(summary->bytes[FATE_RECODED]).text,
-                  percentage_of_fate(summary, FATE_RECODED), FATE_STYLES[FATE_RECODED].label,
+                  percentage(summary->bytes[FATE_RECODED], summary->size), FATE_STYLES[FATE_RECODED].label,
                   kept[0] != '\0' ? "; kept as bytes: " : "", kept);
     if (summary->note[0] != '\0') {
         report_warning("%s: no image is recoded, and the bytes are kept as they are: %s", name,

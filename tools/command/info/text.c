@@ -174,7 +174,7 @@ static void print_original(const exact_summary *summary, uint64_t coded_size)
     printf("exact: the original%s%s has %" PRIu64 " bytes", origin != NULL ? " " : "",
            origin != NULL ? origin : "", summary->size);
     if (summary->size > 0) {
-        printf(", and this file %.1f%% of that", 100 * (double)coded_size / (double)summary->size);
+        printf(", and this file %.1f%% of that", percentage(coded_size, summary->size));
     }
     printf("\n  SHA-256      %s...\n", describe_hash(summary).text);
     struct tm date;
@@ -186,7 +186,7 @@ static void print_original(const exact_summary *summary, uint64_t coded_size)
     for (size_t fate = 0; fate <= FATES; fate++) {
         if (fate == FATE_RECODED || bytes_of_fate(summary, fate) > 0) {
             printf("  %12" PRIu64 " bytes %5.1f%%  %s%s\n", bytes_of_fate(summary, fate),
-                   percentage_of_fate(summary, fate),
+                   percentage(bytes_of_fate(summary, fate), summary->size),
                    fate == FATE_RECODED ? "" : "kept: ", FATE_STYLES[fate].label);
         }
     }

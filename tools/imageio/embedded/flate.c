@@ -6,7 +6,7 @@
 #define ZLIB_CONST
 #include <zlib.h>
 
-inflation inflate_bytes(byte_reader packed, uint64_t limit, byte_buffer *out)
+void inflate_bytes(byte_reader packed, uint64_t limit, byte_buffer *out)
 {
     enum { STEP = 1 << 14 };
     z_stream state = {.next_in = packed.next, .avail_in = (uInt)packed.left};
@@ -18,9 +18,7 @@ inflation inflate_bytes(byte_reader packed, uint64_t limit, byte_buffer *out)
         out->size -= state.avail_out;
     }
     out->failed |= status == Z_MEM_ERROR;
-    const bool is_past_limit = state.total_out > limit;
     inflateEnd(&state);
-    return is_past_limit ? INFLATION_PAST_LIMIT : status == Z_STREAM_END ? INFLATED : INFLATION_DAMAGED;
 }
 
 static int32_t paeth(int32_t left, int32_t above, int32_t corner)

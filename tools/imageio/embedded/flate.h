@@ -4,10 +4,8 @@
 
 #include "tools/imageio/embedded/raster.h"
 
-typedef enum inflation { INFLATED, INFLATION_DAMAGED, INFLATION_PAST_LIMIT } inflation;
-
 /* Adds what comes out, also before a fault, but at most a little more than `limit` bytes. */
-inflation inflate_bytes(byte_reader packed, uint64_t limit, byte_buffer *out);
+void inflate_bytes(byte_reader packed, uint64_t limit, byte_buffer *out);
 
 /* For rows that each start with the number of a PNG filter. Returns whether they filled the raster. */
 bool undo_png_filters(byte_reader rows, const raster *image);

@@ -21,4 +21,10 @@ typedef struct size_text {
 /* "512 B" or "1.50 MiB". Use as format_size(bytes).text among a call's arguments. */
 size_text format_size(uint64_t bytes);
 
+/* 0 of a whole of 0. */
+static inline double percentage(uint64_t part, uint64_t whole)
+{
+    return whole != 0 ? 100 * (double)part / (double)whole : 0;
+}
+
 #endif

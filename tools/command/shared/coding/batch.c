@@ -11,6 +11,7 @@
 
 #include "tools/command/shared/cli/numbers.h"
 #include "tools/command/shared/cli/progress.h"
+#include "tools/command/shared/coding/folders.h"
 #include "tools/command/shared/coding/heap.h"
 #include "tools/imageio/streams/memory.h"
 #include "tools/imageio/streams/paths.h"
@@ -158,11 +159,6 @@ void job_advance(job *task, uint64_t position)
         progress_advance(position - task->progress);
         task->progress = position;
     }
-}
-
-static double percentage(uint64_t part, uint64_t whole)
-{
-    return whole != 0 ? 100 * (double)part / (double)whole : 0;
 }
 
 static void report_dropped(const job *task)

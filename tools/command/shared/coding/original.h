@@ -38,9 +38,4 @@ extern const fate_style FATE_STYLES[FATES + 1];
 /* `fate` is an index into those. */
 uint64_t bytes_of_fate(const exact_summary *summary, size_t fate);
 
-static inline double percentage_of_fate(const exact_summary *summary, size_t fate)
-{
-    return summary->size != 0 ? 100 * (double)bytes_of_fate(summary, fate) / (double)summary->size : 0;
-}
-
 #endif

@@ -1,10 +1,8 @@
 /* Works out, before anything is written, which files a batch takes and where each result goes. */
 #include "tools/command/shared/coding/plan.h"
 
-#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 #include "tools/command/shared/files/rehearsal.h"
 #include "tools/imageio/streams/memory.h"
@@ -44,28 +42,17 @@ bool plan_reserves(const plan *work, const char *path)
            bsearch(&path, work->whole_names, work->whole_name_count, sizeof path, compare_texts) != NULL;
 }
 
-/* False for a file that cannot be opened: its turn will report why. */
-static bool opened_file_is(const listed_file *file, bool (*is_so)(input_file *input, const char *path))
+/* NULL if no rule has to see it, or if it cannot be opened: its turn will report why. One that the user named
+ * may be a pipe, which gives its bytes only once. */
+static input_file *open_for_rules(const plan_rules *rules, const listed_file *file)
 {
     failure ignored;
-    input_file *input = input_open(file->path, &ignored);
-    const bool is = input != NULL && is_so(input, file->path);
-    input_close(input);
-    return is;
-}
-
-bool listed_file_is(const listed_file *file, bool (*is_so)(input_file *input, const char *path))
-{
-    return file->size > 0 && opened_file_is(file, is_so);
-}
-
-static bool is_stray(const plan_rules *rules, const listed_file *file)
-{
-    return !file->named && rules->is_stray != NULL && opened_file_is(file, rules->is_stray);
+    const bool is_wanted = !file->named || (file->size > 0 && rules->stem_length != NULL);
+    return is_wanted && rules->is_stray != NULL ? input_open(file->path, &ignored) : NULL;
 }
 
 static char *name_output(const plan *work, const plan_rules *rules, const char *output,
-                         const listed_file *file, failure *why)
+                         const listed_file *file, input_file *input, failure *why)
 {
     if (work->output_is_named) {
         return copy_text(output, why);
@@ -73,7 +60,7 @@ static char *name_output(const plan *work, const plan_rules *rules, const char *
     char *path = output != NULL ? join_path(output, file->relative, why) : copy_text(file->path, why);
     if (path != NULL) {
         const char *name = base_name(path);
-        path[(size_t)(name - path) + rules->stem_length(file)] = '\0';
+        path[(size_t)(name - path) + rules->stem_length(name, input)] = '\0';
     }
     return path;
 }
@@ -151,19 +138,40 @@ static void drop_clashes(plan *work)
 }
 
 /* a.bq must not take a.png from an exact a.png.bq. */
-static bool reserve_whole_names(plan *work, const plan_rules *rules, failure *why)
+static bool reserve_whole_names(plan *work, failure *why)
 {
     work->whole_names = allocate(work->count, sizeof *work->whole_names, why);
     if (work->whole_names == NULL) {
         return false;
     }
     for (const planned_file *file = work->files; file < work->files + work->count; file++) {
-        if (extension_of(file->output)[0] != '\0' && listed_file_is(file->input, rules->takes_no_extension)) {
+        if (file->takes_no_extension) {
             work->whole_names[work->whole_name_count++] = file->output;
         }
     }
     qsort(work->whole_names, work->whole_name_count, sizeof *work->whole_names, compare_texts);
     return true;
+}
+
+/* `input` may be NULL. */
+static bool take_file(plan *work, const plan_rules *rules, const char *output, const listed_file *file,
+                      input_file *input, failure *why)
+{
+    if (!file->named && input != NULL && rules->is_stray(input, file->path)) {
+        report_detail("%s: skipped", file->path);
+        work->strays++;
+        return true;
+    }
+    protect(work, file->path);
+    planned_file *planned = &work->files[work->count++];
+    planned->input = file;
+    if (rules->stem_length == NULL) {
+        return true;
+    }
+    planned->takes_no_extension =
+        input != NULL && rules->takes_no_extension != NULL && rules->takes_no_extension(input);
+    planned->output = name_output(work, rules, output, file, input, why);
+    return planned->output != NULL;
 }
 
 static bool take_listed_files(plan *work, const plan_rules *rules, const coding_settings *settings,
@@ -177,16 +185,10 @@ static bool take_listed_files(plan *work, const plan_rules *rules, const coding_
     protect(work, settings->opened_dictionary != NULL ? settings->dictionary_name : NULL);
     for (size_t i = 0; i < work->listed.count; i++) {
         const listed_file *file = &work->listed.files[i];
-        if (is_stray(rules, file)) {
-            report_detail("%s: skipped", file->path);
-            work->strays++;
-            continue;
-        }
-        protect(work, file->path);
-        planned_file *planned = &work->files[work->count++];
-        planned->input = file;
-        if (rules->stem_length != NULL &&
-            (planned->output = name_output(work, rules, settings->output, file, why)) == NULL) {
+        input_file *const input = open_for_rules(rules, file);
+        const bool is_taken = take_file(work, rules, settings->output, file, input, why);
+        input_close(input);
+        if (!is_taken) {
             return false;
         }
     }
@@ -235,7 +237,7 @@ bool make_plan(plan *work, const plan_rules *rules, const coding_settings *setti
             return false;
         }
         drop_clashes(work);
-        if (rules->takes_no_extension != NULL && !reserve_whole_names(work, rules, &why)) {
+        if (rules->takes_no_extension != NULL && !reserve_whole_names(work, &why)) {
             report_error("%s", why.text);
             return false;
         }
@@ -243,41 +245,6 @@ bool make_plan(plan *work, const plan_rules *rules, const coding_settings *setti
     qsort(work->files, work->count, sizeof *work->files, compare_sizes);
     qsort(work->inputs, work->input_count, sizeof *work->inputs, compare_identities);
     return make_output_folder(work, settings->output);
-}
-
-/* It only ever takes permissions away, and none from the owner. */
-static bool mirror_folder(const listed_folder *folder, const char *path, failure *why)
-{
-    const struct timespec times[2] = {{.tv_nsec = UTIME_OMIT}, folder->modified};
-    const mode_t withheld = ~folder->mode & (S_IRWXG | S_IRWXO);
-    struct stat status;
-    return make_folders(path, why) &&
-           ((stat(path, &status) == 0 &&
-             ((status.st_mode & withheld) == 0 || chmod(path, status.st_mode & 07777 & ~withheld) == 0) &&
-             utimensat(AT_FDCWD, path, times, 0) == 0) ||
-            FAIL_ERRNO(why, "cannot set its permissions and modification time"));
-}
-
-size_t mirror_folders(const plan *work, const char *output)
-{
-    size_t failures = work->listed.lacks_folders;
-    if (work->listed.lacks_folders) {
-        report_error("%s: out of memory: some folders do not get their times and permissions", output);
-    }
-    for (size_t i = 0; i < work->listed.folder_count; i++) {
-        const listed_folder *const folder = &work->listed.folders[i];
-        if (folder->relative[0] == '\0' && !work->output_stands_for_input) {
-            continue;
-        }
-        failure why;
-        char *const path = join_path(output, folder->relative, &why);
-        if (path == NULL || !mirror_folder(folder, path, &why)) {
-            report_error("%s: %s", path != NULL ? path : output, why.text);
-            failures++;
-        }
-        free(path);
-    }
-    return failures;
 }
 
 void free_plan(plan *work)

@@ -7,12 +7,14 @@
 #include "tools/command/shared/files/walk.h"
 
 typedef struct plan_rules {
-    /* Whether a file found in a folder is none of this command's business; NULL if all are. */
+    /* Whether a file found in a folder is none of this command's business; NULL if all are, and then
+     * no file is opened for these rules. */
     bool (*is_stray)(input_file *input, const char *path);
-    /* How much of an input's name its output keeps; NULL for a command that writes nothing. */
-    size_t (*stem_length)(const listed_file *file);
+    /* How much of an input's name its output keeps; NULL for a command that writes nothing. `input` is NULL
+     * if the file was not opened. */
+    size_t (*stem_length)(const char *name, input_file *input);
     /* Optional: whether the output's name is that much and no more. */
-    bool (*takes_no_extension)(input_file *input, const char *path);
+    bool (*takes_no_extension)(input_file *input);
 } plan_rules;
 
 typedef struct planned_file {
@@ -20,6 +22,7 @@ typedef struct planned_file {
     char *output; /* the whole path if the user gave it, else the path without its extension; or NULL */
     size_t place; /* equal for files that would share an output */
     int error;    /* errno if the output's name could not be tried, so that it must not be written; else 0 */
+    bool takes_no_extension;
 } planned_file;
 
 typedef struct plan {
@@ -48,13 +51,6 @@ bool plan_reads(const plan *work, const char *path);
 
 /* Whether the path is that of an output which takes no extension. */
 bool plan_reserves(const plan *work, const char *path);
-
-/* Asks of a regular file with some content. Any other is not opened, as a pipe gives its bytes only once. */
-bool listed_file_is(const listed_file *file, bool (*is_so)(input_file *input, const char *path));
-
-/* Gives the output the folders that the inputs have, empty ones too, with their times, and as private.
- * Reports its failures, and returns how many there were. */
-size_t mirror_folders(const plan *work, const char *output);
 
 void free_plan(plan *work);
 
