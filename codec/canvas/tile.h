@@ -16,6 +16,9 @@ enum {
 /* Every method has these kinds of bi-level tile. Its own are any from 2 to 31; others may reuse them. */
 enum { BQ_TILE_FLAT = 0, BQ_TILE_RAW = 1, BQ_TILE_INVERTED = 0x80 };
 
+/* The levels have this kind for pages of any layout whose pixels take at most so many bytes. */
+enum { BQ_TILE_LABELS = 9, BQ_MAX_LABEL_BYTES = 8 };
+
 /* One thread's memory, reused from tile to tile. `model` and `sample` are the methods' to use. */
 typedef struct bq_workspace {
     bq_buffer canvas;
@@ -63,6 +66,8 @@ typedef struct bq_tile_settings {
     const bq_storage *palette; /* for an encoder: NULL unless the samples are indices into its palette */
     bool finds_shapes;         /* for an encoder */
     bq_history *history;       /* NULL unless the page is one of a group */
+    bool codes_labels;         /* for an encoder: the page is a label map, or a slice of a stack */
+    uint64_t bit_labels[2];    /* with that: the stored pixels that a bi-level page's 0 and 1 stand for */
 } bq_tile_settings;
 
 typedef struct bq_rectangle {

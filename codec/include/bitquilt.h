@@ -280,6 +280,7 @@ typedef struct bq_dictionary_info {
     uint32_t template_pixels;  /* size of the arithmetic coder's primed context */
     bool has_network;          /* a trained one, for level 3 */
     uint32_t shapes;           /* average pictures of the corpus's letters, for levels 2 and 3 */
+    bool has_labels;           /* it has learned from label maps or stacks */
 } bq_dictionary_info;
 
 #define BQ_DEFAULT_MAX_DICTIONARY_SIZE (UINT64_C(256) << 20)
@@ -503,7 +504,8 @@ typedef enum bq_coding {
     BQ_CODING_PATCH_16 = 3,
     BQ_CODING_ARITHMETIC = 4, /* pixel by pixel */
     BQ_CODING_FLAT_TILE = 5,  /* a whole tile of one colour */
-    BQ_CODING_RAW = 6         /* a tile stored as it is */
+    BQ_CODING_RAW = 6,        /* a tile stored as it is */
+    BQ_CODING_LABELS = 7      /* a whole tile, as the boundaries and labels of its regions */
 } bq_coding;
 
 /* A rectangle of a page, and how it was coded. */

@@ -227,6 +227,40 @@ BQ_API bq_status bql_tone_trainer_merge(bql_tone_trainer *trainer, const bql_ton
 BQ_API bq_status bql_tone_trainer_build(const bql_tone_trainer *trainer, uint8_t **data, size_t *size,
                                         bql_error *error);
 
+/* ---- Label maps and stacks ----
+ *
+ * A trainer keeps a sample of the boundaries that it is shown, in bounded memory. Its dictionary does not
+ * depend on the order in which trainers were merged. */
+
+typedef struct bql_label_trainer bql_label_trainer;
+
+/* NULL if memory runs out. */
+BQ_API bql_label_trainer *bql_label_trainer_create(void);
+/* NULL is allowed. */
+BQ_API void bql_label_trainer_destroy(bql_label_trainer *trainer);
+
+typedef enum bql_label_page {
+    BQL_NO_LABELS = 0, /* a photograph, print or noise: it teaches nothing */
+    BQL_LONE_MASK = 1, /* it has at most two values, and does not follow from the page before it */
+    BQL_LABEL_MAP = 2, /* the same with more values */
+    BQL_SLICE = 3      /* it follows from the page before it */
+} bql_label_page;
+
+/* Adds the next page of a file, as its stored numbers in any layout, and sets *kind, unless that is NULL, to
+ * what it was taken for. One thread at a time may call it. */
+BQ_API bq_status bql_label_trainer_add(bql_label_trainer *trainer, const bq_image *page, bql_label_page *kind,
+                                       bql_error *error);
+
+/* As bql_tone_trainer_merge(). Each file takes a trainer of its own, which is then merged. */
+BQ_API bq_status bql_label_trainer_merge(bql_label_trainer *trainer, const bql_label_trainer *source,
+                                         bql_error *error);
+
+/* As bql_build(). The models start from those of `base`, which may be NULL. `bilevel` is NULL, or the bytes
+ * of a dictionary from bql_build(), which the result then contains too. */
+BQ_API bq_status bql_label_trainer_build(const bql_label_trainer *trainer, const bq_dictionary *base,
+                                         const bq_attachment *bilevel, uint8_t **data, size_t *size,
+                                         bql_error *error);
+
 /* ---- Clusters ----
  *
  * Each of several processes, the ranks, has one part of a store. All ranks make the same calls in the same
