@@ -35,10 +35,10 @@ add_executable(bitquilt main.c
   shared/coding/settings.c
   shared/testing/measure.c shared/testing/overlap.c shared/testing/test_set.c
   encode/compare.c encode/encode.c encode/exact.c encode/image.c encode/loss.c
-  decode/choose_format.c decode/decode.c decode/exact.c decode/pages.c
+  decode/choose_format.c decode/decode.c decode/exact.c decode/page_range.c decode/pages.c
   verify.c
-  info/info.c info/item_text.c info/json.c info/map.c info/picture.c info/sheet.c
-  info/store_info.c info/survey.c info/text.c
+  info/info.c info/item_text.c info/json.c info/map.c info/picture.c
+  info/sheet.c info/store_info.c info/survey.c info/text.c
   train/gains.c train/tone_training.c train/train.c
   count.c merge.c build.c dump.c
   study/command_line.c study/study.c

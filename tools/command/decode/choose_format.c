@@ -10,17 +10,10 @@ typedef struct candidates {
     bq_origin origin;
 } candidates;
 
-static bool ignore_damage(void *user, const bq_damage *damage)
-{
-    (void)user;
-    (void)damage;
-    return true;
-}
-
 static bool weigh_pages(job *task, candidates *all)
 {
     const decode_settings *settings = task->settings;
-    const bool goes_on = settings->salvage || settings->page != 0;
+    const bool goes_on = settings->salvage || settings->page_text != NULL;
     coded_reader reader;
     if (!input_make_seekable(task->input, &task->why) ||
         !coded_reader_open(&reader, task->decoder, task->input,
@@ -28,7 +21,8 @@ static bool weigh_pages(job *task, candidates *all)
         return false;
     }
     page_result result;
-    while ((result = next_wanted_page(settings, &reader, &task->why)) == PAGE_READY) {
+    while ((result = next_page_in_range(settings->pages, settings->salvage, &reader, &task->why)) ==
+           PAGE_READY) {
         const image_page page = page_to_write(settings, reader.page, &(item_list){0});
         all->origin = reader.page->storage->origin;
         for (size_t i = 0; i < CANDIDATES; i++) {
@@ -38,7 +32,7 @@ static bool weigh_pages(job *task, candidates *all)
         /* PBM would take any page on trust, and fail at its first shade. */
         all->holds_numbers[PBM] &= page.layout == BQ_LAYOUT_BITS;
     }
-    if (settings->page == 0 && bq_decoder_page_count(task->decoder) > 1) {
+    if (last_known_page(settings->pages, &reader) > settings->pages.first) {
         all->holds_picture[PNG] = all->holds_numbers[PNG] = false;
     }
     return result != PAGE_FAILED;

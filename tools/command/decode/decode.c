@@ -36,7 +36,7 @@ static bool decode_file(job *task)
     /* A new PDF must not pass for the original. */
     const bool may_mean_original = settings->format == NULL || settings->format_is_default ||
                                    image_format_origin(settings->format) == BQ_ORIGIN_PDF;
-    if (file.is_damaged && settings->page == 0 && may_mean_original) {
+    if (file.is_damaged && settings->page_text == NULL && may_mean_original) {
         return FAIL(&task->why, "damaged: its start is lost, and the original with it; --salvage --format "
                                 "tif writes the sound pages");
     }
@@ -94,13 +94,17 @@ static exit_status run(const command *self, int argc, char **argv)
     static const batch_task TASK = {
         {coded_is_stray, stem_length, may_be_exact}, "decoding", "decoded", ".bq files", decode_file};
     bool is_misnamed = false;
-    decode_settings settings = {
-        .common = DEFAULT_CODING_SETTINGS, .passes = BQ_ALL_PASSES, .is_misused = &is_misnamed};
+    decode_settings settings = {.common = DEFAULT_CODING_SETTINGS,
+                                .passes = BQ_ALL_PASSES,
+                                .pages = ALL_PAGES,
+                                .is_misused = &is_misnamed};
     const operands inputs = parse_arguments(self, argc, argv, &settings);
     if (settings.crop_text != NULL && !parse_rectangle(settings.crop_text, &settings.crop)) {
         return usage_error(self, CROP_COMPLAINT, settings.crop_text);
     }
-    exit_status status = settle_output(self, &settings.common, inputs);
+    exit_status status =
+        settings.page_text != NULL ? parse_page_range(self, settings.page_text, &settings.pages) : EXIT_DONE;
+    status = status == EXIT_DONE ? settle_output(self, &settings.common, inputs) : status;
     status = status == EXIT_DONE ? settle_format(self, &settings, inputs) : status;
     status = status == EXIT_DONE ? run_batch(&TASK, &settings.common, inputs) : status;
     return is_misnamed ? EXIT_USAGE : status;
@@ -112,7 +116,8 @@ static const option OPTIONS[] = {
     DICTIONARY_OPTION("the .bqd file that the input was coded with"),
     {0, "format", OPTION_TEXT, FIELD(format_name), "NAME",
      FORMAT_CHOICES ";\noriginal is the format that the file came from", 0, 0},
-    {0, "page", OPTION_NUMBER, FIELD(page), "N", "only this page, counted from 1", 1, UINT32_MAX},
+    {0, "page", OPTION_TEXT, FIELD(page_text), "N|A-B",
+     "only page N, or pages A to B, counted from 1;\nA- goes on to the end", 0, 0},
     {0, "crop", OPTION_TEXT, FIELD(crop_text), "WxH+X+Y", "only this rectangle of each page", 0, 0},
     {0, "passes", OPTION_NUMBER, FIELD(passes), "K",
      "stop after K passes of refinement; the file may\nend there. 0 is the lossy image", 0, BQ_MAX_PASSES},
@@ -142,6 +147,7 @@ const command DECODE_COMMAND = {
                 "  bitquilt decode book.pdf.bq                   restores book.pdf\n"
                 "  bitquilt decode scans.bq -o scans.pdf\n"
                 "  bitquilt decode fax.bq --page 2 -o second.tif\n"
+                "  bitquilt decode volume.bq --page 200-263 -o slab.tif\n"
                 "  bitquilt decode map.bq --crop 512x512+8000+6000 -o part.png\n"
                 "  bitquilt decode -r archive -o scans --format original\n"
                 "  bitquilt decode --salvage damaged.bq -o rest.tif\n",

@@ -22,7 +22,7 @@ static bool wants_bytes(const job *task, const exact_file *file)
 {
     const decode_settings *const settings = task->settings;
     const bq_origin origin = file->summary.origin;
-    if (settings->page != 0 || settings->crop_text != NULL || settings->binarize || settings->strip) {
+    if (settings->page_text != NULL || settings->crop_text != NULL || settings->binarize || settings->strip) {
         return false;
     }
     /* book.jpg is no name for a PDF, although no JPEG can be written. */
@@ -138,7 +138,8 @@ bool decode_exact(job *task, const exact_file *start)
     if (!uses_original && (needs_original || file.is_damaged)) {
         report_warning("%s: only the recoded images count as pages here, as info lists them", name);
     }
-    if (file.summary.origin == BQ_ORIGIN_PDF && (settings->page == 0 || has_unread_images(&file.summary))) {
+    if (file.summary.origin == BQ_ORIGIN_PDF &&
+        (settings->page_text == NULL || has_unread_images(&file.summary))) {
         report_warning("%s: only the PDF's bi-level images are converted, without its text%s", name,
                        has_unread_images(&file.summary) ? " and its other images, so page numbers may differ"
                                                         : "");

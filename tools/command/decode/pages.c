@@ -15,16 +15,24 @@ typedef struct decoding {
     image_writer *writer;
     item_list items;
     damage_log damage;
-    uint64_t pages_done;   /* written, or stood in for */
+    uint64_t pages_done;   /* of the range: written, or stood in for */
     rectangle latest_area; /* of the latest sound page */
     bool has_warned_of_repair;
+    bool has_lost_end;
+    bool knows_company;
+    bool has_company; /* the file has pages outside the range */
 } decoding;
 
-/* A single page is worth having without its metadata, and whatever has happened around it. */
+/* Pages that were picked are worth having without their metadata, and whatever has happened around them. */
 static bool judge_damage(void *user, const bq_damage *damage)
 {
     decoding *state = user;
-    if (((const decode_settings *)state->task->settings)->salvage) {
+    const decode_settings *settings = state->task->settings;
+    if (spares_range(settings->pages, damage)) {
+        return true;
+    }
+    if (settings->salvage) {
+        state->has_lost_end |= damage->lost == BQ_LOST_REST;
         return log_damage(&state->damage, damage);
     }
     const bool spares_pixels = damage->lost == BQ_LOST_METADATA || damage->lost == BQ_LOST_FRAMING;
@@ -38,7 +46,8 @@ static bool open_reader(decoding *state)
 {
     job *task = state->task;
     const decode_settings *settings = task->settings;
-    const damage_handler handler = {settings->salvage || settings->page != 0 ? judge_damage : NULL, state};
+    const damage_handler handler = {settings->salvage || settings->page_text != NULL ? judge_damage : NULL,
+                                    state};
     return coded_reader_open(&state->reader, task->decoder, task->input, handler, &task->why);
 }
 
@@ -56,8 +65,9 @@ static bool write_band(void *user, const bq_image *band, failure *why)
 
 /* A lost page's size is lost with it, so it takes a neighbour's. It keeps the pages after it in their places.
  */
-static bool stand_in_up_to(decoding *state, uint64_t pages)
+static bool stand_in_up_to(decoding *state, uint64_t last_page)
 {
+    const uint64_t pages = last_page + 1 - ((const decode_settings *)state->task->settings)->pages.first;
     if (state->pages_done >= pages) {
         return true;
     }
@@ -108,21 +118,30 @@ static bool read_items(decoding *state)
     return FAIL(&task->why, "%s%s", cause.text, cause.is_local ? "" : "; --strip decodes without it");
 }
 
-/* Whether the first page has others after it. The page is read again afterwards. */
-static bool find_company(decoding *state, bool *has_company)
+/* Looks past the range's end, once a page's metadata depends on what is there. The page is then read again.
+ */
+static bool find_company(decoding *state)
 {
+    const page_range range = ((const decode_settings *)state->task->settings)->pages;
+    coded_reader *const reader = &state->reader;
     bool matters = false;
     for (size_t i = 0; i < state->items.count; i++) {
         matters |= (item_depends_on(&state->items.items[i]) & CHANGED_COMPANY) != 0;
     }
-    *has_company = true;
-    if (!matters || state->reader.page_number > 1 || !input_is_seekable(state->task->input)) {
+    if (state->knows_company) {
         return true;
     }
+    state->has_company = range.first > 1 || range.last != TO_THE_END;
+    if (!matters || range.first > 1 || range.last == TO_THE_END || !input_is_seekable(state->task->input)) {
+        return true;
+    }
+    const uint64_t number = reader->page_number;
     const bool was_quiet = state->damage.is_quiet;
-    state->damage.is_quiet = true;
-    *has_company = coded_reader_next_page(&state->reader, &(failure){0}) != PAGE_NONE_LEFT;
-    const bool done = open_reader(state) && coded_reader_seek_page(&state->reader, 1, &state->task->why);
+    state->damage.is_quiet = state->knows_company = true;
+    state->has_company =
+        (number != range.last && !coded_reader_seek_page(reader, range.last, &(failure){0})) ||
+        coded_reader_next_page(reader, &(failure){0}) != PAGE_NONE_LEFT;
+    const bool done = open_reader(state) && coded_reader_seek_page(reader, number, &state->task->why);
     state->damage.is_quiet = was_quiet;
     return done;
 }
@@ -147,7 +166,6 @@ static bool decode_page(decoding *state)
                     " is grey or colour, which only 'encode --binarize' turns into black and white",
                     reader->page_number);
     }
-    bool has_company = false;
     rectangle area = settings->crop;
     if (!read_items(state)) {
         return false;
@@ -157,8 +175,7 @@ static bool decode_page(decoding *state)
         state->pages_done++;
         return true;
     }
-    if ((settings->page != 0 && !find_company(state, &has_company)) ||
-        !coded_reader_crop(reader, &area, &task->why)) {
+    if (!find_company(state) || !coded_reader_crop(reader, &area, &task->why)) {
         return false;
     }
     if (reader->page->storage->repaired != 0 && !state->has_warned_of_repair) {
@@ -169,12 +186,12 @@ static bool decode_page(decoding *state)
     image_page page = page_to_write(settings, reader->page, &state->items);
     const uint32_t changes = (is_binarized(settings, reader->page) ? CHANGED_SAMPLES : 0U) |
                              (area.width != page.width || area.height != page.height ? CHANGED_AREA : 0U) |
-                             (has_company ? CHANGED_COMPANY : 0U);
+                             (state->has_company ? CHANGED_COMPANY : 0U);
     page.width = area.width;
     page.height = area.height;
     page.row_size = bq_row_size(page.layout, page.width);
     state->latest_area = area;
-    if (settings->page == 0 && !stand_in_up_to(state, reader->page_number - 1)) {
+    if (!stand_in_up_to(state, reader->page_number - 1)) {
         return false;
     }
     state->pages_done++;
@@ -188,18 +205,22 @@ static bool decode_pages(decoding *state)
     const decode_settings *settings = task->settings;
     page_result result;
     state->pages_done = 0;
-    while ((result = next_wanted_page(settings, &state->reader, &task->why)) == PAGE_READY) {
+    while ((result = next_page_in_range(settings->pages, settings->salvage, &state->reader, &task->why)) ==
+           PAGE_READY) {
         if (!decode_page(state)) {
             return false;
         }
     }
-    if (result == PAGE_FAILED) {
+    const page_range range = settings->pages;
+    const uint64_t needed = range.last != TO_THE_END ? range.last : range.first;
+    if (result == PAGE_FAILED || (settings->page_text != NULL && !state->has_lost_end &&
+                                  !coded_reader_had_page(&state->reader, needed, &task->why))) {
         return false;
     }
     if (state->pages_done == 0) {
         return FAIL(&task->why, "no page is sound enough to be salvaged");
     }
-    return (settings->page != 0 || stand_in_up_to(state, bq_decoder_page_count(task->decoder))) &&
+    return stand_in_up_to(state, last_known_page(range, &state->reader)) &&
            job_wrote(task, writer_finish(state->writer, &task->why));
 }
 
@@ -220,6 +241,9 @@ static bool decode_again_if_outgrown(decoding *state)
 bool decode_images(job *task)
 {
     const decode_settings *settings = task->settings;
+    if (!check_range_end(settings->pages, task->decoder, task->input, &task->why)) {
+        return false;
+    }
     const image_format *format = settings->format != NULL ? settings->format : choose_format(task);
     if (format == NULL) {
         return false;

@@ -2,6 +2,7 @@
 #ifndef BITQUILT_TOOLS_DECODE_SETTINGS_H
 #define BITQUILT_TOOLS_DECODE_SETTINGS_H
 
+#include "tools/command/decode/page_range.h"
 #include "tools/command/shared/coding/batch.h"
 #include "tools/command/shared/coding/original.h"
 #include "tools/imageio/colours.h"
@@ -11,8 +12,8 @@ typedef struct decode_settings {
     coding_settings common;
     const char *format_name;
     const char *crop_text;
+    const char *page_text; /* NULL unless some pages are picked */
     uint64_t passes;
-    uint64_t page; /* 0 for all */
     bool binarize;
     bool salvage;
     bool strip;
@@ -23,19 +24,8 @@ typedef struct decode_settings {
     bool *is_misused;           /* set once a pipe turns out not to be exact, after all */
     bool wants_original;
     rectangle crop;
+    page_range pages;
 } decode_settings;
-
-/* Moves to the next page that is wanted. */
-static inline page_result next_wanted_page(const decode_settings *settings, coded_reader *reader,
-                                           failure *why)
-{
-    if (settings->page == 0) {
-        return coded_reader_next_page(reader, why);
-    }
-    return reader->page_number == settings->page                 ? PAGE_NONE_LEFT
-           : coded_reader_seek_page(reader, settings->page, why) ? PAGE_READY
-                                                                 : PAGE_FAILED;
-}
 
 static inline bool is_binarized(const decode_settings *settings, const bq_page *page)
 {
