@@ -37,7 +37,7 @@ add_executable(bitquilt main.c
   encode/compare.c encode/encode.c encode/exact.c encode/image.c encode/loss.c
   decode/choose_format.c decode/decode.c decode/exact.c decode/page_range.c decode/pages.c
   verify.c
-  info/info.c info/item_text.c info/json.c info/map.c info/picture.c
+  info/info.c info/item_text.c info/json.c info/label_map.c info/labels.c info/map.c info/picture.c
   info/sheet.c info/store_info.c info/survey.c info/text.c
   train/gains.c train/tone_training.c train/train.c
   count.c merge.c build.c dump.c

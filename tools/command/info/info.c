@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "tools/command/commands.h"
+#include "tools/command/info/label_map.h"
 #include "tools/command/info/report.h"
 #include "tools/command/info/sheet.h"
 #include "tools/command/info/store_info.h"
@@ -27,16 +28,21 @@ typedef struct info_settings {
     rectangle crop;
 } info_settings;
 
-static bool write_map(const info_settings *settings, bq_decoder *decoder, input_file *input, failure *why)
+static bool write_map(const info_settings *settings, const file_survey *survey, bq_decoder *decoder,
+                      input_file *input, failure *why)
 {
+    const uint64_t page = settings->page != 0 ? settings->page : 1;
+    const bool has_labels =
+        survey->count > 0 && survey->pages[0].number == page && survey->pages[0].labels > 0;
+    bq_decoder_set(decoder, BQ_OPTION_STORED_NUMBERS, has_labels);
     const output_options options = {.force = settings->common.force, .mode = input_mode(input)};
     coded_reader reader;
     uint8_t *png = NULL;
     size_t size = 0;
     failure cause;
     const bool done = coded_reader_open(&reader, decoder, input, (damage_handler){NULL, NULL}, why) &&
-                      coded_reader_seek_page(&reader, settings->page != 0 ? settings->page : 1, why) &&
-                      draw_map(&reader, settings->crop, &png, &size, why) &&
+                      coded_reader_seek_page(&reader, page, why) &&
+                      (has_labels ? draw_label_map : draw_map)(&reader, settings->crop, &png, &size, why) &&
                       (output_save(settings->map, &options, png, size, &cause) ||
                        FAIL(why, "the map, %s: %s", output_name(settings->map), cause.text));
     free(png);
@@ -89,7 +95,7 @@ static bool describe_file(const info_settings *settings, const char *path, input
     file_survey survey = {0};
     bool done = (decoder != NULL || FAIL_MEMORY(why, "a decoder")) && input_make_seekable(input, why) &&
                 survey_file(decoder, input, settings->page, &survey, why) &&
-                (settings->map == NULL || write_map(settings, decoder, input, why));
+                (settings->map == NULL || write_map(settings, &survey, decoder, input, why));
     if (done && (settings->map == NULL || !is_standard_stream(settings->map))) {
         settings->style->image(path, &survey);
     } else if (survey.status == BQ_ERROR_NOT_BITQUILT && settings->map == NULL) {
@@ -186,7 +192,8 @@ static const option OPTIONS[] = {
     {0, "dicts", OPTION_FLAG, FIELD(dictionaries), NULL, "list the shipped dictionaries", 0, 0},
     DICTIONARY_OPTION("the .bqd file that the file was coded with"),
     {0, "page", OPTION_NUMBER, FIELD(page), "N", "only this page, counted from 1", 1, UINT32_MAX},
-    {0, "map", OPTION_TEXT, FIELD(map), "OUT.png", "draw how the first page, or --page, was coded", 0, 0},
+    {0, "map", OPTION_TEXT, FIELD(map), "OUT.png",
+     "draw how the first page, or --page, was coded;\nof a label map or a slice, draw its labels", 0, 0},
     {0, "crop", OPTION_TEXT, FIELD(crop_text), "WxH+X+Y", "draw only this rectangle", 0, 0},
     {0, "shapes", OPTION_TEXT, FIELD(sheet), "OUT.png", "draw a dictionary's shapes", 0, 0},
     FORCE_OPTION(coding_settings, force),
@@ -201,10 +208,12 @@ const command INFO_COMMAND = {
     .description = "Describes a .bq file, a .bqd file, a shipped dictionary or a store. For each page\n"
                    "it gives the method, the dictionary, the metadata, and the share of the area and\n"
                    "of the bits that each coding takes. On print it also counts the marks, by what\n"
-                   "guided them. It lists any damage, and then exits with 1.\n",
+                   "guided them, and on label maps and stacks the labels. A stack's slices are listed\n"
+                   "together, unless you give -v. It lists any damage, and then exits with 1.\n",
     .examples = "  bitquilt info page.bq\n"
                 "  bitquilt info --json scans.bqd\n"
                 "  bitquilt info page.bq --map quadtree.png\n"
+                "  bitquilt info volume.bq --page 40 --map labels.png\n"
                 "  bitquilt info scans.bqd --shapes letters.png\n"
                 "  bitquilt info --dicts\n",
     .options = OPTIONS,

@@ -105,6 +105,15 @@ static void print_marks(const page_survey *page)
     printf("%s", page->decoded ? "}" : "null");
 }
 
+static void print_labels(uint64_t count)
+{
+    if (count > 0) {
+        printf(", \"labels\": %" PRIu64, count);
+    } else {
+        printf(", \"labels\": null");
+    }
+}
+
 static void print_page(const page_survey *page, const file_survey *survey)
 {
     const bq_page *header = &page->header;
@@ -140,6 +149,7 @@ static void print_page(const page_survey *page, const file_survey *survey)
     }
     printf("%s", page->decoded ? "}" : "null");
     print_marks(page);
+    print_labels(page->labels);
     printf("}");
 }
 
@@ -176,6 +186,7 @@ static void print_image(const char *name, const file_survey *survey)
         print_page(&survey->pages[i], survey);
     }
     printf("]");
+    print_labels(survey->labels);
     print_damage(survey);
     printf(", \"exact\": ");
     if (survey->exact.is_exact) {
@@ -207,7 +218,8 @@ static void print_dictionary_object(const char *name, const bq_dictionary_info *
            info->has_network ? "true" : "false");
     print_entries("entries", info->entries);
     print_entries("paper_entries", info->paper_entries);
-    printf(", \"shapes\": %" PRIu32 "}", info->shapes);
+    printf(", \"shapes\": %" PRIu32 ", \"has_labels\": %s}", info->shapes,
+           info->has_labels ? "true" : "false");
 }
 
 static void print_dictionary(const char *name, const bq_dictionary_info *info)

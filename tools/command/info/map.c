@@ -9,7 +9,7 @@
 #include "tools/imageio/streams/memory.h"
 #include "tools/imageio/tones.h"
 
-/* The map is held whole, at a byte a pixel. */
+/* A map is held whole, at a byte a pixel, or three for labels. */
 #define LARGEST_MAP (UINT64_C(1) << 30)
 
 /* A pixel of the map indexes the palette: two flags, and above them the coding, or CODING_COUNT plus the
@@ -31,6 +31,7 @@ const coding_style CODING_STYLES[CODING_COUNT] = {
     [BQ_CODING_ARITHMETIC] = {"arithmetic", "arithmetic coding", "purple", {204, 121, 167}},
     [BQ_CODING_FLAT_TILE] = {"flat_tile", "flat tiles", "grey", {170, 170, 170}},
     [BQ_CODING_RAW] = {"raw", "raw tiles", "orange", {230, 159, 0}},
+    [BQ_CODING_LABELS] = {"labels", "label coding", "a colour for each label", {0, 114, 178}},
 };
 
 /* These are the colours of the small patches, which no page with marks has. */
@@ -192,19 +193,23 @@ static bool compress_map(const canvas *map, uint8_t **png, size_t *size)
                     : shade_mark(GUIDANCE_STYLES[style - CODING_COUNT].colour[channel], index % SHADES);
         }
     }
-    const indexed_picture picture = {map->area.width, map->area.height, map->pixels, (const uint8_t *)palette,
-                                     STYLE_COUNT * SHADES};
+    const drawn_picture picture = {map->area.width, map->area.height, map->pixels, (const uint8_t *)palette,
+                                   STYLE_COUNT * SHADES};
     return compress_picture(&picture, png, size, map->why);
+}
+
+bool crop_for_map(coded_reader *reader, rectangle *area, failure *why)
+{
+    return coded_reader_crop(reader, area, why) &&
+           ((uint64_t)area->width * area->height <= LARGEST_MAP ||
+            FAIL(why, "a map is limited to 1G pixels; pick a part with --crop"));
 }
 
 bool draw_map(coded_reader *reader, rectangle area, uint8_t **png, size_t *size, failure *why)
 {
     *png = NULL;
-    if (!coded_reader_crop(reader, &area, why)) {
+    if (!crop_for_map(reader, &area, why)) {
         return false;
-    }
-    if ((uint64_t)area.width * area.height > LARGEST_MAP) {
-        return FAIL(why, "a map is limited to 1G pixels; pick a part with --crop");
     }
     canvas map = {
         .reader = reader, .area = area, .pixels = allocate(area.height, area.width, why), .why = why};

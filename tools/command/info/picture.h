@@ -1,4 +1,4 @@
-/* The pictures that info draws, at a byte a pixel, as PNG files. */
+/* The pictures that info draws, as PNG files. */
 #ifndef BITQUILT_TOOLS_INFO_PICTURE_H
 #define BITQUILT_TOOLS_INFO_PICTURE_H
 
@@ -8,15 +8,15 @@
 
 #include "tools/imageio/streams/failure.h"
 
-typedef struct indexed_picture {
+typedef struct drawn_picture {
     uint32_t width;
     uint32_t height;
     const uint8_t *pixels;  /* with no gap between rows */
-    const uint8_t *palette; /* red, green and blue */
+    const uint8_t *palette; /* red, green and blue; NULL if each pixel has those three itself */
     uint32_t colours;
-} indexed_picture;
+} drawn_picture;
 
 /* The caller frees *png, even after a failure. */
-bool compress_picture(const indexed_picture *picture, uint8_t **png, size_t *size, failure *why);
+bool compress_picture(const drawn_picture *picture, uint8_t **png, size_t *size, failure *why);
 
 #endif

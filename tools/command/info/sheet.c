@@ -127,7 +127,7 @@ static bool draw_cells(const sheet *page, const bq_dictionary *dictionary, uint8
     for (int32_t grey = 0; grey <= WHITE; grey++) {
         memset(palette[grey], grey * UINT8_MAX / WHITE, sizeof palette[grey]);
     }
-    const indexed_picture picture = {page->width, page->height, pixels, (const uint8_t *)palette, RULE + 1};
+    const drawn_picture picture = {page->width, page->height, pixels, (const uint8_t *)palette, RULE + 1};
     const bool done = compress_picture(&picture, png, size, why);
     free(pixels);
     return done;

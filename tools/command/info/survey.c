@@ -3,6 +3,7 @@
 
 #include <stdlib.h>
 
+#include "tools/command/info/labels.h"
 #include "tools/imageio/streams/memory.h"
 
 /* About 100 MB of them. */
@@ -11,16 +12,25 @@ enum { MOST_LISTED_ITEMS = 200000 };
 typedef struct surveyor {
     coded_reader reader;
     file_survey *survey;
-    bool is_decoding; /* the second time through, when only tiles are news */
+    bool is_decoding;  /* the second time through, when only tiles are news */
+    bool is_repeating; /* a page, of which nothing is news */
     bool is_out_of_memory;
+    label_census census;
     failure *why;
 } surveyor;
+
+typedef struct page_census {
+    label_census *census;
+    page_survey *page;
+    label_form form;
+    bool has_missed_rows; /* that came before its first label-coded tile */
+} page_census;
 
 static bool note_damage(void *user, const bq_damage *damage)
 {
     surveyor *state = user;
     file_survey *survey = state->survey;
-    if (state->is_decoding != (damage->lost == BQ_LOST_TILE)) {
+    if (state->is_repeating || state->is_decoding != (damage->lost == BQ_LOST_TILE)) {
         return true;
     }
     if (survey->damage_count == MOST_LISTED_DAMAGE) {
@@ -131,6 +141,38 @@ static bool list_pages(surveyor *state, uint64_t wanted)
     return result == PAGE_NONE_LEFT && coded_reader_had_page(reader, wanted, state->why);
 }
 
+/* The values of other pages are not counted, since a photograph may have as many as it has pixels. */
+static bool count_band(void *user, const bq_image *band, failure *why)
+{
+    page_census *const state = user;
+    page_survey *const page = state->page;
+    const bool has_labels = page->pixels[BQ_CODING_LABELS] > 0;
+    state->has_missed_rows |= !has_labels;
+    return !has_labels || count_labels(state->census, &state->form, band, page->number, &page->labels, why);
+}
+
+static bool decode_page(surveyor *state, page_survey *page)
+{
+    coded_reader *const reader = &state->reader;
+    if (!coded_reader_seek_page(reader, page->number, state->why)) {
+        return false;
+    }
+    page_census labels = {.census = &state->census, .page = page};
+    const band_function use = find_label_form(reader->page, &labels.form) ? count_band : NULL;
+    bq_decoder_set_observer(reader->decoder, count_region, page);
+    bq_decoder_set_mark_observer(reader->decoder, count_mark);
+    bool done = coded_reader_decode(reader, use, &labels, state->why);
+    bq_decoder_set_mark_observer(reader->decoder, NULL);
+    bq_decoder_set_observer(reader->decoder, NULL, NULL);
+    if (done && labels.has_missed_rows && page->labels > 0) {
+        state->is_repeating = true;
+        done = coded_reader_seek_page(reader, page->number, state->why) &&
+               coded_reader_decode(reader, use, &labels, state->why);
+        state->is_repeating = false;
+    }
+    return done;
+}
+
 /* Headers need no dictionary, so a missing one only ends the decoding. The shares are those of the lossy
  * image; the passes that the file is long enough for are decoded to check them. */
 static bool decode_pages(surveyor *state)
@@ -144,12 +186,7 @@ static bool decode_pages(surveyor *state)
             passes--;
         }
         bq_decoder_set(decoder, BQ_OPTION_PASSES, passes);
-        bq_decoder_set_observer(decoder, count_region, page);
-        bq_decoder_set_mark_observer(decoder, count_mark);
-        page->decoded = coded_reader_seek_page(&state->reader, page->number, state->why) &&
-                        coded_reader_decode(&state->reader, NULL, NULL, state->why);
-        bq_decoder_set_mark_observer(decoder, NULL);
-        bq_decoder_set_observer(decoder, NULL, NULL);
+        page->decoded = decode_page(state, page);
         if (!page->decoded) {
             return state->reader.status == BQ_ERROR_DICTIONARY;
         }
@@ -167,8 +204,11 @@ bool survey_file(bq_decoder *decoder, input_file *input, uint64_t wanted, file_s
     bool done = read_exact_file(decoder, input, true, &survey->exact, why) &&
                 coded_reader_open(&state.reader, decoder, input, handler, why) && list_pages(&state, wanted);
     state.is_decoding = true;
+    bq_decoder_set(decoder, BQ_OPTION_STORED_NUMBERS, 1);
     done = done && coded_reader_open(&state.reader, decoder, input, handler, why) && decode_pages(&state);
     bq_decoder_set(decoder, BQ_OPTION_PASSES, 0);
+    survey->labels = state.census.count;
+    free_census(&state.census);
     survey->status = state.reader.status;
     return done && !state.is_out_of_memory;
 }

@@ -17,6 +17,7 @@ typedef struct page_survey {
     size_t first_listed; /* among the file's items */
     size_t listed_count; /* fewer than it has, once the file has had very many */
     bool decoded;        /* false if the dictionary is missing; the shares are then unknown */
+    uint64_t labels;     /* its distinct stored values; 0 unless it is label-coded */
     uint64_t pixels[CODING_COUNT];
     uint64_t bits[CODING_COUNT];
     uint64_t marks[GUIDANCE_COUNT];
@@ -35,6 +36,7 @@ typedef struct file_survey {
     uint64_t page_count; /* of the file */
     page_survey *pages;  /* the sound ones of those asked for */
     size_t count;
+    uint64_t labels; /* over those of them that are label-coded */
     item_text *items;
     size_t item_count;
     found_damage *damage; /* by page, and at most MOST_LISTED_DAMAGE */

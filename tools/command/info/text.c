@@ -137,17 +137,34 @@ static void print_marks(const page_survey *page)
     }
 }
 
-static void print_page(const page_survey *page, const file_survey *survey)
+static void print_method(const bq_page *header)
 {
-    const bq_page *header = &page->header;
-    printf("page %" PRIu64 ": %" PRIu32 "x%" PRIu32 "\n  method       %s\n", page->number, header->width,
-           header->height, bq_method_name(header->method));
+    printf("  method       %s\n", bq_method_name(header->method));
     if (header->has_dictionary) {
         const char *name = shipped_name(header->dictionary_id);
         printf("  dictionary   %08" PRIx32 " (%s)\n", header->dictionary_id,
                name != NULL ? name : "not shipped");
     }
     printf("  tiles        %" PRIu32 "x%" PRIu32 "\n", header->tile_width, header->tile_height);
+}
+
+static void print_codings(const page_survey *page)
+{
+    printf("  %-20s %7s %7s  %s\n", "coded as", "area", "bits", "on --map");
+    for (size_t coding = 0; coding < CODING_COUNT; coding++) {
+        if (page->pixels[coding] != 0) {
+            printf("  %-20s %6.1f%% %6.1f%%  %s\n", label_of(coding, &page->header),
+                   100 * share_of(page->pixels, coding), 100 * share_of(page->bits, coding),
+                   CODING_STYLES[page->labels > 0 ? BQ_CODING_LABELS : coding].colour_name);
+        }
+    }
+}
+
+static void print_page(const page_survey *page, const file_survey *survey)
+{
+    const bq_page *header = &page->header;
+    printf("page %" PRIu64 ": %" PRIu32 "x%" PRIu32 "\n", page->number, header->width, header->height);
+    print_method(header);
     print_group(page);
     print_loss(header, survey->size);
     print_metadata(&page->metadata, header->layout);
@@ -157,15 +174,85 @@ static void print_page(const page_survey *page, const file_survey *survey)
         printf("  give the dictionary of that ID with -D to see how the area was coded\n");
         return;
     }
-    printf("  %-20s %7s %7s  %s\n", "coded as", "area", "bits", "on --map");
-    for (size_t coding = 0; coding < CODING_COUNT; coding++) {
-        if (page->pixels[coding] != 0) {
-            printf("  %-20s %6.1f%% %6.1f%%  %s\n", label_of(coding, header),
-                   100 * share_of(page->pixels, coding), 100 * share_of(page->bits, coding),
-                   CODING_STYLES[coding].colour_name);
+    if (page->labels > 0) {
+        printf("  labels       %" PRIu64 "\n", page->labels);
+    }
+    print_codings(page);
+    print_marks(page);
+}
+
+/* How many pages from the first on are slices that one description serves. A slice that the encoder found no
+ * labels in still belongs to its group. */
+static size_t count_slices(const page_survey *pages, size_t count)
+{
+    const page_survey *const first = &pages[0];
+    size_t length = 1;
+    for (; first->labels > 0 && length < count; length++) {
+        const page_survey *const page = &pages[length];
+        if (!page->decoded || (page->labels == 0 && page->header.group_place == 0) ||
+            page->number != first->number + length || page->header.width != first->header.width ||
+            page->header.height != first->header.height || page->header.method != first->header.method ||
+            page->header.dictionary_id != first->header.dictionary_id ||
+            stored_layout(page) != stored_layout(first) ||
+            page->storage.repaired != first->storage.repaired) {
+            break;
         }
     }
-    print_marks(page);
+    return length;
+}
+
+static void print_labels_of_slices(const page_survey *pages, size_t count, uint64_t most)
+{
+    enum { SLICES_A_LINE = 16 };
+    const int number_width = snprintf(NULL, 0, "%" PRIu64, pages[count - 1].number);
+    const int count_width = snprintf(NULL, 0, "%" PRIu64, most);
+    for (size_t i = 0; i < count; i++) {
+        if (i % SLICES_A_LINE == 0) {
+            printf("    from page %*" PRIu64 ":", number_width, pages[i].number);
+        }
+        if (pages[i].labels > 0) {
+            printf(" %*" PRIu64, count_width, pages[i].labels);
+        } else {
+            printf(" %*s", count_width, "-");
+        }
+        printf("%s", (i + 1) % SLICES_A_LINE == 0 || i + 1 == count ? "\n" : "");
+    }
+}
+
+static void print_slices(const page_survey *pages, size_t count, const file_survey *survey)
+{
+    page_survey sum = pages[0];
+    const page_survey *typical = &pages[0]; /* a slice of two values tells less of the samples */
+    uint64_t groups = 1;
+    uint64_t others_with_items = 0;
+    for (const page_survey *page = pages + 1; page < pages + count; page++) {
+        for (size_t coding = 0; coding < CODING_COUNT; coding++) {
+            sum.pixels[coding] += page->pixels[coding];
+            sum.bits[coding] += page->bits[coding];
+        }
+        sum.labels = page->labels > sum.labels ? page->labels : sum.labels;
+        sum.group_pages = page->group_pages > sum.group_pages ? page->group_pages : sum.group_pages;
+        typical = typical->header.layout == BQ_LAYOUT_BITS ? page : typical;
+        groups += page->header.group_place == 0;
+        others_with_items += page->attached_bytes > 0;
+    }
+    printf("pages %" PRIu64 " to %" PRIu64 ": %" PRIu32 "x%" PRIu32
+           " each; -v or --page lists them one by one\n",
+           pages[0].number, pages[count - 1].number, sum.header.width, sum.header.height);
+    print_method(&typical->header);
+    if (sum.group_pages > 1) {
+        printf("  groups       %" PRIu64 ", of up to %" PRIu32 " pages\n", groups, sum.group_pages);
+    }
+    print_metadata(&typical->metadata, typical->header.layout);
+    print_storage(typical);
+    print_items(&pages[0], survey->items);
+    if (others_with_items > 0) {
+        printf("  metadata     not shown for %" PRIu64 " later page%s\n", others_with_items,
+               plural(others_with_items));
+    }
+    printf("  labels       up to %" PRIu64 " a page\n", sum.labels);
+    print_labels_of_slices(pages, count, sum.labels);
+    print_codings(&sum);
 }
 
 static void print_original(const exact_summary *summary, uint64_t coded_size)
@@ -212,12 +299,21 @@ static void print_image(const char *name, const file_survey *survey)
     if (survey->count == survey->page_count && survey->count > 0 && !survey->exact.is_exact) {
         printf(", %.4f bits a pixel", 8 * (double)survey->size / pixels);
     }
+    if (survey->count == survey->page_count && survey->labels > 0) {
+        printf(", %" PRIu64 " label%s", survey->labels, plural(survey->labels));
+    }
     printf("\n");
     if (survey->exact.is_exact) {
         print_original(&survey->exact.summary, survey->size);
     }
-    for (size_t i = 0; i < survey->count; i++) {
-        print_page(&survey->pages[i], survey);
+    for (size_t i = 0, length; i < survey->count; i += length) {
+        length =
+            current_verbosity() == VERBOSITY_VERBOSE ? 1 : count_slices(&survey->pages[i], survey->count - i);
+        if (length > 1) {
+            print_slices(&survey->pages[i], length, survey);
+        } else {
+            print_page(&survey->pages[i], survey);
+        }
     }
     for (size_t i = 0; i < survey->damage_count; i++) {
         printf("%s  %s\n", i == 0 ? "DAMAGE\n" : "", survey->damage[i].line.text);
@@ -229,9 +325,10 @@ static void print_dictionary(const char *name, const bq_dictionary_info *info)
     print_name(name);
     printf(": bitquilt dictionary, format %" PRIu32 ", %" PRIu64 " bytes\n  ID           %08" PRIx32
            "\n  context      %" PRIu32 " pixels\n  network      %s\n  shapes       %" PRIu32
-           "\n  %-20s %9s %9s\n",
+           "\n  labels       %s\n  %-20s %9s %9s\n",
            info->format_version, info->file_size, info->id, info->template_pixels,
-           info->has_network ? "yes" : "no", info->shapes, "entries", "level-1", "paper");
+           info->has_network ? "yes" : "no", info->shapes, info->has_labels ? "yes" : "no", "entries",
+           "level-1", "paper");
     for (size_t size = 0; size <= BQ_CODING_PATCH_16; size++) {
         printf("  %-20s %9" PRIu32 " %9" PRIu32 "\n", CODING_STYLES[size].label, info->entries[size],
                info->paper_entries[size]);
