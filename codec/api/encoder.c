@@ -4,7 +4,6 @@
 #include "codec/container/encode_group.h"
 #include "codec/container/encode_lossy.h"
 #include "codec/container/pipeline.h"
-#include "codec/dictionary/choose.h"
 
 typedef enum encoder_state {
     NO_FILE,
@@ -30,6 +29,7 @@ struct bq_encoder {
     bq_header header;
     bq_tile_settings settings;
     bq_loss page_loss;
+    bool is_taken_whole;
     uint32_t threads;
     uint32_t batch_rows;
     uint32_t rows_coded;
@@ -60,7 +60,7 @@ bq_encoder *bq_encoder_create_with(const bq_allocator *allocator)
         bq_framer_init(&encoder->framer, &encoder->failure);
         bq_extras_init(&encoder->extras, &encoder->failure);
         encoder->batch = BQ_BATCH_ON(&encoder->heap);
-        encoder->group.history = BQ_HISTORY_ON(&encoder->heap);
+        encoder->group = BQ_GROUP_ENCODER_ON(&encoder->heap);
     }
     return encoder;
 }
@@ -72,7 +72,7 @@ void bq_encoder_destroy(bq_encoder *encoder)
         bq_held_storage_free(&encoder->header.held);
         bq_framer_free(&encoder->framer);
         bq_extras_free(&encoder->extras);
-        bq_history_free(&encoder->group.history);
+        bq_group_encoder_free(&encoder->group);
         bq_buffer_free(&encoder->file);
         bq_batch_free(&encoder->batch);
         bq_pipeline_free(&encoder->pipeline);
@@ -141,20 +141,9 @@ static bq_status explain(bq_encoder *encoder, bq_status status)
 }
 
 /* `rows` are the page's first. */
-static bq_status settle_dictionary(bq_encoder *encoder, const bq_image *rows)
+static bq_status settle_page(bq_encoder *encoder, const bq_image *rows)
 {
-    bq_page *const page = &encoder->header.page;
-    if (!page->has_dictionary) {
-        return BQ_OK;
-    }
-    const bq_dictionary *const given = encoder->settings.dictionary;
-    const bq_dictionary *const chosen = bq_has_samples(page->layout)
-                                            ? bq_choose_tone_dictionary(bq_shipped, given)
-                                        : given != NULL ? given
-                                                        : bq_choose_dictionary(bq_shipped, rows);
-    encoder->settings.dictionary = chosen;
-    page->dictionary_id = chosen != NULL ? chosen->info.id : 0;
-    return chosen != NULL ? BQ_OK : BQ_ERROR_DICTIONARY;
+    return bq_settle_page(&encoder->group, rows, &encoder->header, &encoder->settings);
 }
 
 /* `rows` has the page's layout, and is a full batch or the rest of the page. */
@@ -162,8 +151,9 @@ static bq_status encode_batch(bq_encoder *encoder, const bq_image *rows)
 {
     BQ_ASSERT(encoder->state == INSIDE_PAGE && encoder->rows_coded % encoder->header.page.tile_height == 0);
     const bq_page *const page = &encoder->header.page;
-    if (encoder->rows_coded == 0 && settle_dictionary(encoder, rows) != BQ_OK) {
-        return explain(encoder, BQ_ERROR_DICTIONARY);
+    bq_status status = encoder->rows_coded == 0 ? settle_page(encoder, rows) : BQ_OK;
+    if (status != BQ_OK) {
+        return explain(encoder, status);
     }
     if (bq_is_lossy(&encoder->page_loss)) {
         encoder->state = HOLDING_PAGE;
@@ -175,8 +165,7 @@ static bq_status encode_batch(bq_encoder *encoder, const bq_image *rows)
     const bq_tile_rows input = {
         page, &encoder->settings, NULL, {0, encoder->rows_coded, rows->width, rows->height}, *rows};
     const size_t count = bq_batch_cover(&encoder->batch, page, input.area);
-    const bq_status status =
-        bq_batch_run(&encoder->batch, count, encoder->threads, bq_encode_in_group, &input);
+    status = bq_batch_run(&encoder->batch, count, encoder->threads, bq_encode_in_group, &input);
     if (status != BQ_OK) {
         return explain(encoder, status);
     }
@@ -247,7 +236,7 @@ static bq_status fill_band(void *context, bq_band *band)
     if (!encoder->fill(encoder->fill_user, &band->rows.pixels)) {
         return BQ_ERROR_IO;
     }
-    return band->rows.area.y == 0 ? settle_dictionary(encoder, &band->rows.pixels) : BQ_OK;
+    return band->rows.area.y == 0 ? settle_page(encoder, &band->rows.pixels) : BQ_OK;
 }
 
 static bq_status write_band(void *context, bq_band *band)
@@ -259,7 +248,7 @@ static bq_status pull_page(bq_encoder *encoder)
 {
     const bq_page *const page = &encoder->header.page;
     bq_tile_rows whole = {page, &encoder->settings, .area = {0, 0, page->width, page->height}};
-    if (bq_is_lossy(&encoder->page_loss) || bq_tile_count(page) == 1) {
+    if (encoder->is_taken_whole) {
         if (!bq_hold_pixels(&whole, page->layout, &encoder->waiting)) {
             return explain(encoder, BQ_ERROR_MEMORY);
         }
@@ -294,7 +283,8 @@ bq_status bq_encoder_begin(bq_encoder *encoder, bq_write_function write, void *u
                                   bq_fail(&encoder->failure, BQ_ERROR_ARGUMENT, "no write function"));
     }
     encoder->state = BETWEEN_PAGES;
-    encoder->pages_begun = encoder->group.pages = 0;
+    encoder->pages_begun = 0;
+    bq_group_encoder_reset(&encoder->group);
     encoder->loss_report = (bq_loss_report){0};
     bq_framer_begin(&encoder->framer, write, user);
     return BQ_OK;
@@ -372,16 +362,16 @@ static bq_status open_page(bq_encoder *encoder, uint32_t width, uint32_t height,
         bq_header_set_method(&encoder->header, BQ_METHOD_LEVEL_2, layout);
     }
     choose_tiles(&encoder->options, &encoder->header);
-    const bq_dictionary *const previous = encoder->settings.dictionary;
     encoder->settings = (bq_tile_settings){.method = page->method,
                                            .cpu = bq_cpu_of(&encoder->options),
                                            .heap = &encoder->heap,
                                            .finds_shapes = encoder->options.shapes != 0,
                                            .dictionary = page->has_dictionary ? encoder->dictionary : NULL};
-    bq_place_in_group(&encoder->group, &encoder->options, previous, page, &encoder->settings);
+    const bq_page_plan plan = bq_plan_page(&encoder->group, &encoder->options, page, &encoder->settings);
     encoder->page_loss = encoder->options.loss;
-    encoder->threads = page->group_place > 0 ? 1 : (uint32_t)encoder->options.threads;
-    encoder->batch_rows = bq_is_lossy(&encoder->options.loss)
+    encoder->is_taken_whole = plan.is_taken_whole;
+    encoder->threads = plan.is_serial ? 1 : (uint32_t)encoder->options.threads;
+    encoder->batch_rows = plan.is_taken_whole
                               ? height
                               : bq_max(bq_batch_rows(page, width, encoder->threads), bq_choice_rows(width));
     encoder->rows_coded = 0;

@@ -22,7 +22,7 @@ void bq_backlog_keep(bq_backlog *backlog, const bq_shared_tile *tile, bq_parser 
     }
     /* The limit holds once for the page that is decoded, and once for those before it. No tile is larger than
      * its raw pixels, so this bounds the memory too. */
-    const uint64_t pixels = backlog->pixels + bq_pixels_in(tile->place);
+    const uint64_t pixels = backlog->pixels + bq_pixels_in(tile);
     if (pixels / 2 > max_pixels) {
         backlog->refusal = BQ_ERROR_LIMIT;
         return;
@@ -57,7 +57,7 @@ void bq_backlog_drop(bq_backlog *backlog, bq_turn turn)
     bq_parser coded;
     while (bq_backlog_peek(backlog, &tile, &coded) && bq_is_before(tile.turn, turn)) {
         backlog->dropped += sizeof(entry_head) + coded.left;
-        backlog->pixels -= bq_pixels_in(tile.place);
+        backlog->pixels -= bq_pixels_in(&tile);
     }
     if (backlog->dropped == backlog->entries.size) {
         backlog->dropped = backlog->entries.size = 0;

@@ -37,15 +37,29 @@ static void start_over(bq_group_decoder *group, bq_group_key key, const bq_dicti
     group->is_broken = false;
 }
 
+/* Whether the tile can advance the history without its pixels being written anywhere. */
+static bool needs_no_pixels(const bq_shared_tile *tile, const bq_buffer *coded)
+{
+    /* TODO: true for all pages with samples, once bq_decode_tile() takes no rows of them. */
+    if (bq_has_samples(tile->layout)) {
+        return false;
+    }
+    return bq_has_samples(tile->layout) || bq_is_label_tile(coded);
+}
+
 /* Decodes the tile whose turn it is. A history takes whole tiles, even if `pixels` is shorter or NULL. */
 static bq_status advance(bq_group_decoder *group, bq_tile_settings settings, bq_workspace *workspace,
                          const bq_shared_tile *tile, const bq_buffer *coded, const bq_image *pixels)
 {
     const bool is_whole = pixels != NULL && pixels->height == tile->place.height;
-    bq_tile_rows whole = {.area = tile->place};
-    if (!is_whole && !bq_hold_pixels(&whole, BQ_LAYOUT_BITS, &group->pixels)) {
+    bq_tile_rows whole = {.area = tile->place,
+                          .pixels = {.width = tile->place.width, .layout = tile->layout}};
+    if (!is_whole && (pixels != NULL || !needs_no_pixels(tile, coded)) &&
+        !bq_hold_pixels(&whole, tile->layout, &group->pixels)) {
         return BQ_ERROR_MEMORY;
     }
+    settings.maximum = tile->maximum;
+    memcpy(settings.bit_labels, tile->bit_labels, sizeof settings.bit_labels);
     settings.history = &group->history;
     settings.observer = pixels != NULL ? settings.observer : (bq_observer){0};
     const bq_status status =
@@ -54,6 +68,7 @@ static bq_status advance(bq_group_decoder *group, bq_tile_settings settings, bq_
         group->is_broken = true;
         return status;
     }
+    bq_end_shared_tile(&settings, coded);
     for (uint32_t y = 0; !is_whole && pixels != NULL && y < pixels->height; y++) {
         memcpy(pixels->pixels + y * pixels->stride, whole.pixels.pixels + y * whole.pixels.stride,
                whole.pixels.stride);
@@ -102,7 +117,7 @@ static bq_status read_again(bq_group_decoder *group, bq_shared_tile *tile)
     status = group->reader->input.failure != BQ_OK ? group->reader->input.failure : status;
     group->has_second_reader = status == BQ_OK;
     if (status == BQ_OK && group->passed.fault.status == BQ_OK) {
-        *tile = bq_shared_tile_of(page, turn.tile);
+        *tile = bq_shared_tile_of(&reader->header, turn.tile);
         return BQ_OK;
     }
     return status == BQ_ERROR_MEMORY || status == BQ_ERROR_IO ? status : BQ_ERROR_DAMAGED;
@@ -121,7 +136,7 @@ static bq_status pass_tile(bq_group_decoder *group, const bq_tile_settings *sett
     if (!bq_is_same_group(tile.group, group->key)) {
         return BQ_ERROR_DAMAGED;
     }
-    group->passed_pixels += tile.turn.page < reader->header.page.index ? bq_pixels_in(tile.place) : 0;
+    group->passed_pixels += tile.turn.page < reader->header.page.index ? bq_pixels_in(&tile) : 0;
     return group->passed_pixels > reader->options->max_pixels
                ? BQ_ERROR_LIMIT
                : advance(group, *settings, workspace, &tile, &group->passed.coded, NULL);
@@ -173,7 +188,7 @@ bq_status bq_decode_in_group(bq_group_decoder *group, const bq_tile_settings *se
         (page->group_place == 0 && pixels->height < place.height)) {
         return bq_decode_tile(settings, workspace, place, &job->coded, pixels);
     }
-    const bq_shared_tile tile = bq_shared_tile_of(page, job->tile_index);
+    const bq_shared_tile tile = bq_shared_tile_of(&reader->header, job->tile_index);
     bq_status status = catch_up(group, settings, workspace, &tile);
     if (status == BQ_OK && (group->is_broken || bq_is_before(tile.turn, group->next))) {
         job->fault =

@@ -5,13 +5,17 @@ enum {
     MOST_LONE_ATTACHED_BYTES = 256,
     /* Pages closer together than this are found by reading on, which keeps the index small beside them. */
     INDEX_SPACING = 512,
+    /* Reading on past a slices frame takes one step for all of its pages. */
+    SLICES_INDEX_SPACING = 4096,
+    /* A slices frame ends once it is so large, which bounds what damage costs and what a reader holds. */
+    FULL_SLICES_BYTES = 64 << 10,
     /* Past this, large pieces leave their slots first. */
     MOST_HELD_BYTES = 32 << 20
 };
 
 void bq_framer_init(bq_framer *framer, bq_failure *failure)
 {
-    *framer = (bq_framer){.failure = failure};
+    *framer = (bq_framer){.failure = failure, .slices = BQ_SLICE_WRITER_ON(failure->heap)};
     framer->out.heap = framer->body.heap = framer->index.heap = failure->heap;
     for (size_t i = 0; i < BQ_PIECE_SLOTS; i++) {
         framer->pieces[i].bytes.heap = failure->heap;
@@ -23,6 +27,7 @@ void bq_framer_free(bq_framer *framer)
     bq_buffer_free(&framer->out);
     bq_buffer_free(&framer->body);
     bq_buffer_free(&framer->index);
+    bq_slice_writer_free(&framer->slices);
     for (size_t i = 0; i < BQ_PIECE_SLOTS; i++) {
         bq_buffer_free(&framer->pieces[i].bytes);
     }
@@ -35,6 +40,7 @@ void bq_framer_begin(bq_framer *framer, bq_write_function write, void *user)
     framer->written = framer->last_indexed = framer->pages = 0;
     framer->is_lone = false;
     bq_buffer_clear(&framer->index);
+    bq_buffer_clear(&framer->slices.body);
     bq_buffer_clear(&framer->out);
     bq_put_number(&framer->out, BQ_MAGIC << 8 | BQ_FORMAT_VERSION, BQ_SIGNATURE_BYTES);
     for (size_t i = 0; i < BQ_PIECE_SLOTS; i++) {
@@ -50,10 +56,10 @@ static uint64_t next_offset(const bq_framer *framer)
 
 static bq_status flush(bq_framer *framer)
 {
-    if (framer->out.failed || framer->index.failed) {
+    if (framer->out.failed || framer->index.failed || framer->slices.body.failed) {
         return bq_fail_plainly(framer->failure, BQ_ERROR_MEMORY);
     }
-    if (!framer->write(framer->user, framer->out.data, framer->out.size)) {
+    if (framer->out.size > 0 && !framer->write(framer->user, framer->out.data, framer->out.size)) {
         return bq_fail(framer->failure, BQ_ERROR_IO, "writing failed");
     }
     framer->written += framer->out.size;
@@ -74,6 +80,27 @@ static uint32_t put_frame(bq_framer *framer, bq_frame_kind kind, const bq_buffer
                                                               out->data + start, out->size - start);
     bq_put_number(out, checksum, BQ_CHECKSUM_BYTES);
     return checksum;
+}
+
+/* For the frame that is written next, and starts with that page. */
+static void offer_to_index(bq_framer *framer, uint32_t page, uint32_t spacing)
+{
+    if (page > 0 && next_offset(framer) - framer->last_indexed >= spacing &&
+        framer->index.size + BQ_INDEX_ENTRY_BYTES + BQ_END_TAIL_BYTES <= BQ_MAX_FRAME_BODY) {
+        framer->last_indexed = next_offset(framer);
+        bq_put_number(&framer->index, page, 4);
+        bq_put_number(&framer->index, framer->last_indexed, BQ_OFFSET_BYTES);
+    }
+}
+
+/* Comes before any other frame. */
+static void end_slices(bq_framer *framer)
+{
+    if (framer->slices.body.size > 0) {
+        offer_to_index(framer, framer->slices.first_page, SLICES_INDEX_SPACING);
+        put_frame(framer, BQ_FRAME_SLICES, &framer->slices.body);
+        bq_buffer_clear(&framer->slices.body);
+    }
 }
 
 /* One that the page at hand does not use. */
@@ -105,6 +132,7 @@ static uint64_t place_piece(bq_framer *framer, bq_attachment content)
         piece++;
     }
     if (piece == framer->pieces + BQ_PIECE_SLOTS) {
+        end_slices(framer);
         piece = choose_slot(framer);
         piece->offset = next_offset(framer);
         bq_buffer_free(&piece->bytes);
@@ -125,7 +153,19 @@ static bq_attachment refer_to(bq_framer *framer, bq_attachment content, uint8_t 
     return (bq_attachment){room + 8 - size, size};
 }
 
-static void put_page_frame(bq_framer *framer, const bq_header *given)
+static void put_slice(bq_framer *framer, const bq_header *header, const bq_buffer *tile)
+{
+    if (header->page.group_place == 0) {
+        end_slices(framer);
+    }
+    bq_put_slice(&framer->slices, framer->pages - 1, header, tile);
+    if (framer->slices.body.size >= FULL_SLICES_BYTES) {
+        end_slices(framer);
+    }
+}
+
+/* `slice` is the page's tile if that goes into a slices frame, and otherwise NULL. */
+static void put_framed_page(bq_framer *framer, const bq_header *given, const bq_buffer *slice)
 {
     bq_header header = *given;
     uint8_t offsets[1 + BQ_MAX_ATTACHMENTS][8];
@@ -135,12 +175,12 @@ static void put_page_frame(bq_framer *framer, const bq_header *given)
     for (uint32_t i = 0; i < header.page.attachment_count; i++) {
         header.attachments[i] = refer_to(framer, header.attachments[i], offsets[1 + i]);
     }
-    if (framer->pages > 1 && next_offset(framer) - framer->last_indexed >= INDEX_SPACING &&
-        framer->index.size + BQ_INDEX_ENTRY_BYTES + BQ_END_TAIL_BYTES <= BQ_MAX_FRAME_BODY) {
-        framer->last_indexed = next_offset(framer);
-        bq_put_number(&framer->index, framer->pages - 1, 4);
-        bq_put_number(&framer->index, framer->last_indexed, BQ_OFFSET_BYTES);
+    if (slice != NULL) {
+        put_slice(framer, &header, slice);
+        return;
     }
+    end_slices(framer);
+    offer_to_index(framer, framer->pages - 1, INDEX_SPACING);
     bq_buffer_clear(&framer->body);
     bq_put_varint(&framer->body, framer->pages - 1);
     bq_write_header(&header, &framer->body);
@@ -156,7 +196,7 @@ static void put_page(bq_framer *framer, const bq_header *header, const bq_job *j
     framer->is_lone = framer->pages++ == 0 && framer->written == 0 && header->is_last &&
                       bq_tile_count(&header->page) == 1 && attached <= MOST_LONE_ATTACHED_BYTES;
     if (!framer->is_lone) {
-        put_page_frame(framer, header);
+        put_framed_page(framer, header, NULL);
         return;
     }
     bq_buffer *const out = &framer->out;
@@ -176,6 +216,12 @@ static void put_page(bq_framer *framer, const bq_header *header, const bq_job *j
 bq_status bq_frame_tiles(bq_framer *framer, const bq_header *header, const bq_job *jobs, size_t count)
 {
     bq_buffer *const out = &framer->out;
+    const bool is_only_page = framer->pages == 0 && header->is_last;
+    if (header->is_slice && !is_only_page && jobs[0].coded.size < FULL_SLICES_BYTES) {
+        framer->pages++;
+        put_framed_page(framer, header, &jobs[0].coded);
+        return flush(framer);
+    }
     if (jobs[0].tile_index == 0) {
         put_page(framer, header, jobs);
     }
@@ -198,6 +244,7 @@ bq_status bq_frame_tiles(bq_framer *framer, const bq_header *header, const bq_jo
 
 bq_status bq_frame_parcel(bq_framer *framer, const uint8_t *data, size_t size)
 {
+    end_slices(framer);
     bq_buffer_clear(&framer->body);
     bq_put_bytes(&framer->body, data, size);
     put_frame(framer, BQ_FRAME_PARCEL, &framer->body);
@@ -209,6 +256,7 @@ bq_status bq_framer_finish(bq_framer *framer)
     if (framer->is_lone) {
         return BQ_OK;
     }
+    end_slices(framer);
     const size_t entries = framer->index.size / BQ_INDEX_ENTRY_BYTES;
     bq_put_number(&framer->index, (uint64_t)framer->pages << 32 | entries, BQ_END_TAIL_BYTES);
     put_frame(framer, BQ_FRAME_END, &framer->index);

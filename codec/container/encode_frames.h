@@ -3,6 +3,7 @@
 #define BQ_ENCODE_FRAMES_H
 
 #include "codec/container/batch.h"
+#include "codec/container/encode_slices.h"
 #include "codec/container/frames.h"
 
 typedef struct bq_framer {
@@ -18,6 +19,7 @@ typedef struct bq_framer {
     bq_buffer out;         /* bytes on their way to `write` */
     bq_buffer body;        /* of a frame */
     bq_buffer index;
+    bq_slice_writer slices;
     bq_piece pieces[BQ_PIECE_SLOTS];
 } bq_framer;
 
@@ -29,7 +31,7 @@ void bq_framer_begin(bq_framer *framer, bq_write_function write, void *user);
 
 /* Writes the records of `count` jobs, after the page's header if they begin the page. The header has its
  * profile and its attachments themselves; `is_last` must be right if the page has one tile, and the jobs then
- * be all of its records. */
+ * be all of its records. A slice may be held back until a later call. */
 bq_status bq_frame_tiles(bq_framer *framer, const bq_header *header, const bq_job *jobs, size_t count);
 
 bq_status bq_frame_parcel(bq_framer *framer, const uint8_t *data, size_t size);

@@ -122,7 +122,7 @@ static void keep_for_group(bq_reader *reader, record_head head, const bq_parser 
     bq_parser coded;
     if (checked != NULL ||
         bq_peek_tile(reader, head.size, head.length, head.record, &coded).status == BQ_OK) {
-        const bq_shared_tile tile = bq_shared_tile_of(page, head.record);
+        const bq_shared_tile tile = bq_shared_tile_of(&reader->header, head.record);
         bq_backlog_keep(&reader->backlog, &tile, checked != NULL ? *checked : coded,
                         reader->options->max_pixels);
     }
@@ -160,6 +160,11 @@ static void skip_to_record(bq_reader *reader, uint64_t record)
 
 static bq_fault read_record(bq_reader *reader, uint64_t record, bq_parser *tile)
 {
+    if (reader->is_in_slices) {
+        *tile = reader->slices.tile;
+        reader->next_record = 1;
+        return BQ_NO_FAULT;
+    }
     skip_to_record(reader, record);
     if (reader->next_record == record) {
         return take_record(reader, tile);
@@ -202,8 +207,8 @@ static bq_status account_for_gap(bq_reader *reader, uint32_t next, uint64_t gap)
                : BQ_OK;
 }
 
-/* The number that a page frame starts with or the end frame's count of pages, unless no such frame can stand
- * here. */
+/* The number that a frame of pages starts with or the end frame's count of pages, unless no such frame can
+ * stand here. */
 static bool get_page_number(const bq_reader *reader, bq_frame *frame, uint32_t *number)
 {
     bq_parser *const body = &frame->body;
@@ -214,7 +219,7 @@ static bool get_page_number(const bq_reader *reader, bq_frame *frame, uint32_t *
         *number = bq_get_varint(body);
     }
     return !body->failed && *number >= reader->pages_read && *number < bq_min64(frame->offset, UINT32_MAX) &&
-           (*number > 0 || frame->kind == BQ_FRAME_PAGE || frame->offset > BQ_SIGNATURE_BYTES);
+           (*number > 0 || bq_holds_pages(frame->kind) || frame->offset > BQ_SIGNATURE_BYTES);
 }
 
 static bq_status lose_end(bq_reader *reader, bq_status status, bool was_end_frame)
@@ -237,14 +242,14 @@ static bq_status take_bytes(bq_reader *reader, bq_frame frame)
                : bq_fail(reader->failure, BQ_ERROR_IO, "taking a parcel failed");
 }
 
-/* Moves to the next page frame or end frame, taking pieces and parcels on the way. *gap is where the first
- * bytes that were passed over began. */
+/* Moves to the next frame of pages or end frame, taking pieces and parcels on the way. *gap is where the
+ * first bytes that were passed over began. */
 static bq_status reach_numbered_frame(bq_reader *reader, bq_frame *frame, uint32_t *number, uint64_t *gap)
 {
     bq_input *const input = &reader->input;
     for (;;) {
         bq_status status = bq_peek_frame(reader, frame);
-        const bool is_numbered = frame->kind == BQ_FRAME_PAGE || frame->kind == BQ_FRAME_END;
+        const bool is_numbered = bq_holds_pages(frame->kind) || frame->kind == BQ_FRAME_END;
         if (status == BQ_OK && is_numbered && get_page_number(reader, frame, number)) {
             return BQ_OK;
         }
@@ -271,10 +276,15 @@ static bq_status reach_numbered_frame(bq_reader *reader, bq_frame *frame, uint32
 
 static bq_status next_page(bq_reader *reader)
 {
-    if (reader->is_in_page) {
+    bq_status status = BQ_OK;
+    if (reader->is_in_slices && reader->slices.rest.left > 0) {
+        status = bq_next_slice(reader);
+        if (status != BQ_OK || reader->is_in_page) {
+            return status;
+        }
+    } else if (reader->is_in_page && !reader->is_in_slices) {
         skip_to_record(reader, bq_record_count(&reader->header.page));
     }
-    bq_status status = BQ_OK;
     do {
         bq_frame frame;
         uint32_t number = 0;
@@ -289,7 +299,9 @@ static bq_status next_page(bq_reader *reader)
             bq_input_skip(&reader->input, frame.size);
             return bq_confirm_end(reader);
         }
-        status = status == BQ_OK ? open_page(reader, frame) : status;
+        if (status == BQ_OK) {
+            status = frame.kind == BQ_FRAME_PAGE ? open_page(reader, frame) : bq_open_slices(reader, frame);
+        }
     } while (status == BQ_OK && !reader->is_in_page);
     return status;
 }

@@ -11,6 +11,7 @@ typedef enum bq_frame_kind {
     BQ_FRAME_PIECE = 2,
     BQ_FRAME_END = 3,
     BQ_FRAME_PARCEL = 4,
+    BQ_FRAME_SLICES = 5,
     BQ_FRAME_KINDS = 16
 } bq_frame_kind;
 
@@ -23,6 +24,11 @@ enum {
     BQ_OFFSET_BYTES = 6,
     BQ_INDEX_ENTRY_BYTES = 4 + BQ_OFFSET_BYTES,
     BQ_END_TAIL_BYTES = 4 + 4 /* the numbers of pages and of entries */
+};
+
+enum {
+    BQ_SLICE_HEADER = 0,      /* the entry of a slices frame that holds a header; any other holds a tile */
+    BQ_NO_SLICE_KIND = 1 << 8 /* in place of the latest tile's kind, before the frame's first */
 };
 
 _Static_assert(BQ_PIECE_SLOTS > 1 + BQ_MAX_ATTACHMENTS && BQ_MAX_FRAME_BODY > BQ_MAX_ATTACHED_BYTES,

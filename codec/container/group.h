@@ -43,20 +43,48 @@ typedef struct bq_shared_tile {
     bq_turn turn;
     bq_rectangle place;
     bool ends_page; /* the next turn is the next page's first */
+    bq_layout layout;
+    uint32_t maximum;
+    uint64_t bit_labels[2];
 } bq_shared_tile;
 
-static inline bq_shared_tile bq_shared_tile_of(const bq_page *page, uint64_t tile)
+static inline bq_shared_tile bq_shared_tile_of(const bq_header *header, uint64_t tile)
 {
+    const bq_page *const page = &header->page;
     BQ_ASSERT(tile < bq_shared_tiles(page) && page->group_place <= page->index);
-    return (bq_shared_tile){{page->index - page->group_place, page->method, page->dictionary_id},
-                            {page->index, tile},
-                            bq_tile_place(page, tile),
-                            tile + 1 == bq_shared_tiles(page)};
+    bq_shared_tile shared = {{page->index - page->group_place, page->method, page->dictionary_id},
+                             {page->index, tile},
+                             bq_tile_place(page, tile),
+                             tile + 1 == bq_shared_tiles(page),
+                             page->layout,
+                             .maximum = header->metadata.colour_maximum};
+    bq_get_bit_labels(&header->held.storage, &header->metadata, shared.bit_labels);
+    return shared;
 }
 
-static inline uint64_t bq_pixels_in(bq_rectangle area)
+/* As BQ_OPTION_MAX_PIXELS counts them. */
+static inline uint64_t bq_counted_pixels(bq_layout layout, uint32_t width, uint32_t height)
 {
-    return (uint64_t)area.width * area.height;
+    return (uint64_t)width * height * (bq_has_samples(layout) ? bq_divide_up(bq_pixel_bytes(layout), 8) : 1);
+}
+
+static inline uint64_t bq_pixels_in(const bq_shared_tile *tile)
+{
+    return bq_counted_pixels(tile->layout, tile->place.width, tile->place.height);
+}
+
+static inline bool bq_is_label_tile(const bq_buffer *coded)
+{
+    return (coded->data[0] & ~BQ_TILE_INVERTED) == BQ_TILE_LABELS;
+}
+
+/* After each tile that carries the history. Level 1 may try the context coder and then keep its quadtree, so
+ * its contexts are never carried on. */
+static inline void bq_end_shared_tile(const bq_tile_settings *settings, const bq_buffer *coded)
+{
+    if (settings->method == BQ_METHOD_LEVEL_1 && !bq_is_label_tile(coded)) {
+        bq_buffer_clear(&settings->history->model);
+    }
 }
 
 #endif

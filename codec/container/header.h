@@ -33,6 +33,7 @@ typedef struct bq_header {
     uint64_t layer_sizes[1 + BQ_MAX_PASSES]; /* with passes: the bytes of the lossy image and of each pass */
     bool is_last; /* with passes: no page follows, so nothing else is lost if the file is cut between them */
     bool runs_to_end; /* the page is one tile that ends the file, with no length */
+    bool is_slice;    /* for a writer: the page is one tile in a group of a stack */
 } bq_header;
 
 /* Empties it for a page of that version, and keeps its memory. */
@@ -56,13 +57,6 @@ bq_status bq_parse_header(bq_parser *parser, uint32_t version, bq_header *header
 /* The header then points into the bytes, which need BQ_CHECKSUM_BYTES of room after them. */
 bq_status bq_parse_extensions(bq_parser *parser, bq_header *header, bq_failure *failure);
 
-/* Whether its method has a history to carry from page to page. */
-static inline bool bq_can_be_grouped(const bq_page *page)
-{
-    return page->layout == BQ_LAYOUT_BITS && page->passes == 0 &&
-           (page->method == BQ_METHOD_LEVEL_2 || page->method == BQ_METHOD_LEVEL_3);
-}
-
 static inline uint32_t bq_tile_columns(const bq_page *page)
 {
     return bq_divide_up(page->width, page->tile_width);
@@ -71,6 +65,24 @@ static inline uint32_t bq_tile_columns(const bq_page *page)
 static inline uint64_t bq_tile_count(const bq_page *page)
 {
     return (uint64_t)bq_tile_columns(page) * bq_divide_up(page->height, page->tile_height);
+}
+
+static inline bool bq_is_level(bq_method method)
+{
+    return method >= BQ_METHOD_LEVEL_1 && method <= BQ_METHOD_LEVEL_3;
+}
+
+/* Whether it can be in a group however many tiles it has, as the pages of documents can. */
+static inline bool bq_may_share_all_tiles(const bq_page *page)
+{
+    return page->layout == BQ_LAYOUT_BITS && page->passes == 0 &&
+           (page->method == BQ_METHOD_LEVEL_2 || page->method == BQ_METHOD_LEVEL_3);
+}
+
+static inline bool bq_can_be_grouped(const bq_page *page)
+{
+    return bq_may_share_all_tiles(page) ||
+           (bq_is_level(page->method) && page->passes == 0 && bq_tile_count(page) == 1);
 }
 
 /* A record for each tile, and as many again for each pass. */

@@ -69,12 +69,12 @@ void bq_seek_shift(bq_reader *reader)
     bq_input_seek(input, position);
 }
 
-/* Whether a sound frame of that page stands at the position, which the input is then at. */
+/* Whether a sound frame that starts with that page stands at the position, which the input is then at. */
 static bool is_page_at(bq_reader *reader, uint64_t position, uint32_t page)
 {
     bq_frame frame;
     bq_input_seek(&reader->input, position);
-    return bq_peek_frame(reader, &frame) == BQ_OK && frame.kind == BQ_FRAME_PAGE &&
+    return bq_peek_frame(reader, &frame) == BQ_OK && bq_holds_pages(frame.kind) &&
            bq_get_varint(&frame.body) == page;
 }
 
@@ -120,7 +120,7 @@ void bq_follow_index(bq_reader *reader)
         }
         if (is_found) {
             reader->pages_read = page;
-            reader->is_in_page = false;
+            bq_leave_page(reader);
             return;
         }
     }

@@ -11,6 +11,7 @@ void bq_reader_init(bq_reader *reader, const bq_options *options, bq_failure *fa
         (bq_reader){.options = options, .failure = failure, .header.held = BQ_STORAGE_ON(failure->heap)};
     reader->input.window.heap = reader->header_bytes.heap = reader->profile.heap = failure->heap;
     reader->backlog.entries.heap = failure->heap;
+    reader->slices.body.heap = reader->slices.current.heap = reader->slices.earlier.heap = failure->heap;
     for (size_t i = 0; i < BQ_PIECE_SLOTS; i++) {
         reader->pieces[i].bytes.heap = failure->heap;
     }
@@ -22,6 +23,9 @@ void bq_reader_free(bq_reader *reader)
     bq_buffer_free(&reader->header_bytes);
     bq_buffer_free(&reader->profile);
     bq_buffer_free(&reader->backlog.entries);
+    bq_buffer_free(&reader->slices.body);
+    bq_buffer_free(&reader->slices.current);
+    bq_buffer_free(&reader->slices.earlier);
     bq_held_storage_free(&reader->header.held);
     for (size_t i = 0; i < BQ_PIECE_SLOTS; i++) {
         bq_buffer_free(&reader->pieces[i].bytes);
@@ -118,7 +122,8 @@ static void forget_file(bq_reader *reader)
 {
     reader->framing = NULL;
     reader->pages_read = reader->pages_known = 0;
-    reader->is_in_page = reader->is_seeking = reader->has_sought_shift = reader->has_met_shift = false;
+    bq_leave_page(reader);
+    reader->is_seeking = reader->has_sought_shift = reader->has_met_shift = false;
     reader->checked_in_vain = reader->profile_offset = 0;
     reader->shift = 0;
     for (size_t i = 0; i < BQ_PIECE_SLOTS; i++) {
@@ -176,7 +181,7 @@ static bq_status reach_wanted_page(bq_reader *reader, bool from_start)
     if (from_start) {
         bq_input_seek(input, reader->start);
         reader->pages_read = 0;
-        reader->is_in_page = false;
+        bq_leave_page(reader);
     }
     if (reader->framing == &bq_framed_pages && reader->wanted > reader->pages_read &&
         bq_input_can_seek(input)) {

@@ -22,6 +22,23 @@ extern const bq_framing bq_framed_pages;
 extern const bq_framing bq_lone_page;
 extern const bq_framing bq_version_1_pages;
 
+/* A slices frame, which the input has moved past. */
+typedef struct bq_slice_reader {
+    bq_buffer body;
+    bq_parser rest; /* of the body */
+    bq_parser tile; /* of the current page */
+    uint64_t position;
+    uint32_t first_page;
+    uint32_t first_place;
+    uint32_t kind; /* of the latest tile */
+    /* The header that holds, and the one that held before it. */
+    bq_buffer current;
+    bq_buffer earlier;
+    /* Whether the pieces of the parsed header have been gathered, and whether any was lost. */
+    bool has_pieces;
+    bool lacks_pieces;
+} bq_slice_reader;
+
 struct bq_reader {
     bq_input input;
     const bq_options *options;
@@ -59,7 +76,14 @@ struct bq_reader {
     uint64_t profile_offset; /* of the piece that it was unpacked from, or 0 */
     bool skips_pieces;
     bq_backlog backlog;
+    bool is_in_slices; /* the current page is one of `slices` */
+    bq_slice_reader slices;
 };
+
+static inline void bq_leave_page(bq_reader *reader)
+{
+    reader->is_in_page = reader->is_in_slices = false;
+}
 
 void bq_reader_init(bq_reader *reader, const bq_options *options, bq_failure *failure);
 void bq_reader_free(bq_reader *reader);

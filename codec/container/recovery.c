@@ -133,7 +133,7 @@ uint32_t bq_record_bound(const bq_page *page, uint64_t record)
 bq_status bq_take_header(bq_reader *reader, uint32_t version, bq_parser bytes)
 {
     bq_buffer *const copy = &reader->header_bytes;
-    reader->is_in_page = false;
+    bq_leave_page(reader);
     bq_buffer_clear(copy);
     bq_put_bytes(copy, bytes.next, bytes.left);
     bq_put_number(copy, 0, BQ_CHECKSUM_BYTES);

@@ -1,6 +1,7 @@
 #include "codec/container/storage.h"
 
 #include "codec/canvas/layout.h"
+#include "codec/canvas/tile.h"
 #include "codec/entropy/packing.h"
 
 enum { MOST_ENTRIES = 1 << 16 };
@@ -62,6 +63,43 @@ static bool settle(bq_storage *storage, bq_layout layout, const bq_metadata *met
                (storage->transparent[0] | storage->transparent[1] | storage->transparent[2]) <= UINT16_MAX;
     default:
         return false;
+    }
+}
+
+static uint64_t label_of_pixel(bq_layout layout, const uint8_t *pixel)
+{
+    const uint32_t size = bq_sample_bytes(layout);
+    uint64_t label = 0;
+    for (uint32_t at = 0; at < bq_pixel_bytes(layout); at += size) {
+        label |= bq_load_bits(pixel + at, size) << 8 * at;
+    }
+    return label;
+}
+
+static uint64_t label_of_colour(const bq_metadata *metadata, uint32_t bit, bool is_inverted)
+{
+    const uint16_t *const colour = metadata->colours[bit];
+    const uint32_t sample_bits = metadata->colour_maximum > UINT8_MAX ? 16 : 8;
+    uint64_t label = is_inverted ? metadata->colour_maximum - colour[0] : colour[0];
+    for (uint32_t channel = 1; channel < metadata->colour_channels; channel++) {
+        label |= (uint64_t)colour[channel] << channel * sample_bits;
+    }
+    return label;
+}
+
+void bq_get_bit_labels(const bq_storage *storage, const bq_metadata *metadata, uint64_t labels[2])
+{
+    const bool is_inverted = storage->mapping == BQ_MAPPING_INVERTED;
+    for (uint32_t bit = 0; bit < 2; bit++) {
+        if (storage->layout == BQ_LAYOUT_BITS) {
+            labels[bit] = metadata->colour_channels != 0 ? label_of_colour(metadata, bit, is_inverted)
+                                                         : bit ^ is_inverted;
+        } else if (storage->pair != NULL && bq_pixel_bytes(storage->layout) <= BQ_MAX_LABEL_BYTES) {
+            labels[bit] =
+                label_of_pixel(storage->layout, storage->pair + bq_layout_row_size(storage->layout, bit));
+        } else {
+            labels[bit] = bit;
+        }
     }
 }
 

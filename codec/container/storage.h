@@ -26,4 +26,8 @@ bq_status bq_code_storage(bq_held_storage *held, bq_layout layout, const bq_meta
 bq_status bq_parse_storage(bq_held_storage *held, bq_attachment extension, bq_layout layout,
                            const bq_metadata *metadata);
 
+/* The labels of a bi-level page's 0 and 1: the bits of the stored pixels that they stand for, with the first
+ * channel lowest. They are 0 and 1 for any other page, and for pixels that are too large for labels. */
+void bq_get_bit_labels(const bq_storage *storage, const bq_metadata *metadata, uint64_t labels[2]);
+
 #endif

@@ -75,7 +75,7 @@ const bq_dictionary *bq_choose_dictionary(const bq_dictionary *const *shipped, c
     const bq_dictionary *best = shipped[0];
     uint32_t least = UINT32_MAX;
     for (const bq_dictionary *dictionary; (dictionary = *shipped) != NULL; shipped++) {
-        if (dictionary->arrays[BQ_ARRAY_SIGNATURE].size == 0) {
+        if (dictionary->arrays[BQ_ARRAY_SIGNATURE].size == 0 || dictionary->info.has_labels) {
             continue;
         }
         const uint8_t *const costs = dictionary->arrays[BQ_ARRAY_SIGNATURE].data;
@@ -96,7 +96,22 @@ const bq_dictionary *bq_choose_tone_dictionary(const bq_dictionary *const *shipp
 {
     const bool suits = wanted != NULL && wanted->arrays[BQ_ARRAY_TONE_PRIORS].size > 0;
     for (; !suits && *shipped != NULL; shipped++) {
-        wanted = (*shipped)->arrays[BQ_ARRAY_TONE_PRIORS].size > 0 ? *shipped : wanted;
+        if ((*shipped)->arrays[BQ_ARRAY_TONE_PRIORS].size > 0 && !(*shipped)->info.has_labels) {
+            wanted = *shipped;
+        }
     }
     return wanted;
+}
+
+const bq_dictionary *bq_choose_label_dictionary(const bq_dictionary *const *shipped,
+                                                const bq_dictionary *wanted)
+{
+    if (wanted != NULL && wanted->info.has_labels) {
+        return wanted;
+    }
+    const bq_dictionary *newest = NULL;
+    for (; *shipped != NULL; shipped++) {
+        newest = (*shipped)->info.has_labels ? *shipped : newest;
+    }
+    return newest;
 }

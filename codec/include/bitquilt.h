@@ -353,8 +353,13 @@ typedef enum bq_option {
     BQ_OPTION_TILE_SIZE = 101, /* a power of two from 64 to 4096, or 0 (default) for the method's own */
     BQ_OPTION_SHAPES = 102,    /* 1 (default): levels 2 and 3 look for marks that repeat; 0: they do not */
     /* Up to this many consecutive pages form a group, in which each learns from those before it: 1 (default,
-     * for no groups) to BQ_MAX_GROUP. It takes lossless bi-level pages at level 2 or 3. Any other page ends
-     * it, and so does a change of the method, of the dictionary or of BQ_OPTION_SHAPES. */
+     * for no groups) to BQ_MAX_GROUP, or BQ_GROUP_STACKS. Only lossless pages are grouped, and of two sorts:
+     * - Slices of a stack, at any level and in any mix of layouts: label maps, and bi-level pages that follow
+     *   from the page before them and are neither print nor halftones. Each must be one tile. Unless a tile
+     *   size is set, one of up to 4096 x 4096 is made so, and the encoder then holds it whole.
+     * - Other bi-level pages, at level 2 or 3.
+     * Any other page ends a group, and so does a change of the sort, of the method, of the dictionary or of
+     * BQ_OPTION_SHAPES. Small slices are written many at a time, and damage to one costs all of those. */
     BQ_OPTION_GROUP = 103,
     /* Encoder only: loss, for bi-level pages. All are 0 by default, which is lossless. The encoder then holds
      * a whole page. Only pixels on an edge are flipped, and components and holes stay as they are. */
@@ -372,6 +377,7 @@ typedef enum bq_option {
 
 #define BQ_ALL_PIXELS UINT64_C(1000000000)
 #define BQ_MAX_GROUP 1024
+#define BQ_GROUP_STACKS 0 /* groups only slices that follow from one another, 32 at a time */
 #define BQ_MAX_PASSES 8
 #define BQ_ALL_PASSES UINT32_MAX
 
@@ -402,7 +408,8 @@ BQ_API void bq_encoder_destroy(bq_encoder *encoder);
 BQ_API bq_status bq_encoder_set(bq_encoder *encoder, bq_option option, uint64_t value);
 
 /* The dictionary for the pages begun from now on. NULL (default) picks a shipped one for each page or group.
- * Grey and colour pages take a shipped one too, unless this one has learned from such images. */
+ * Grey and colour pages take a shipped one too, unless this one has learned from such images, and so do label
+ * maps unless it `has_labels`. If it has not, a bi-level page opens no stack. */
 BQ_API void bq_encoder_set_dictionary(bq_encoder *encoder, const bq_dictionary *dictionary);
 
 /* These two apply to the next page that is begun, and take copies. Attachments keep their order, and one that

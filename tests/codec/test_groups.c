@@ -188,7 +188,6 @@ static void what_ends_a_group(void **state)
                                  make_picture(PICTURE_BLOBS, 96, 70, 1)};
     const bq_image grey = {12, 70, BQ_LAYOUT_GREY_8, 12, pictures[0].pixels};
     bq_encoder *encoder = bq_encoder_create();
-    assert_int_equal(bq_encoder_set(encoder, BQ_OPTION_GROUP, 0), BQ_ERROR_ARGUMENT);
     assert_int_equal(bq_encoder_set(encoder, BQ_OPTION_GROUP, BQ_MAX_GROUP + 1), BQ_ERROR_ARGUMENT);
     assert_int_equal(bq_encoder_set(encoder, BQ_OPTION_GROUP, 3), BQ_OK);
     bq_buffer file = {0};
@@ -266,7 +265,7 @@ static void catching_up_keeps_to_the_limit_on_pixels(void **state)
     enum { PAGE = VOLUME_TILE * VOLUME_TILE, EARLIER = (VOLUME_PAGES - 1) * PAGE };
     volume made = {.count = VOLUME_PAGES};
     for (uint32_t i = 0; i < made.count; i++) {
-        made.pages[i] = blank_picture(VOLUME_TILE, VOLUME_TILE);
+        made.pages[i] = make_picture(PICTURE_DITHER, VOLUME_TILE, VOLUME_TILE, i);
     }
     made.file = encode_volume(&made, (recipe){BQ_METHOD_LEVEL_2}, VOLUME_PAGES);
     for (access how = 0; how < ACCESSES; how++) {

@@ -104,6 +104,15 @@ static void grey_pages_take_the_newest_dictionary_that_knows_them(void **state)
     assert_ptr_equal(bq_choose_tone_dictionary(shipped, &grey[2]), &grey[2]);
     assert_ptr_equal(bq_choose_tone_dictionary(shipped + 4, &bilevel[0]), &bilevel[0]);
     assert_null(bq_choose_tone_dictionary(shipped + 4, NULL));
+
+    static const bq_dictionary labels[2] = {
+        {.info.has_labels = true, .arrays[BQ_ARRAY_TONE_PRIORS].size = 1},
+        {.info.has_labels = true, .arrays[BQ_ARRAY_TONE_PRIORS].size = 1}};
+    const bq_dictionary *const later[] = {&grey[0], &labels[0], &labels[1], &bilevel[0], NULL};
+    assert_ptr_equal(bq_choose_tone_dictionary(later, NULL), &grey[0]);
+    assert_ptr_equal(bq_choose_label_dictionary(later, &grey[2]), &labels[1]);
+    assert_ptr_equal(bq_choose_label_dictionary(later, &labels[0]), &labels[0]);
+    assert_null(bq_choose_label_dictionary(shipped, &grey[2]));
 }
 
 int main(void)
