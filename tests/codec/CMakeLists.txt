@@ -1,7 +1,7 @@
 find_package(Threads REQUIRED)
 
 add_library(codec_test_support STATIC support/book.c support/coding.c support/pictures.c support/print.c
-            support/volume.c)
+            support/stack.c support/volume.c)
 target_include_directories(codec_test_support PUBLIC ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/tests)
 target_compile_definitions(codec_test_support PUBLIC GOLDEN_FOLDER="${CMAKE_CURRENT_SOURCE_DIR}/golden")
 target_link_libraries(codec_test_support PUBLIC bitquilt_static PkgConfig::CMOCKA Threads::Threads m)
