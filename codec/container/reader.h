@@ -58,6 +58,7 @@ struct bq_reader {
     uint64_t checked_in_vain; /* bytes */
 
     bool is_in_page;
+    bool is_in_slices; /* that page is one of `slices` */
     bq_header header;
     bq_buffer header_bytes;
     uint32_t page_checksum;
@@ -76,7 +77,6 @@ struct bq_reader {
     uint64_t profile_offset; /* of the piece that it was unpacked from, or 0 */
     bool skips_pieces;
     bq_backlog backlog;
-    bool is_in_slices; /* the current page is one of `slices` */
     bq_slice_reader slices;
 };
 
