@@ -1,13 +1,14 @@
-"""The frames of version 2: pages, pieces, parcels and the index."""
+"""The frames of version 2: pages, slices, pieces, parcels and the index."""
 
-from typing import Dict, List, NamedTuple, Sequence
+from typing import Dict, List, NamedTuple, Optional, Sequence
 
 from .fields import Fields, crc, require
 from .header import read_header
 from .records import CodedPage, framed_records
+from .slices import read_slices
 
 _VERSION = 2
-_PAGE, _PIECE, _END, _PARCEL = 1, 2, 3, 4
+_PAGE, _PIECE, _END, _PARCEL, _SLICES = 1, 2, 3, 4, 5
 
 
 class Parcel(NamedTuple):
@@ -38,7 +39,7 @@ def _frame(fields: Fields) -> _Frame:
     return _Frame(offset, kind, body, checksum)
 
 
-def _check_index(body: Fields, page_offsets: Sequence[int]) -> None:
+def _check_index(body: Fields, page_offsets: Sequence[Optional[int]]) -> None:
     index = Fields(body.take(body.left() - 8))
     require(body.number(4) == len(page_offsets), "wrong number of pages")
     require(10 * body.number(4) == index.left(), "wrong number of index entries")
@@ -53,7 +54,7 @@ def read_frames(fields: Fields) -> Contents:
     """Up to and including the end frame."""
     pages: List[CodedPage] = []
     parcels: List[Parcel] = []
-    page_offsets: List[int] = []
+    page_offsets: List[Optional[int]] = []  # None for a page that starts no frame.
     slots: Dict[int, _Frame] = {}
 
     def piece(name: bytes) -> bytes:
@@ -70,6 +71,11 @@ def read_frames(fields: Fields) -> Contents:
             body.finish()
             pages.append(framed_records(fields, header, frame.checksum))
             page_offsets.append(frame.offset)
+        elif frame.kind == _SLICES:
+            require(body.varint() == len(pages), "wrong page number")
+            slices = read_slices(body, piece)
+            pages += slices
+            page_offsets += [frame.offset, *[None] * (len(slices) - 1)]
         elif frame.kind == _PIECE:
             slot = body.number()
             require(slot < 64, "bad slot")

@@ -63,7 +63,8 @@ class Header(NamedTuple):
         return across * down
 
     def can_be_grouped(self) -> bool:
-        return self.method in (2, 3) and self.samples is None and not self.layer_sizes
+        is_document = self.method in (2, 3) and self.samples is None
+        return not self.layer_sizes and (is_document or (self.method <= 3 and self.tile_count() == 1))
 
 
 def _traits(fields: Fields) -> Traits:

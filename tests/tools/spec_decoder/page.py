@@ -56,8 +56,11 @@ def decode_page(coded: CodedPage, dictionaries: Mapping[int, Dictionary], histor
         w, h = min(tile_width, width - x), min(tile_height, height - y)
         _check_tile(records[0], w, h, header)
         page.first_bytes.add(records[0][0])
-        if history is not None and (header.traits.place or (x, y) == (0, 0)):
+        is_shared = header.samples is None and header.can_be_grouped() and (header.traits.place or (x, y) == (0, 0))
+        if history is not None and is_shared:
             stages = [decode_tile(records[0], header.method, w, h, dictionary, history)]
+            if header.method == 1:
+                history.contexts.clear()
         else:
             stages = _tile_stages(records, header.method, w, h, header.samples, dictionary)
         for stage, rows in zip(page.stages, stages):
