@@ -57,5 +57,6 @@ class Groups(CommandTest):
     def test_usage(self) -> None:
         for size in (0, 1025):
             self.refused("encode", "--group", size, "book.pbm", says="--group", status=2)
-        self.assertIn("levels 2 and 3", self.messages("encode", "-1", "--group", 3, "book.pbm", "-o", "fast.bq"))
-        self.assertEqual(read("fast.bq"), self.encoded(BOOK, "-1"))
+        self.assertIn("levels 1 to 3", self.messages("encode", "--method=tree", "--group", 3, "book.pbm", "-o", "tree.bq"))
+        self.assertEqual(read("tree.bq"), self.encoded(BOOK, "--method=tree"))
+        self.assertEqual(self.encoded(BOOK, "-1", "--group", 3), self.encoded(BOOK, "-1"))

@@ -79,10 +79,10 @@ class Ranges(CommandTest):
                            "2-x": "such as", "-": "such as"}.items():
             self.refused("decode", "book.bq", f"--page={text}", says=says, status=2)
         for text in ("7-9", "9-", "9-9"):
-            for options in ([], ["--salvage"]):
+            for option in ("--strip", "--salvage"):
                 says = "there is no page 9: the file has 8 pages"
-                self.refused("decode", "book.bq", "--page", text, *options, says=says)
-                self.refused("decode", "-", "-o", "a.tif", "--page", text, *options, says=says, stdin=read("book.bq"))
+                self.refused("decode", "book.bq", "--page", text, option, says=says)
+                self.refused("decode", "-", "-o", "a.tif", "--page", text, option, says=says, stdin=read("book.bq"))
         self.assertEqual(attempt("decode", "book.bq", "-c", "--page=7-9").stdout, b"")
 
     def test_damage_outside_the_range_is_no_obstacle(self) -> None:

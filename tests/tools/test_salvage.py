@@ -92,7 +92,7 @@ class Salvage(CommandTest):
             self.assertEqual([words in line for words, line in zip(expected, lines)], [True] * 4, lines)
 
     def test_an_appended_file_lends_no_pages(self) -> None:
-        three = self.encoded(b"".join(PAGES[:-4:-1]), "-1")
+        three = self.encoded(b"".join(PAGES[:-4:-1]), "-1", "--group", 1)
         for kept, first in ((3, three), (1, self.encoded(PAGES[19])), (2, three[: three.rindex(b"\xe0\xb9\x01") + 30])):
             with self.subTest(kept):
                 pages, messages = self.salvaged(first + self.coded)
@@ -108,7 +108,7 @@ class Salvage(CommandTest):
 
     def test_a_missing_byte_spares_the_next_page(self) -> None:
         small = [synthetic("photo", 40, 20, seed) for seed in range(40)]
-        coded = self.encoded(b"".join(small), "-1")
+        coded = self.encoded(b"".join(small), "-1", "--group", 1)
         starts = [found.start() for found in re.finditer(b"\xe0\xb9\x01", coded)]
         for page in range(1, 40, 3):
             write("a.bq", coded[: starts[page] - 6] + coded[starts[page] - 5 :])

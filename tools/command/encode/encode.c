@@ -7,7 +7,14 @@
 #include "tools/command/shared/coding/encode_pages.h"
 #include "tools/imageio/streams/paths.h"
 
-static bool need_encoder(job *task)
+/* The images of an exact file are taken for a stack only in a TIFF. */
+static uint64_t group_of(const job *task, bool is_exact)
+{
+    const uint64_t group = ((const encode_settings *)task->settings)->group;
+    return group == BQ_GROUP_STACKS && is_exact && image_origin(task->input) != BQ_ORIGIN_TIFF ? 1 : group;
+}
+
+static bool need_encoder(job *task, bool is_exact)
 {
     const encode_settings *settings = task->settings;
     if (task->encoder == NULL && (task->encoder = create_encoder(&settings->common, task->threads)) == NULL) {
@@ -15,7 +22,7 @@ static bool need_encoder(job *task)
     }
     set_loss(task->encoder, &settings->loss);
     return check_encoder(task, bq_encoder_set(task->encoder, BQ_OPTION_TILE_SIZE, settings->tile_size)) &&
-           check_encoder(task, bq_encoder_set(task->encoder, BQ_OPTION_GROUP, settings->group)) &&
+           check_encoder(task, bq_encoder_set(task->encoder, BQ_OPTION_GROUP, group_of(task, is_exact))) &&
            check_encoder(task, bq_encoder_set(task->encoder, BQ_OPTION_SHAPES, !settings->no_shapes)) &&
            (settings->method == 0 ||
             check_encoder(task, bq_encoder_set(task->encoder, BQ_OPTION_METHOD, settings->method)));
@@ -25,7 +32,7 @@ static bool encode_file(job *task)
 {
     const bool is_exact =
         ((const encode_settings *)task->settings)->exact || is_pdf(task->input, task->file->input->path);
-    return need_encoder(task) && (is_exact ? encode_exactly : encode_image)(task);
+    return need_encoder(task, is_exact) && (is_exact ? encode_exactly : encode_image)(task);
 }
 
 static size_t whole_name(const char *name, input_file *input)
@@ -71,10 +78,9 @@ static exit_status choose_method(const command *self, encode_settings *settings)
 
 static void warn_of_idle_group(const encode_settings *settings)
 {
-    const bool has_history = settings->method == 0 || settings->method == BQ_METHOD_LEVEL_2 ||
-                             settings->method == BQ_METHOD_LEVEL_3;
-    if (settings->group > 1 && (!has_history || asks_for_loss(&settings->loss))) {
-        report_warning("--group is for lossless coding at levels 2 and 3; other pages stay on their own");
+    const bool is_level = settings->method <= BQ_METHOD_LEVEL_3;
+    if (settings->group > 1 && (!is_level || asks_for_loss(&settings->loss))) {
+        report_warning("--group is for lossless coding at levels 1 to 3; other pages stay on their own");
     }
 }
 
@@ -84,7 +90,7 @@ static exit_status run(const command *self, int argc, char **argv)
         {image_is_stray, stem_length, NULL}, "encoding", "encoded", "images", encode_file};
     static const batch_task EXACT_TASK = {
         {NULL, whole_name, NULL}, "encoding", "encoded", "files", encode_file};
-    encode_settings settings = {.common = DEFAULT_CODING_SETTINGS, .group = 1};
+    encode_settings settings = {.common = DEFAULT_CODING_SETTINGS, .group = BQ_GROUP_STACKS};
     const operands inputs = parse_arguments(self, argc, argv, &settings);
     if ((settings.tile_size & (settings.tile_size - 1)) != 0) {
         return usage_error(self, "--tile-size takes a power of two");
@@ -115,8 +121,8 @@ static const option OPTIONS[] = {
     DICTIONARY_OPTION(
         "a .bqd file or a shipped dictionary's name\n(default: the shipped one that suits the page)"),
     {0, "group", OPTION_NUMBER, FIELD(group), "N",
-     "let up to N consecutive pages of a file learn\nfrom each other: 1 (default) to 1024. Damage\nthen "
-     "costs the rest of a group",
+     "let up to N consecutive pages of a file learn\nfrom each other, from 1 (none do) to 1024. By\n"
+     "default only the slices of a stack do, 32 at a\ntime. Damage costs the rest of a group",
      1, BQ_MAX_GROUP},
     {0, "no-shapes", OPTION_FLAG, FIELD(no_shapes), NULL,
      "do not look for letters and other marks that\nrepeat: faster on print, but larger", 0, 0},
@@ -151,6 +157,7 @@ const command ENCODE_COMMAND = {
     .examples = "  bitquilt encode page.png                      writes page.bq\n"
                 "  bitquilt encode --verify -r scans -o archive  mirrors a tree\n"
                 "  bitquilt encode --group 16 book.tif           pages learn from each other\n"
+                "  bitquilt encode --group 1 volume.tif          each slice stands alone\n"
                 "  bitquilt encode book.pdf                      writes book.pdf.bq\n"
                 "  bitquilt encode --exact -r scans -o archive   every file, byte for byte\n"
                 "  bitquilt encode -1 --binarize photo.jpg\n"

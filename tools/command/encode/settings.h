@@ -11,7 +11,7 @@ typedef struct encode_settings {
     uint64_t method; /* set by choose_method(); 0 for the default */
     const char *method_name;
     uint64_t tile_size;
-    uint64_t group;
+    uint64_t group; /* BQ_GROUP_STACKS unless --group is given */
     loss_settings loss;
     bool no_shapes;
     bool binarize;
