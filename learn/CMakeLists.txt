@@ -19,6 +19,7 @@ add_library(bitquilt_learn_objects OBJECT
   models/base_priors.c models/descent.c models/network.c models/priors.c models/tuning.c
   dictionary/builder.c dictionary/from_store.c
   continuous/trainer.c
+  labels/fit.c labels/pool.c labels/trainer.c
   cluster/gather.c cluster/membership.c cluster/spread.c)
 set_target_properties(bitquilt_learn_objects PROPERTIES C_VISIBILITY_PRESET hidden POSITION_INDEPENDENT_CODE ON)
 target_include_directories(bitquilt_learn_objects PRIVATE include ${PROJECT_SOURCE_DIR}

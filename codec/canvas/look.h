@@ -12,6 +12,9 @@ static inline uint32_t bq_choice_rows(uint32_t width)
     return width > 8192 ? 1024 : 2048;
 }
 
+/* The usual length of a group of slices. Reaching one then takes at most 3% of the time of a stack of 1,024. */
+enum { BQ_STACK_SLICES = 32 };
+
 typedef enum bq_look {
     BQ_LOOKS_UNLIKE_LABELS, /* photographs, ramps, noise, halftones, and pixels too large for labels */
     BQ_LOOKS_LIKE_PRINT,    /* bi-level, with lines of text */

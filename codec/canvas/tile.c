@@ -1,7 +1,16 @@
 #include "codec/canvas/tile.h"
 
+static void free_labels(bq_label_memory *labels)
+{
+    if (labels->state != NULL) {
+        labels->release(labels->state);
+    }
+    *labels = (bq_label_memory){NULL, NULL, false};
+}
+
 void bq_workspace_free(bq_workspace *workspace)
 {
+    free_labels(&workspace->labels);
     bq_buffer_free(&workspace->canvas);
     bq_buffer_free(&workspace->model);
     bq_buffer_free(&workspace->sample);
@@ -12,6 +21,7 @@ void bq_workspace_free(bq_workspace *workspace)
 
 void bq_forget_history(bq_history *history)
 {
+    history->labels.has_slice = false;
     bq_buffer_clear(&history->model);
     bq_buffer_clear(&history->shapes);
     bq_pool_free(&history->pool);
@@ -21,6 +31,7 @@ void bq_forget_history(bq_history *history)
 void bq_history_free(bq_history *history)
 {
     bq_forget_history(history);
+    free_labels(&history->labels);
     bq_buffer_free(&history->model);
     bq_buffer_free(&history->shapes);
 }

@@ -19,6 +19,13 @@ enum { BQ_TILE_FLAT = 0, BQ_TILE_RAW = 1, BQ_TILE_INVERTED = 0x80 };
 /* The levels have this kind for pages of any layout whose pixels take at most so many bytes. */
 enum { BQ_TILE_LABELS = 9, BQ_MAX_LABEL_BYTES = 8 };
 
+/* What the label coder keeps, and how to release it. All zeros is none. */
+typedef struct bq_label_memory {
+    struct bq_label_state *state;
+    void (*release)(struct bq_label_state *state);
+    bool has_slice; /* for the next tile to go on from */
+} bq_label_memory;
+
 /* One thread's memory, reused from tile to tile. `model` and `sample` are the methods' to use. */
 typedef struct bq_workspace {
     bq_buffer canvas;
@@ -27,11 +34,17 @@ typedef struct bq_workspace {
     bq_buffer coded;
     bq_buffer list;    /* the coder of a tile's marks */
     bq_buffer numbers; /* a tile's stored numbers, on their way to being its picture */
+    bq_label_memory labels;
 } bq_workspace;
 
 #define BQ_WORKSPACE_ON(on)                                                                                  \
-    ((bq_workspace){                                                                                         \
-        {.heap = (on)}, {.heap = (on)}, {.heap = (on)}, {.heap = (on)}, {.heap = (on)}, {.heap = (on)}})
+    ((bq_workspace){{.heap = (on)},                                                                          \
+                    {.heap = (on)},                                                                          \
+                    {.heap = (on)},                                                                          \
+                    {.heap = (on)},                                                                          \
+                    {.heap = (on)},                                                                          \
+                    {.heap = (on)},                                                                          \
+                    {NULL, NULL, false}})
 void bq_workspace_free(bq_workspace *workspace);
 
 /* What the methods have learned from the earlier tiles of a group. The tiles that share one are coded whole,
@@ -40,9 +53,10 @@ typedef struct bq_history {
     bq_buffer model;  /* the probabilities or the predictor of the pixels */
     bq_buffer shapes; /* the shapes and their statistics, which point into `pool` */
     bq_pool pool;
+    bq_label_memory labels;
 } bq_history;
 
-#define BQ_HISTORY_ON(on) ((bq_history){{.heap = (on)}, {.heap = (on)}, {.heap = (on)}})
+#define BQ_HISTORY_ON(on) ((bq_history){{.heap = (on)}, {.heap = (on)}, {.heap = (on)}, {NULL, NULL, false}})
 
 /* Makes it as new, for the next group. */
 void bq_forget_history(bq_history *history);
@@ -121,6 +135,14 @@ static inline void bq_forget_trial(bq_tile *tile)
     tile->has_model = false;
     if (tile->settings->history != NULL) {
         bq_forget_history(tile->settings->history);
+    }
+}
+
+/* After any tile but a sound one of labels, the next has no previous slice. */
+static inline void bq_forget_slice(const bq_tile_settings *settings)
+{
+    if (settings->history != NULL) {
+        settings->history->labels.has_slice = false;
     }
 }
 

@@ -40,10 +40,6 @@ static void start_over(bq_group_decoder *group, bq_group_key key, const bq_dicti
 /* Whether the tile can advance the history without its pixels being written anywhere. */
 static bool needs_no_pixels(const bq_shared_tile *tile, const bq_buffer *coded)
 {
-    /* TODO: true for all pages with samples, once bq_decode_tile() takes no rows of them. */
-    if (bq_has_samples(tile->layout)) {
-        return false;
-    }
     return bq_has_samples(tile->layout) || bq_is_label_tile(coded);
 }
 

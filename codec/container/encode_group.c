@@ -3,12 +3,8 @@
 #include "codec/container/group.h"
 #include "codec/dictionary/choose.h"
 
-enum {
-    /* Reaching one slice then takes 3% of the time of a stack of 1,024 at most. */
-    USUAL_STACK_LENGTH = 32,
-    /* In a row. An object that appears or moves fast leaves little that agrees. */
-    TOLERATED_MISSES = 3
-};
+/* In a row. An object that appears or moves fast leaves little that agrees. */
+enum { TOLERATED_MISSES = 3 };
 
 void bq_group_encoder_free(bq_group_encoder *group)
 {
@@ -32,7 +28,7 @@ static bool has_room(const bq_group_encoder *group, const bq_tile_settings *sett
 {
     const bq_open_group *const open = &group->open;
     const uint64_t length =
-        group->options.group == BQ_GROUP_STACKS ? USUAL_STACK_LENGTH : group->options.group;
+        group->options.group == BQ_GROUP_STACKS ? BQ_STACK_SLICES : group->options.group;
     return open->pages > 0 && open->is_stack == is_stack && open->lone_pages + open->pages < length &&
            open->pixels <= group->options.max_pixels && open->method == settings->method &&
            open->finds_shapes == settings->finds_shapes && open->given == settings->dictionary &&
@@ -71,6 +67,12 @@ bq_page_plan bq_plan_page(bq_group_encoder *group, const bq_options *options, co
                           groups_documents(options, page) && has_room(group, settings, false)};
 }
 
+/* Such a dictionary has nothing else to offer a bi-level page. */
+static bool is_for_labels_alone(const bq_dictionary *given)
+{
+    return given != NULL && given->info.has_labels && !bq_knows_patches(given);
+}
+
 /* Whether a page that is like labels, and can be one tile, is coded as a slice. */
 static bool is_slice(const bq_group_encoder *group, const bq_page *page, const bq_tile_settings *settings,
                      bool follows)
@@ -83,7 +85,7 @@ static bool is_slice(const bq_group_encoder *group, const bq_page *page, const b
     }
     const bq_dictionary *const given = settings->dictionary;
     const bool may_open = given == NULL || given->info.has_labels;
-    return bq_has_samples(page->layout) || (follows && (may_open || has_room(group, settings, true)));
+    return bq_has_samples(page->layout) || is_for_labels_alone(given) || (follows && (may_open || has_room(group, settings, true)));
 }
 
 /* Takes note of a page, whose sample is the one that is not the latest. Returns whether it counts as
@@ -163,6 +165,8 @@ bq_status bq_settle_page(bq_group_encoder *group, const bq_image *rows, bq_heade
     if (!look_at_page(group, rows, header, settings, &follows)) {
         return BQ_ERROR_MEMORY;
     }
+    settings->codes_labels |= !bq_has_samples(page->layout) && bq_is_level(page->method) &&
+                              !bq_is_lossy(&group->options.loss) && is_for_labels_alone(settings->dictionary);
     if (header->is_slice && bq_tile_count(page) > 1) {
         bq_header_set_tile_side(header, BQ_MAX_TILE_SIDE);
     }

@@ -25,6 +25,7 @@ typedef enum bq_array_name {
     BQ_ARRAY_SIGNATURE,    /* uint8_t: BQ_SIGNATURE_COSTS of them, or none */
     BQ_ARRAY_NETWORK,      /* uint8_t: BQ_NETWORK_BYTES of them, or none */
     BQ_ARRAY_TONE_PRIORS,  /* uint8_t: BQ_TONE_PRIORS_SIZE of them, or none */
+    BQ_ARRAY_LABEL_PRIORS, /* uint8_t: BQ_LABEL_PRIORS_SIZE of them, or none */
     BQ_ARRAY_COUNT
 } bq_array_name;
 
@@ -42,6 +43,12 @@ struct bq_dictionary {
     const struct bq_shape_set *shapes; /* NULL without any. It and its shapes are in `pool`. */
     bq_pool pool;
 };
+
+/* False for one that has learned from no bi-level page. */
+static inline bool bq_knows_patches(const bq_dictionary *dictionary)
+{
+    return dictionary->info.entries[0] > 0;
+}
 
 /* Oldest first, and then NULL. The build writes it; see dicts/embed.c. */
 extern const bq_dictionary *const bq_shipped[];

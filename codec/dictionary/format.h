@@ -16,7 +16,8 @@ typedef enum bq_section {
     BQ_SECTION_FIRST_CODEBOOK = 5, /* and every second tag after it, one for each bq_book */
     BQ_SECTION_NETWORK = 16,
     BQ_SECTION_SHAPES = 18,
-    BQ_SECTION_TONE_PRIORS = 20
+    BQ_SECTION_TONE_PRIORS = 20,
+    BQ_SECTION_LABEL_PRIORS = 22
 } bq_section;
 
 /* The sizes of the sections that are plain bytes. The methods that read them assert that they agree. */
@@ -25,7 +26,8 @@ enum {
     BQ_WEIGHT_GROUP = 32,       /* a network's weights form groups: a shift, then a signed byte for each */
     BQ_MAX_GROUP_SHIFT = 23,
     BQ_NETWORK_BYTES = 4130 * (1 + BQ_WEIGHT_GROUP),
-    BQ_TONE_PRIORS_SIZE = 27648
+    BQ_TONE_PRIORS_SIZE = 27648,
+    BQ_LABEL_PRIORS_SIZE = 8192 + 13 * 16384 + BQ_NETWORK_BYTES /* it ends with a network */
 };
 
 /* A codebook holds the Huffman tables of one patch size, one table for each context: a patch's border, or

@@ -91,6 +91,11 @@ static bool read_section(bq_parser *section, uint32_t tag, bq_dictionary *dictio
         info->has_network = true;
         return read_network(section, &arrays[BQ_ARRAY_NETWORK]);
     }
+    if (tag == BQ_SECTION_LABEL_PRIORS) {
+        info->has_labels = true;
+        return copy_bytes(section, BQ_LABEL_PRIORS_SIZE - BQ_NETWORK_BYTES, &arrays[BQ_ARRAY_LABEL_PRIORS]) &&
+               read_network(section, &arrays[BQ_ARRAY_LABEL_PRIORS]);
+    }
     if (tag % 2 == 0) {
         return bq_get_bytes(section, section->left) != NULL;
     }

@@ -21,25 +21,37 @@ typedef struct bq_pace {
     uint16_t oldest;
 } bq_pace;
 
-/* Codes a bit at `logit`, in a bias's unit, plus the biases, and has those learn: the first at paces[0], the
- * others at paces[1]. *error is what they learned from. */
-BQ_INLINE bool bq_code_biased(bq_bit_coder *coder, int32_t logit, bq_bias *const *biases, size_t count,
-                              const bq_pace paces[2], bool bit, int32_t *error)
+BQ_INLINE int32_t bq_sum_biases(bq_bias *const *biases, size_t count)
 {
+    int32_t sum = 0;
+#pragma GCC unroll 8
     for (size_t i = 0; i < count; i++) {
-        logit += biases[i]->value;
+        sum += biases[i]->value;
     }
-    const uint32_t chance = bq_squash(logit >> BQ_BIAS_SHIFT);
-    bit = bq_code_bit(coder, chance, bit) != 0;
-    *error = bq_prediction_error(chance, bit);
+    return sum;
+}
+
+/* The first learns at paces[0], the others at paces[1]. `error` is that of bq_prediction_error(). */
+BQ_INLINE void bq_train_biases(bq_bias *const *biases, size_t count, const bq_pace paces[2], int32_t error)
+{
 #pragma GCC unroll 4
     for (size_t i = 0; i < count; i++) {
         bq_bias *const bias = biases[i];
         const bq_pace pace = paces[i > 0];
-        const int32_t step = bq_round_shift(*error * pace.rate / (bias->age + pace.delay), 5);
+        const int32_t step = bq_round_shift(error * pace.rate / (bias->age + pace.delay), 5);
         bias->value = (int16_t)bq_clamp(bias->value + step, -INT16_MAX, INT16_MAX);
         bias->age = (uint16_t)(bias->age + (bias->age < pace.oldest));
     }
+}
+
+/* Codes a bit at `logit`, in a bias's unit, plus the biases, and has those learn from *error. */
+BQ_INLINE bool bq_code_biased(bq_bit_coder *coder, int32_t logit, bq_bias *const *biases, size_t count,
+                              const bq_pace paces[2], bool bit, int32_t *error)
+{
+    const uint32_t chance = bq_squash((logit + bq_sum_biases(biases, count)) >> BQ_BIAS_SHIFT);
+    bit = bq_code_bit(coder, chance, bit) != 0;
+    *error = bq_prediction_error(chance, bit);
+    bq_train_biases(biases, count, paces, *error);
     return bit;
 }
 

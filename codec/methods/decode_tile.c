@@ -1,4 +1,5 @@
-/* What every method's decoder needs around it: the kind's check, polarity, and flat and raw tiles. */
+/* What every method's decoder needs around it: the kind's check, polarity, and flat, raw and label tiles. */
+#include "codec/methods/labels/labels.h"
 #include "codec/methods/table.h"
 
 static bq_status read_raw(bq_tile *tile)
@@ -50,6 +51,21 @@ static bq_status decode_bilevel(bq_tile *tile)
     return status;
 }
 
+static bool is_labels(const bq_tile *tile)
+{
+    const bq_layout layout = tile->pixels->layout;
+    return (tile->kind & ~(bq_has_samples(layout) ? 0U : BQ_TILE_INVERTED)) == BQ_TILE_LABELS &&
+           bq_can_be_labels(tile->settings->method, layout);
+}
+
+/* No other tile of samples has a part in a history, so one that is only passed needs no decoding. */
+static bq_status decode_pixels(bq_tile *tile)
+{
+    return !bq_has_samples(tile->pixels->layout) ? decode_bilevel(tile)
+           : tile->pixels->height > 0            ? run_method(tile)
+                                                 : BQ_OK;
+}
+
 bq_status bq_decode_tile(const bq_tile_settings *settings, bq_workspace *workspace, bq_rectangle place,
                          const bq_buffer *coded, const bq_image *pixels)
 {
@@ -63,7 +79,11 @@ bq_status bq_decode_tile(const bq_tile_settings *settings, bq_workspace *workspa
                     .data = coded->data + 1,
                     .size = coded->size - 1};
     tile.rows_needed = settings->observer.observe != NULL ? place.height : pixels->height;
-    const bq_status status = bq_has_samples(pixels->layout) ? run_method(&tile) : decode_bilevel(&tile);
+    const bool has_labels = is_labels(&tile);
+    const bq_status status = has_labels ? bq_decode_labels(&tile) : decode_pixels(&tile);
+    if (!has_labels || status != BQ_OK) {
+        bq_forget_slice(settings);
+    }
     bq_pool_free(&tile.pool);
     return status;
 }

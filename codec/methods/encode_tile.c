@@ -1,5 +1,6 @@
-/* What every method's encoder needs around it: the polarity, and flat and raw tiles. */
+/* What every method's encoder needs around it: the polarity, and flat, raw and label tiles. */
 #include "codec/entropy/bit_stream.h"
+#include "codec/methods/labels/labels.h"
 #include "codec/methods/table.h"
 
 /* The rows follow one another without padding, so that a narrow image of noise does not grow. */
@@ -42,8 +43,8 @@ static bq_status encode_bilevel(bq_tile *tile, const bq_tile_coder *coder)
     return status;
 }
 
-bq_status bq_encode_tile(const bq_tile_settings *settings, bq_workspace *workspace, const bq_image *pixels,
-                         bq_buffer *out)
+static bq_status encode_pixels(const bq_tile_settings *settings, bq_workspace *workspace,
+                               const bq_image *pixels, bq_buffer *out)
 {
     const bq_tile_coder *const coder = bq_find_coder(settings->method, pixels->layout);
     bq_tile tile;
@@ -56,4 +57,43 @@ bq_status bq_encode_tile(const bq_tile_settings *settings, bq_workspace *workspa
               out->size - 1 < bq_tile_bound(pixels->layout, pixels->width, pixels->height));
     bq_pool_free(&tile.pool);
     return out->failed ? BQ_ERROR_MEMORY : status;
+}
+
+/* Replaces a doubtful label tile with the method's own, if that is smaller. A slice is worth more than its
+ * bytes, as the next one starts from it. */
+static bq_status try_pixels(const bq_tile_settings *settings, bq_workspace *workspace, const bq_image *pixels,
+                            bq_buffer *out)
+{
+    bq_buffer other = {.heap = out->heap};
+    const bq_status status = encode_pixels(settings, workspace, pixels, &other);
+    if (status == BQ_OK && other.size + (settings->history != NULL ? other.size / 8 : 0) < out->size) {
+        bq_forget_slice(settings);
+        bq_buffer_clear(out);
+        bq_put_bytes(out, other.data, other.size);
+    }
+    bq_buffer_free(&other);
+    return status;
+}
+
+bq_status bq_encode_tile(const bq_tile_settings *settings, bq_workspace *workspace, const bq_image *pixels,
+                         bq_buffer *out)
+{
+    if (settings->codes_labels && bq_can_be_labels(settings->method, pixels->layout)) {
+        bq_tile tile;
+        bool is_doubtful = false;
+        const bq_status status = bq_start_tile(&tile, settings, workspace, pixels, out)
+                                     ? bq_encode_labels(&tile, &is_doubtful)
+                                     : BQ_ERROR_MEMORY;
+        if (status != BQ_OK || out->failed) {
+            return out->failed ? BQ_ERROR_MEMORY : status;
+        }
+        /* A bi-level coder cannot be merely tried, as it would teach the history. */
+        if (out->size > 0) {
+            return is_doubtful && bq_has_samples(pixels->layout)
+                       ? try_pixels(settings, workspace, pixels, out)
+                       : BQ_OK;
+        }
+    }
+    bq_forget_slice(settings);
+    return encode_pixels(settings, workspace, pixels, out);
 }

@@ -21,7 +21,8 @@ const bq_tile_coder *bq_find_coder(bq_method method, bq_layout layout);
 bq_status bq_encode_tile(const bq_tile_settings *settings, bq_workspace *workspace, const bq_image *pixels,
                          bq_buffer *out);
 
-/* Decodes the first pixels->height rows of the tile that covers `place` on its page. */
+/* Decodes the first pixels->height rows of the tile that covers `place` on its page. A tile of labels or of
+ * samples may be given none, for the sake of its history alone. */
 bq_status bq_decode_tile(const bq_tile_settings *settings, bq_workspace *workspace, bq_rectangle place,
                          const bq_buffer *coded, const bq_image *pixels);
 

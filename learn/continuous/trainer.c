@@ -127,15 +127,6 @@ static void write_context(bq_effort effort, const uint64_t *counts, uint8_t *pri
     }
 }
 
-static bool scan_nothing(void *user, bql_table table, bql_record_function visit, void *visitor)
-{
-    (void)user;
-    (void)table;
-    (void)visit;
-    (void)visitor;
-    return true;
-}
-
 bq_status bql_tone_trainer_build(const bql_tone_trainer *trainer, uint8_t **data, size_t *size,
                                  bql_error *error)
 {
@@ -147,15 +138,10 @@ bq_status bql_tone_trainer_build(const bql_tone_trainer *trainer, uint8_t **data
     if (trainer->images == 0) {
         return BQL_FAIL(error, BQ_ERROR_ARGUMENT, "there is no grey or colour image to learn from");
     }
-    /* Every dictionary has the bi-level sections, and these come first. */
-    const bql_build_settings smallest = {
-        .max_size = BQL_SMALLEST_DICTIONARY, .min_count = 2, .largest_patch = 16};
     bq_buffer file = {0};
-    if (bql_build_dictionary(&(bql_count_source){.scan = scan_nothing}, &smallest, &file.data, &file.size,
-                             error) != BQ_OK) {
+    if (!bql_start_plain_dictionary(&file, error)) {
         return BQ_ERROR_MEMORY;
     }
-    file.capacity = file.size;
     bq_put_varint(&file, BQ_SECTION_TONE_PRIORS);
     bq_put_varint(&file, BQ_TONE_PRIORS_SIZE);
     uint8_t *const priors = bq_buffer_extend(&file, BQ_TONE_PRIORS_SIZE);

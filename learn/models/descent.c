@@ -9,6 +9,13 @@
 
 enum { SLICES = 32 };
 
+void bql_step_on_pixel(bq_cpu cpu, bq_network *network, bq_network_pass *pass, const void *samples, size_t index, const bq_rates *rates)
+{
+    bq_example example;
+    bql_unpack_sample((const bql_sample *)samples + index, &example);
+    BQ_RUN(cpu, train_network)(network, pass, &example, rates);
+}
+
 static void descend(bq_network *network, const bql_descent *descent, const bql_progress *progress)
 {
     /* For how many of the slices the rates stay at each halving. */
@@ -23,9 +30,7 @@ static void descend(bq_network *network, const bql_descent *descent, const bql_p
         for (uint32_t slice = 0; slice < stages[stage]; slice++) {
             bql_report(progress, descent->stage, done++, SLICES);
             for (uint64_t step = 0; step < descent->steps / SLICES; step++) {
-                bq_example example;
-                bql_unpack_sample(&descent->samples[next], &example);
-                BQ_RUN(cpu, train_network)(network, &pass, &example, &rates);
+                descent->step(cpu, network, &pass, descent->samples, next, &rates);
                 next = next + 1 == descent->count ? 0 : next + 1;
             }
         }

@@ -4,11 +4,19 @@
 #define BQL_DESCENT_H
 
 #include "codec/base/bytes.h"
+#include "codec/methods/mixing/network.h"
 #include "learn/base/progress.h"
 #include "learn/count/sample.h"
 
+/* Trains on one of the samples. */
+typedef void (*bql_step_function)(bq_cpu cpu, bq_network *network, bq_network_pass *pass, const void *samples, size_t index, const bq_rates *rates);
+
+/* For an array of bql_sample. */
+void bql_step_on_pixel(bq_cpu cpu, bq_network *network, bq_network_pass *pass, const void *samples, size_t index, const bq_rates *rates);
+
 typedef struct bql_descent {
-    const bql_sample *samples; /* shuffled; they are gone through again and again */
+    bql_step_function step;
+    const void *samples; /* shuffled; they are gone through again and again */
     size_t count;
     uint64_t steps;
     uint32_t first_rate; /* a shift: the first layer's at the start. Each later layer's is half as fast. */

@@ -13,12 +13,14 @@ LAYERS = [
     "codec/include", "codec/base", "codec/entropy", "codec/canvas", "codec/dictionary", "codec/methods/*",
     "codec/methods", "codec/container", "codec/api",
     "learn/include", "learn/base", "learn/binarize", "learn/glyphs", "learn/count", "learn/store", "learn/corpus", "learn/prune",
-    "learn/pages", "learn/shapes", "learn/codes", "learn/models", "learn/dictionary", "learn/continuous", "learn/cluster",
+    "learn/pages", "learn/shapes", "learn/codes", "learn/models", "learn/dictionary", "learn/continuous",
+    "learn/labels", "learn/cluster",
     "tools/imageio", "tools/command", "tools/bench",
 ]
 # A method knows another only if it is built on it.
 BUILT_ON = {"quadtree": {"context"}, "shapes": {"context", "quadtree"},
-            "mixing": {"context", "glyphs", "shapes"}, "numbers": {"continuous"}, "lossy": {"shapes"}}
+            "mixing": {"context", "glyphs", "shapes"}, "numbers": {"continuous"}, "lossy": {"shapes"},
+            "labels": {"mixing"}}
 PUBLIC_HEADERS = {"bitquilt.h": "codec/include/bitquilt.h", "bitquilt_learn.h": "learn/include/bitquilt_learn.h"}
 
 INCLUDE = re.compile(r'^\s*#\s*include\s*(?:"([^"]+)"|<((?:codec/|learn/|tools/|bitquilt)[^>]*)>)', re.MULTILINE)

@@ -104,11 +104,9 @@ BQ_INLINE void bq_run_first_layer(const bq_network *network, bq_network_pass *pa
     pass->firing = firing;
 }
 
-/* Returns a logit of at most 2^19 either way. */
-BQ_INLINE int32_t bq_network_predict(const bq_network *network, const bq_evidence *evidence,
-                                     bq_network_pass *pass)
+/* From the rows that the pass lists. Returns a logit of at most 2^19 either way. */
+BQ_INLINE int32_t bq_run_network(const bq_network *network, bq_network_pass *pass)
 {
-    bq_list_rows(evidence, pass);
     bq_run_first_layer(network, pass);
     bq_lanes sums[BQ_SECOND_LANES];
     for (size_t i = 0; i < BQ_SECOND_LANES; i++) {
@@ -132,6 +130,13 @@ BQ_INLINE int32_t bq_network_predict(const bq_network *network, const bq_evidenc
         output = bq_lanes_add(output, bq_lanes_multiply(units, bq_factors(network->output + i * BQ_LANES)));
     }
     return bq_lanes_sum(output) >> BQ_FACTOR_SHIFT;
+}
+
+BQ_INLINE int32_t bq_network_predict(const bq_network *network, const bq_evidence *evidence,
+                                     bq_network_pass *pass)
+{
+    bq_list_rows(evidence, pass);
+    return bq_run_network(network, pass);
 }
 
 /* The change of weights whose inputs and slopes are given. */

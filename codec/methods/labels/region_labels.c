@@ -1,0 +1,212 @@
+/* A region's label is offered from what lies under it and near it, and from the recent ones. Its neighbours'
+ * labels are ruled out. Small regions come last, when all that surrounds them is known. */
+#include "codec/methods/labels/regions.h"
+
+/* Any area from 3 to 50 gives the same sizes on training images, within 0.1%. */
+enum { LARGE_AREA = 12, NEAR_PLACES = 8 };
+
+typedef enum source { UNDER, BESIDE_UNDER, DIAGONAL, RECENT } source;
+
+typedef struct region {
+    const bq_labelling *all;
+    uint32_t first; /* run */
+    uint32_t x;
+    uint32_t y;
+    uint32_t given;      /* by the encoder */
+    uint32_t size;       /* a class */
+    uint32_t ruled_out;  /* labels */
+    uint32_t refused;    /* offers */
+    uint64_t neighbours; /* a hash of the set of their values */
+    uint64_t first_neighbour;
+    uint32_t share; /* the lead of the label under it, in quarters of its area */
+} region;
+
+/* Contexts go by a label's value, not its number, so that a dictionary can know a corpus's classes. */
+static uint64_t short_value(const bq_label_list *list, uint32_t label)
+{
+    return (bq_label_values(list)[label] + 1) * UINT64_C(0x9E3779B97F4A7C15) >> 48;
+}
+
+static bool rule_out(region *self, uint32_t label)
+{
+    bq_label_list *const list = self->all->list;
+    if (label == BQ_NO_LABEL || bq_label_uses(list)[label].ruled_out == list->regions) {
+        return false;
+    }
+    bq_label_uses(list)[label].ruled_out = list->regions;
+    self->ruled_out++;
+    return true;
+}
+
+static void meet_neighbour(region *self, const bq_run *run)
+{
+    if (rule_out(self, run->label)) {
+        const uint64_t value = short_value(self->all->list, run->label);
+        self->neighbours += value;
+        self->first_neighbour = self->ruled_out == 1 ? value : self->first_neighbour;
+    }
+}
+
+static void meet_row(region *self, const bq_run *run, const bq_run *first)
+{
+    meet_neighbour(self, first);
+    for (const bq_run *other = first; other->end < run->end;) {
+        meet_neighbour(self, ++other);
+    }
+}
+
+/* Rules out the neighbours, and returns the label that a vote among the pixels under the region elects. */
+static uint32_t survey(region *self)
+{
+    const bq_slice *const slice = self->all->slice;
+    const bq_run_links *const links = self->all->links;
+    const bq_run *const runs = bq_runs_of(slice);
+    uint32_t leader = BQ_NO_LABEL;
+    int32_t lead = 0;
+    uint32_t index = self->first;
+    do {
+        const bq_run *const run = runs + index;
+        const uint32_t y = links[index].y;
+        if (y > 0) {
+            meet_row(self, run, runs + links[index].above);
+        }
+        if (run->first > 0) {
+            meet_neighbour(self, run - 1);
+        }
+        if (run->end < slice->width) {
+            meet_neighbour(self, run + 1);
+        }
+        if (y + 1 < slice->height) {
+            meet_row(self, run, runs + links[index].below);
+        }
+        if (self->all->previous != NULL) {
+            const uint32_t under = bq_run_at(self->all->previous, (run->first + run->end) / 2U, y)->label;
+            lead += under == leader ? run->end - run->first : run->first - run->end;
+            leader = lead < 0 ? under : leader;
+            lead = lead < 0 ? -lead : lead;
+        }
+        index = links[index].next;
+    } while (index != 0);
+    self->share = (uint32_t)lead * 4 / links[self->first].area;
+    return leader;
+}
+
+static uint32_t distance_class(uint32_t one, uint32_t other)
+{
+    return bq_top_bit((one > other ? one - other : other - one) + 1);
+}
+
+static bool is_taken(region *self, uint32_t label, source from, uint32_t rank)
+{
+    const bq_label_list *const list = self->all->list;
+    if (!rule_out(self, label)) {
+        return false;
+    }
+    const bq_label_use use = bq_label_uses(list)[label];
+    const uint64_t value = short_value(list, label);
+    const uint64_t origin = from | rank << 2;
+    const uint64_t others = bq_min(list->count - self->ruled_out, 3);
+    const uint32_t refused = bq_min(self->refused++, 7);
+    return BQ_CODE_SIDE(&self->all->coder, BQ_TOPIC_OFFER, label == self->given,
+                        origin | refused << 8 | others << 12,
+                        from | self->size << 2 | self->share << 8 | others << 12,
+                        distance_class(use.x, self->x) | distance_class(use.y, self->y) << 4 |
+                            (uint32_t)(self->size > 2) << 8,
+                        value | self->size << 16, value | self->neighbours << 16,
+                        value | self->first_neighbour << 16 | (uint64_t)(self->size > 0) << 32);
+}
+
+static uint32_t label_near(const bq_slice *slice, int32_t x, int32_t y)
+{
+    return (uint32_t)x < slice->width && (uint32_t)y < slice->height
+               ? bq_run_at(slice, (uint32_t)x, (uint32_t)y)->label
+               : BQ_NO_LABEL;
+}
+
+static uint32_t code_offers(region *self)
+{
+    static const int8_t near[NEAR_PLACES][2] = {{-1, -1}, {1, -1}, {-1, 1}, {1, 1},
+                                                {0, -3},  {-3, 0}, {3, 0},  {0, 3}};
+    const bq_labelling *const all = self->all;
+    const uint32_t under = survey(self);
+    if (is_taken(self, under, UNDER, 0)) {
+        return under;
+    }
+    for (source from = all->previous != NULL ? BESIDE_UNDER : DIAGONAL; from < RECENT; from++) {
+        for (uint32_t i = 0; i < NEAR_PLACES; i++) {
+            const uint32_t label = label_near(from == DIAGONAL ? all->slice : all->previous,
+                                              (int32_t)self->x + near[i][0], (int32_t)self->y + near[i][1]);
+            if (is_taken(self, label, from, i / 4)) {
+                return label;
+            }
+        }
+    }
+    for (uint32_t rank = 0; rank < bq_min(all->list->count, BQ_RECENT_LABELS); rank++) {
+        if (is_taken(self, all->list->recent[rank], RECENT, rank)) {
+            return all->list->recent[rank];
+        }
+    }
+    return BQ_NO_LABEL;
+}
+
+/* By its step from the latest new one, which is mostly 1 where a program has numbered the regions. */
+static bool code_new_label(const bq_labelling *all, uint64_t value)
+{
+    bq_label_list *const list = all->list;
+    const uint64_t last = list->count > 0 ? bq_label_values(list)[list->count - 1] : 0;
+    const uint64_t step = value - last;
+    const uint64_t folded = bq_code_side_number(
+        &all->coder, BQ_TOPIC_STEP, bq_top_bit(last | 1) + (last != 0), step << 1 ^ (0 - (step >> 63)));
+    return bq_add_label(list, last + (folded >> 1 ^ (0 - folded % 2)), !BQ_IS_DECODING(all->coder.bits));
+}
+
+/* BQ_NO_LABEL if memory runs out. */
+static uint32_t code_label(const bq_labelling *all, uint32_t first)
+{
+    bq_label_list *const list = all->list;
+    region self = {all, first, bq_runs_of(all->slice)[first].first, all->links[first].y,
+                   .size = bq_min(bq_top_bit(all->links[first].area), 10)};
+    const bool is_encoding = !BQ_IS_DECODING(all->coder.bits);
+    const uint64_t value = is_encoding ? bq_given_label(all->source, self.x, self.y) : 0;
+    self.given = is_encoding ? bq_find_label(list, value) : BQ_NO_LABEL;
+    list->regions++;
+    uint32_t label = code_offers(&self);
+    if (label == BQ_NO_LABEL && self.ruled_out < list->count &&
+        !BQ_CODE_SIDE(&all->coder, BQ_TOPIC_NEW, self.given == BQ_NO_LABEL,
+                      self.size << 1 | (all->previous != NULL))) {
+        label = bq_code_side_index(&all->coder, list->count, self.given);
+    } else if (label == BQ_NO_LABEL) {
+        if (!code_new_label(all, value)) {
+            return BQ_NO_LABEL;
+        }
+        label = list->count - 1;
+    }
+    bq_make_label_recent(list, label);
+    bq_label_uses(list)[label] = (bq_label_use){0, (uint16_t)self.x, (uint16_t)self.y};
+    return label;
+}
+
+bq_status bq_code_region_labels(const bq_labelling *labelling)
+{
+    bq_run *const runs = bq_runs_of(labelling->slice);
+    const bq_run_links *const links = labelling->links;
+    const uint32_t count = bq_run_count(labelling->slice);
+    for (uint32_t run = 0; run < count; run++) {
+        runs[run].label = BQ_NO_LABEL;
+    }
+    for (uint32_t round = 0; round < 2; round++) {
+        for (uint32_t first = 0; first < count; first++) {
+            if (links[first].region != first || (links[first].area < LARGE_AREA) != (round == 1)) {
+                continue;
+            }
+            const uint32_t label = runs[first].label = code_label(labelling, first);
+            if (label == BQ_NO_LABEL) {
+                return BQ_ERROR_MEMORY;
+            }
+            for (uint32_t run = links[first].next; run != 0; run = links[run].next) {
+                runs[run].label = label;
+            }
+        }
+    }
+    return BQ_OK;
+}

@@ -1,0 +1,123 @@
+/* Follows a tile's cracks from vertex to vertex, and codes at each which of its edges are cracks too. */
+#ifndef BQ_WALK_H
+#define BQ_WALK_H
+
+#include "codec/methods/labels/model.h"
+#include "codec/methods/labels/slice.h"
+
+/* A crack of one slice, near which the next slice is asked for a start. */
+typedef struct bq_seed {
+    uint16_t x; /* the vertex that it leads to */
+    uint16_t y;
+    bq_heading heading;
+} bq_seed;
+
+#define BQ_EACH_MOVE UINT64_C(0x5555555555555555)
+
+/* On its way to a vertex. Each history has the latest vertex lowest. */
+typedef struct bq_walker {
+    int32_t x;
+    int32_t y;
+    uint64_t moves; /* headings, in two bits each */
+    uint32_t turns;
+    uint32_t forks;
+    uint32_t matches; /* whether the previous slice has the same ways on */
+    uint32_t steps;
+    /* The previous slice's shades to the left and right, where it last had the same crack; BQ_SHADES until
+     * then. They tell on which side of its boundary the walker has since gone. */
+    uint8_t sides[2];
+    bool is_mirrored; /* the last turn was to the right */
+} bq_walker;
+
+enum {
+    BQ_MOST_WAITING = 1 << 20, /* walkers, which bounds a decoder's memory */
+    BQ_CELL = 8,
+    BQ_LONGEST_SHIFT = 15,
+    BQ_SHIFTS = 2 * BQ_LONGEST_SHIFT + 2,
+    BQ_LINE_HAS_TURN = UINT8_MAX
+};
+
+/* What walks have been like, from slice to slice. All zeros is new. */
+typedef struct bq_habits {
+    /* Running means over the vertices, in 2^-16. */
+    int32_t forks;
+    int32_t matches;
+    int32_t jags;
+    /* For each column and each row of vertices: how often walkers have crossed it, until one turns there. An
+     * enlarged image has lines on which none does. */
+    uint8_t lines[2][BQ_MAX_TILE_SIDE];
+    /* Level 3: how well the latest cracks fit the previous slice under each shift. */
+    uint8_t fits[BQ_SHIFTS][BQ_SHIFTS];
+} bq_habits;
+
+/* Counts of the vertices in a square of BQ_CELL a side. */
+typedef struct bq_cell {
+    uint8_t visited;
+    uint8_t earlier; /* visited in the previous slice */
+    uint8_t starts;
+    bool is_done; /* the encoder has found no unvisited crack in it */
+} bq_cell;
+
+typedef struct bq_walk {
+    bq_label_coder coder;
+    bq_method level;
+    bq_cpu cpu;
+    bq_byte_plane grid;
+    bool has_previous;
+    /* The origins, laid out as the grid, of the previous slice and of the one before it, which only level 3
+     * looks at. Without a previous slice they are all zeros. */
+    const uint8_t *shades[2];
+    bq_habits *habits;
+    bq_cell *cells;
+    uint32_t cell_columns;
+    bq_buffer *waiting; /* of bq_walker */
+    bq_buffer *seeds;   /* of bq_seed, for the next slice */
+    uint32_t steps;     /* these two count through the tile */
+    uint32_t starts;
+    bool is_overrun; /* too many walkers were waiting */
+} bq_walk;
+
+static inline bq_cell *bq_cell_at(const bq_walk *walk, uint32_t x, uint32_t y)
+{
+    return walk->cells + (size_t)(y / BQ_CELL) * walk->cell_columns + x / BQ_CELL;
+}
+
+static inline void bq_mark_visited(uint8_t *vertex)
+{
+    *vertex = (uint8_t)((*vertex & ~BQ_VERTEX_PENDING) | BQ_VERTEX_VISITED);
+}
+
+static inline bool bq_is_inner_vertex(const bq_byte_plane *grid, int32_t x, int32_t y)
+{
+    return (uint32_t)x - 1 < grid->width - 1 && (uint32_t)y - 1 < grid->height - 1;
+}
+
+static inline int32_t bq_step_x(uint32_t heading)
+{
+    return (heading == BQ_EAST) - (heading == BQ_WEST);
+}
+
+static inline int32_t bq_step_y(uint32_t heading)
+{
+    return (heading == BQ_SOUTH) - (heading == BQ_NORTH);
+}
+
+/* The byte that holds the edge from a vertex. Its bit is bq_crack_bit(). */
+static inline uint8_t *bq_edge_from(const bq_byte_plane *grid, uint8_t *vertex, uint32_t heading)
+{
+    return vertex - (heading == BQ_WEST) - (heading == BQ_NORTH ? grid->stride : 0);
+}
+
+static inline uint8_t bq_crack_bit(uint32_t heading)
+{
+    return (uint8_t)(BQ_CRACK_EAST + heading % 2);
+}
+
+/* Lets the waiting walkers go, the latest first, until no known crack leads to an unvisited vertex. */
+BQ_DECLARE_KERNEL(void, walk_cracks, bq_walk *walk);
+
+/* Codes all cracks of the tile, which a decoder sets in a grid of zeros. `seeds` are the previous slice's.
+ * BQ_ERROR_LIMIT if too many walkers wait. */
+bq_status bq_code_cracks(bq_walk *walk, const bq_seed *seeds, size_t seed_count);
+
+#endif
