@@ -17,7 +17,7 @@ bitquilt_use_threads(bitquilt_tools)
 add_library(bitquilt_learning STATIC
   shared/cluster/launch.c
   shared/corpus/allowance.c shared/corpus/image_ids.c shared/corpus/list_text.c shared/corpus/names.c
-  shared/corpus/pages.c shared/corpus/path_list.c shared/corpus/skipping.c
+  shared/corpus/pages.c shared/corpus/path_list.c shared/corpus/skipping.c shared/corpus/stored_pages.c
   shared/learning/building.c shared/learning/counting.c shared/learning/network_disks.c shared/learning/stores.c)
 target_link_libraries(bitquilt_learning PUBLIC bitquilt_tools)
 bitquilt_strict(bitquilt_learning)
@@ -39,7 +39,7 @@ add_executable(bitquilt main.c
   verify.c
   info/info.c info/item_text.c info/json.c info/label_map.c info/labels.c info/map.c info/picture.c
   info/sheet.c info/store_info.c info/survey.c info/text.c
-  train/gains.c train/tone_training.c train/train.c
+  train/gains.c train/label_poll.c train/label_training.c train/lessons.c train/tone_training.c train/train.c
   count.c merge.c build.c dump.c
   study/command_line.c study/study.c
   study/measure/frequencies.c study/measure/peers.c study/measure/statistics.c study/measure/sweeps.c

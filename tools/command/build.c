@@ -22,7 +22,7 @@ static exit_status run(const command *self, int argc, char **argv)
     named_store store = {0};
     const bool done = check_dictionary_output(&chosen, cluster) &&
                       open_store_to_read(&store, given.items[0], cluster) &&
-                      build_dictionary_file(&store, &chosen, cluster, NULL);
+                      build_dictionary_file(&store, &chosen, cluster);
     close_store(&store, done);
     return leave_cluster(done ? EXIT_DONE : EXIT_FAILED);
 }

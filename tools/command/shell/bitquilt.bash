@@ -25,11 +25,12 @@ _bitquilt() {
         case $previous in
         --method) choices=$("$program" encode --method '?' 2>&1 | sed -n 's/,//g; s/.*which has //p') ;;
         --format) choices='original png tif pdf pbm pgm ppm pam pnm' ;;
+        --base) choices="none $("$program" info --dicts 2>/dev/null | sed '1d; s/ .*//')" ;;
         -D | --dict) choices=$("$program" info --dicts 2>/dev/null | sed '1d; s/ .*//') ;;
         esac
     fi
     mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$current")
-    if [[ $previous == -D || $previous == --dict ]]; then
+    if [[ $previous == -D || $previous == --dict || $previous == --base ]]; then
         compopt -o filenames -o plusdirs 2>/dev/null || true
         mapfile -t -O "${#COMPREPLY[@]}" COMPREPLY < <(compgen -f -X '!*.bqd' -- "$current")
     fi

@@ -56,7 +56,12 @@ bool print_gains(FILE *stream, const test_set *tests, const uint8_t *dictionary,
     if (!done) {
         return false;
     }
-    fprintf(stream, "%zu test page%s, one file a page, in bytes:\n", tests->count, plural(tests->count));
+    bool has_stacks = false;
+    for (size_t i = 0; i < tests->count; i++) {
+        has_stacks |= tests->images[i].is_continuation;
+    }
+    fprintf(stream, "%zu test page%s, one file a %s, in bytes:\n", tests->count, plural(tests->count),
+            has_stacks ? "stack" : "page");
     fprintf(stream, "%20s %12s %9s   pays for its %zu bytes\n", "shipped", "new", "change", size);
     for (uint32_t i = 0; i < LEVELS; i++) {
         print_level(stream, i + 1, &levels[i], tests->count, size);

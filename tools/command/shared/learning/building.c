@@ -48,7 +48,12 @@ static output_options options_for(const build_settings *settings)
     return (output_options){.force = settings->force, .sync = true};
 }
 
-bool load_base(const char *name, bql_build_options *options, bq_dictionary **opened)
+static bool has_only_labels(const bq_dictionary_info *info)
+{
+    return info->has_labels && info->entries[BQ_CODING_PATCH_2] == 0;
+}
+
+bool load_any_base(const char *name, bql_build_options *options, bq_dictionary **opened)
 {
     options->no_base = name != NULL && strcmp(name, "none") == 0;
     coding_settings loading = DEFAULT_CODING_SETTINGS;
@@ -57,6 +62,23 @@ bool load_base(const char *name, bql_build_options *options, bq_dictionary **ope
     options->base = loading.dictionary;
     *opened = loading.opened_dictionary;
     return is_loaded;
+}
+
+bool load_base(const char *name, bql_build_options *options, bq_dictionary **opened)
+{
+    if (!load_any_base(name, options, opened)) {
+        return false;
+    }
+    const bq_dictionary_info *const info =
+        options->base != NULL ? bq_dictionary_describe(options->base) : NULL;
+    if (info != NULL && has_only_labels(info)) {
+        report_error(
+            "%s: a dictionary for label maps and stacks cannot be the base, except of train --labels", name);
+        bq_dictionary_close(*opened);
+        options->base = *opened = NULL;
+        return false;
+    }
+    return true;
 }
 
 void show_build_progress(void *user, const char *stage, uint64_t done, uint64_t total)
@@ -107,8 +129,11 @@ bool save_dictionary(const build_settings *settings, const uint8_t *data, size_t
     failure why;
     const bool done = status == BQ_OK ? output_save(settings->output, &options, data, size, &why)
                                       : FAIL(&why, "cannot check the dictionary: %s", bq_status_text(status));
-    if (done) {
-        const bq_dictionary_info *const info = bq_dictionary_describe(dictionary);
+    const bq_dictionary_info *const info = done ? bq_dictionary_describe(dictionary) : NULL;
+    if (done && has_only_labels(info)) {
+        report_result("%s: %s, ID %08" PRIx32 ", for label maps and stacks", name, format_size(size).text,
+                      info->id);
+    } else if (done) {
         report_result(
             "%s: %s, ID %08" PRIx32 ", with %" PRIu32 " entries at 16x16, %" PRIu32 " at 8x8, %" PRIu32
             " at 4x4 and %" PRIu32 " at 2x2; %" PRIu32 " shape%s, and %s network",
@@ -121,8 +146,8 @@ bool save_dictionary(const build_settings *settings, const uint8_t *data, size_t
     return done;
 }
 
-bool build_dictionary_file(const named_store *store, const build_settings *settings,
-                           const bql_cluster *cluster, built_dictionary *kept)
+bool build_dictionary(const named_store *store, const build_settings *settings, const bql_cluster *cluster,
+                      built_dictionary *built)
 {
     char data_file[PATH_MAX + sizeof STORE_DATA_FILE];
     snprintf(data_file, sizeof data_file, "%s/" STORE_DATA_FILE, store->name);
@@ -142,20 +167,22 @@ bool build_dictionary_file(const named_store *store, const build_settings *setti
     options.max_size = settings->max_size;
     options.min_count = settings->min_count;
     options.largest_patch = (uint32_t)settings->largest_patch;
-    uint8_t *data = NULL;
-    size_t size = 0;
     bql_error error;
-    const bq_status status = cluster != NULL
-                                 ? bql_cluster_build(cluster, store->store, &options, &data, &size, &error)
-                                 : bql_build(store->store, &options, &data, &size, &error);
+    const bq_status status =
+        cluster != NULL
+            ? bql_cluster_build(cluster, store->store, &options, &built->data, &built->size, &error)
+            : bql_build(store->store, &options, &built->data, &built->size, &error);
     progress_end();
     bq_dictionary_close(base);
-    const bool done = check_store(store, status, &error) &&
-                      (!is_first_rank(cluster) || save_dictionary(settings, data, size));
-    if (done && kept != NULL) {
-        *kept = (built_dictionary){data, size};
-    } else {
-        bq_free(data);
-    }
+    return check_store(store, status, &error);
+}
+
+bool build_dictionary_file(const named_store *store, const build_settings *settings,
+                           const bql_cluster *cluster)
+{
+    built_dictionary built = {NULL, 0};
+    const bool done = build_dictionary(store, settings, cluster, &built) &&
+                      (!is_first_rank(cluster) || save_dictionary(settings, built.data, built.size));
+    bq_free(built.data);
     return done;
 }

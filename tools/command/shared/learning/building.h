@@ -51,6 +51,8 @@ bool save_dictionary(const build_settings *settings, const uint8_t *data, size_t
 
 /* Sets the options' `base` and `no_base` from the text of --base, which may be NULL. The caller closes
  * *opened, which is NULL unless a file was read. Reports its failure. */
+bool load_any_base(const char *name, bql_build_options *options, bq_dictionary **opened);
+/* The same for a bi-level build, which cannot start from label models alone. */
 bool load_base(const char *name, bql_build_options *options, bq_dictionary **opened);
 
 /* A bql_progress_function that shows a bar for each stage. *user is a `build_progress` that starts zeroed.
@@ -67,8 +69,12 @@ typedef struct built_dictionary {
     size_t size;
 } built_dictionary;
 
-/* Builds and saves. On success the first rank also gets the bytes in *kept, unless that is NULL. */
+/* On success the first rank gets the bytes, which are yet to be saved. Reports a failure. */
+bool build_dictionary(const named_store *store, const build_settings *settings, const bql_cluster *cluster,
+                      built_dictionary *built);
+
+/* Builds and saves. */
 bool build_dictionary_file(const named_store *store, const build_settings *settings,
-                           const bql_cluster *cluster, built_dictionary *kept);
+                           const bql_cluster *cluster);
 
 #endif

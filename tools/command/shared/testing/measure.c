@@ -1,4 +1,4 @@
-/* Encodes a test set, one file a page. Threads take whole pages. */
+/* Encodes a test set, one file a page or a stack. Threads take whole files. */
 #include "tools/command/shared/testing/measure.h"
 
 #include <float.h>
@@ -45,7 +45,7 @@ static double now(void)
 static void add_region(void *user, const bq_region *region)
 {
     measurement *const result = user;
-    /* Any later kind of region is coded pixel by pixel too. */
+    /* Labels, and any later kind of region, count as coded pixel by pixel. */
     const bq_coding coding = region->coding <= BQ_CODING_RAW ? region->coding : BQ_CODING_ARITHMETIC;
     result->pixels[coding] += (uint64_t)region->width * region->height;
     result->bits[coding] += region->bits;
@@ -68,6 +68,27 @@ static bool encode(bq_encoder *encoder, const test_image *test, coded_file *file
     memcpy(file->data, data, file->size);
     file->fastest = DBL_MAX;
     return true;
+}
+
+static bool count_bytes(void *user, const uint8_t *data, size_t size)
+{
+    (void)data;
+    ((coded_file *)user)->size += size;
+    return true;
+}
+
+/* Keeps only the size. */
+static bool encode_stack(bq_encoder *encoder, const test_image *slices, size_t count, coded_file *file,
+                         failure *why)
+{
+    bool done = bq_encoder_set(encoder, BQ_OPTION_GROUP, BQ_GROUP_STACKS) == BQ_OK &&
+                bq_encoder_begin(encoder, count_bytes, file) == BQ_OK;
+    for (size_t i = 0; done && i < count; i++) {
+        const bq_image *const slice = &slices[i].image;
+        done = bq_encoder_begin_page(encoder, slice->width, slice->height, slice->layout, NULL) == BQ_OK &&
+               bq_encoder_write_rows(encoder, slice) == BQ_OK;
+    }
+    return (done && bq_encoder_finish(encoder) == BQ_OK) || FAIL(why, "%s", bq_encoder_error(encoder));
 }
 
 static bool decode_and_compare(bq_decoder *decoder, const bq_image *image, coded_file *file, failure *why)
@@ -112,15 +133,23 @@ static void code_page(measure_run *run, const coders *with, size_t index)
 {
     const test_image *const test = &run->tests->images[index];
     coded_file *const file = &run->files[index];
+    if (test->is_continuation) {
+        return;
+    }
+    size_t pages = 1;
+    while (index + pages < run->tests->count && test[pages].is_continuation) {
+        pages++;
+    }
     failure why;
-    const bool done =
-        (file->data != NULL || encode(with->encoder, test, file, &why)) &&
-        (run->options->depth == MEASURE_SIZE || decode_and_compare(with->decoder, &test->image, file, &why));
+    const bool done = pages > 1 ? encode_stack(with->encoder, test, pages, file, &why)
+                                : (file->data != NULL || encode(with->encoder, test, file, &why)) &&
+                                      (run->options->depth == MEASURE_SIZE ||
+                                       decode_and_compare(with->decoder, &test->image, file, &why));
     if (!done && !atomic_exchange(&run->failed, true)) {
         report_error("%s: %s: %s", test->name, bq_method_name(run->options->method), why.text);
     }
     if (run->options->counts_progress) {
-        progress_advance(1);
+        progress_advance(pages);
     }
 }
 

@@ -1,4 +1,4 @@
-/* Encodes a test set, one file a page, and works out what a dictionary gains. */
+/* Encodes a test set, one file a page or a stack, and works out what a dictionary gains. */
 #ifndef BITQUILT_TOOLS_TESTING_MEASURE_H
 #define BITQUILT_TOOLS_TESTING_MEASURE_H
 
@@ -6,7 +6,7 @@
 
 enum { CODINGS = BQ_CODING_RAW + 1 };
 
-/* The last three decode every file, and compare it with its page. */
+/* The last three decode every file, and compare it with its page; they take no stacks. */
 typedef enum measure_depth { MEASURE_SIZE, MEASURE_ROUND_TRIP, MEASURE_SPEED, MEASURE_SHARES } measure_depth;
 
 typedef struct measure_options {

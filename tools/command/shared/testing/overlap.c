@@ -92,8 +92,13 @@ void gather_twins(const test_set *tests)
 uint64_t warn_of_overlap(const test_set *tests)
 {
     uint64_t count = 0;
+    const char *twin = NULL;
     for (size_t i = 0; i < tests->count; i++) {
-        const char *const twin = tests->images[i].twin;
+        if (tests->images[i].is_continuation) {
+            count += twin != NULL;
+            continue;
+        }
+        twin = tests->images[i].twin;
         if (twin != NULL) {
             report_warning("%s: this test image is also a training image (%s), so its sizes are too good",
                            tests->images[i].name, twin);

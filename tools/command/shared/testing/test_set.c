@@ -9,6 +9,7 @@
 #include "tools/command/shared/corpus/image_ids.h"
 #include "tools/command/shared/corpus/pages.h"
 #include "tools/command/shared/corpus/skipping.h"
+#include "tools/command/shared/corpus/stored_pages.h"
 #include "tools/imageio/page_reader.h"
 #include "tools/imageio/streams/memory.h"
 
@@ -17,6 +18,7 @@ typedef struct loading {
     const image_limits *limits;
     const char *name;
     bql_image_id file_id;
+    size_t first_page; /* of the file, among the images */
     bool out_of_memory;
     failure shortage; /* if so */
 } loading;
@@ -111,22 +113,43 @@ static bool read_tone_pages(loading *job, input_file *input, failure *why)
     return result != PAGE_FAILED;
 }
 
+static page_result keep_stored_page(void *user, const bq_image *image, failure *why)
+{
+    (void)why;
+    loading *const job = user;
+    test_image *const kept = add_page(job, image, job->tests->count - job->first_page + 1);
+    if (kept == NULL) {
+        return PAGE_NONE_LEFT;
+    }
+    memcpy(kept->image.pixels, image->pixels, image->stride * image->height);
+    kept->is_continuation = kept->page > 1;
+    extend_fingerprint(&job->tests->images[job->first_page].print, image);
+    return PAGE_READY;
+}
+
+static bool read_label_pages(loading *job, input_file *input, failure *why)
+{
+    return read_stored_pages(input, job->limits, keep_stored_page, job, why);
+}
+
 bool load_test_set(test_set *tests, const char *path, test_kind kind, const image_limits *limits)
 {
+    static bool (*const READERS[])(loading *, input_file *, failure *) = {[TEST_BILEVEL] = read_bilevel_pages,
+                                                                          [TEST_TONES] = read_tone_pages,
+                                                                          [TEST_LABELS] = read_label_pages};
     file_list list = {0};
     bool carries_on = list_corpus_files(&list, path);
     loading job = {.tests = tests, .limits = limits};
     for (size_t i = 0; carries_on && !job.out_of_memory && i < list.count; i++) {
         const listed_file *const file = &list.files[i];
         job.name = input_name(file->path);
-        const size_t before = tests->count;
+        job.first_page = tests->count;
         failure why;
         input_file *const input = open_corpus_file(file->path, &why);
         const bool is_stray = input != NULL && !file->named && image_is_stray(input, file->path);
-        if (!is_stray && (input == NULL ||
-                          !(kind == TEST_TONES ? read_tone_pages : read_bilevel_pages)(&job, input, &why))) {
+        if (!is_stray && (input == NULL || !READERS[kind](&job, input, &why))) {
             carries_on = skip_file(job.name, 0, &why);
-            drop_images(tests, before);
+            drop_images(tests, job.first_page);
         }
         input_close(input);
     }

@@ -9,7 +9,8 @@
 
 typedef enum test_kind {
     TEST_BILEVEL, /* every page, in black and white */
-    TEST_TONES    /* the grey and colour pages, as they are */
+    TEST_TONES,   /* the grey and colour pages, as they are */
+    TEST_LABELS   /* every page, as its stored numbers; a file's pages are coded together */
 } test_kind;
 
 /* Tells pages apart without their pixels, so that ranks can share it. Two checksums make 64 bits, which is
@@ -26,9 +27,10 @@ typedef struct test_image {
     char *name;
     uint64_t page; /* from 1 */
     bq_image image;
-    uint32_t maximum; /* of a grey or colour page's samples */
-    bql_image_id id;  /* what a store would call a bi-level page */
-    fingerprint print;
+    uint32_t maximum;     /* of a grey or colour page's samples */
+    bql_image_id id;      /* what a store would call a bi-level page */
+    bool is_continuation; /* it is coded in one file with the page before it */
+    fingerprint print;    /* of it and its continuations, which have none */
     _Atomic(char *) twin; /* names a training image with the same pixels, or NULL */
 } test_image;
 
