@@ -68,6 +68,11 @@ typedef struct bq_observer {
     bq_mark_function observe_mark; /* NULL for none, and without `observe` */
 } bq_observer;
 
+static inline bool bq_is_level(bq_method method)
+{
+    return method >= BQ_METHOD_LEVEL_1 && method <= BQ_METHOD_LEVEL_3;
+}
+
 /* What stays the same over a page's tiles. */
 typedef struct bq_tile_settings {
     bq_method method;

@@ -67,11 +67,6 @@ static inline uint64_t bq_tile_count(const bq_page *page)
     return (uint64_t)bq_tile_columns(page) * bq_divide_up(page->height, page->tile_height);
 }
 
-static inline bool bq_is_level(bq_method method)
-{
-    return method >= BQ_METHOD_LEVEL_1 && method <= BQ_METHOD_LEVEL_3;
-}
-
 /* Whether it can be in a group however many tiles it has, as the pages of documents can. */
 static inline bool bq_may_share_all_tiles(const bq_page *page)
 {

@@ -62,7 +62,7 @@ const bq_tile_coder *bq_find_coder(bq_method method, bq_layout layout)
 {
     const bq_method_info *const info = bq_method_describe(method);
     if (bq_is_numbers(layout)) {
-        return method >= BQ_METHOD_LEVEL_1 && method <= BQ_METHOD_LEVEL_3 ? &numbers : NULL;
+        return bq_is_level(method) ? &numbers : NULL;
     }
     if (info == NULL || !(bq_is_tone(layout) ? info->codes_continuous : info->codes_bilevel)) {
         return NULL;

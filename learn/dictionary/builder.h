@@ -2,6 +2,7 @@
 #ifndef BQL_BUILDER_H
 #define BQL_BUILDER_H
 
+#include "codec/base/bytes.h"
 #include "learn/prune/source.h"
 
 enum {
@@ -16,8 +17,8 @@ enum {
 bq_status bql_build_dictionary(const bql_count_source *source, const bql_build_settings *settings,
                                uint8_t **data, size_t *size, bql_error *error);
 
-/* Fills an empty buffer with a dictionary that has learned nothing. Every dictionary has its sections, and any
- * others follow them. False if memory runs out. */
+/* Fills an empty buffer with a dictionary that has learned nothing. Every dictionary has its sections, and
+ * any others follow them. False if memory runs out. */
 bool bql_start_plain_dictionary(bq_buffer *file, bql_error *error);
 
 #endif

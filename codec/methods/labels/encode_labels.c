@@ -88,6 +88,9 @@ static bq_status code_slice(bq_tile *tile, bq_label_state *state, const bq_label
     status = bq_code_slice_cracks(state, &coder, tile->settings);
     *crack_bytes = tile->coder.output.size;
     status = status == BQ_OK ? bq_code_slice_labels(state, &coder, &source) : status;
+    if (listener != NULL) {
+        return status;
+    }
     *size = bq_range_finish(&tile->coder.encoder);
     /* No bytes at all would be a repeat. */
     if (*size == 0) {

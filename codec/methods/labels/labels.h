@@ -9,8 +9,7 @@
 
 static inline bool bq_can_be_labels(bq_method method, bq_layout layout)
 {
-    return method >= BQ_METHOD_LEVEL_1 && method <= BQ_METHOD_LEVEL_3 &&
-           (!bq_has_samples(layout) || bq_pixel_bytes(layout) <= BQ_MAX_LABEL_BYTES);
+    return bq_is_level(method) && (!bq_has_samples(layout) || bq_pixel_bytes(layout) <= BQ_MAX_LABEL_BYTES);
 }
 
 /* Offers the coding as a trial, unless the tile has too many cracks for it. *is_doubtful says whether another
