@@ -52,8 +52,8 @@ BQ_INLINE void bq_point_at(bq_bias (*tables)[BQ_LABEL_SLOTS], const uint16_t *sl
 }
 
 /* Half or twice these rates cost under 1% on held-out training images. */
-static const bq_pace bq_crack_paces[2] = {{45, 40, 500}, {45, 40, 500}};
-static const bq_pace bq_correction_paces[2] = {{16, 40, 250}, {16, 40, 250}};
+static const bq_glide bq_crack_glide = {2200, 250};
+static const bq_glide bq_correction_glide = {800, 120};
 static const bq_rates bq_crack_rates = {9, 11, 12};
 
 static inline bool bq_decide_with_network(const bq_label_coder *coder, bq_label_example *contexts,
@@ -73,11 +73,11 @@ static inline bool bq_decide_with_network(const bq_label_coder *coder, bq_label_
     int32_t *const weights = model->weights[bq_min(question, 3)];
     const int32_t mixed = (int32_t)(bq_mix_exactly(weights, inputs, 2) >> (WEIGHT_SHIFT - BQ_BIAS_SHIFT));
     int32_t error = 0;
-    bit = bq_code_biased(coder->bits, mixed, corrections, BQ_FULL_KEYS, bq_correction_paces, bit, &error);
+    bit = bq_code_gliding(coder, mixed, corrections, BQ_FULL_KEYS, bq_correction_glide, bit, &error);
     bq_train_exactly(weights, inputs, 2, error, WEIGHT_RATE, MOST_WEIGHT);
     bq_network_learn(&model->network, &model->pass, bq_prediction_error(bq_squash(inputs[0]), bit),
                      bq_crack_rates);
-    bq_train_biases(biases, BQ_FULL_KEYS, bq_crack_paces, bq_prediction_error(bq_squash(inputs[1]), bit));
+    bq_glide_biases(biases, BQ_FULL_KEYS, bq_crack_glide, bq_prediction_error(bq_squash(inputs[1]), bit));
     return bit;
 }
 
@@ -122,7 +122,7 @@ BQ_INLINE bool bq_decide(const bq_walk *walk, bq_manner manner, bq_label_example
     bq_bias *biases[BQ_FULL_KEYS];
     bq_point_at(model->biases + (is_lean ? BQ_LEAN_TABLES : BQ_FULL_TABLES),
                 is_lean ? contexts->lean_slots : contexts->slots, count, question, biases);
-    return bq_code_biased(bits, 0, biases, count, bq_crack_paces, bit, &(int32_t){0});
+    return bq_code_gliding(&walk->coder, 0, biases, count, bq_crack_glide, bit, &(int32_t){0});
 }
 
 #endif

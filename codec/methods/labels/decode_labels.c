@@ -6,7 +6,9 @@ static bq_status decode_slice(bq_tile *tile, bq_label_state *state)
     const bq_label_coder coder = {&tile->coder, state->model, NULL};
     bq_start_decoding(&tile->coder, tile->data, tile->size);
     bq_status status = bq_code_slice_cracks(state, &coder, tile->settings);
-    status = status == BQ_OK ? bq_list_runs(&state->grid, BQ_MOST_RUNS, &state->slice) : status;
+    status = status == BQ_OK
+                 ? BQ_RUN(tile->settings->cpu, list_runs)(&state->grid, BQ_MOST_RUNS, &state->slice)
+                 : status;
     status = status == BQ_OK ? bq_code_slice_labels(state, &coder, NULL) : status;
     return status == BQ_ERROR_LIMIT ? BQ_ERROR_DAMAGED : status;
 }

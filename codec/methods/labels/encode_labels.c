@@ -69,7 +69,7 @@ static bq_status find_runs(bq_tile *tile, bq_label_state *state)
     }
     BQ_RUN(tile->settings->cpu, find_cracks)(pixels, &state->grid, spare);
     const uint32_t most = bq_min((pixels->width / PIXELS_PER_RUN + 3) * pixels->height, BQ_MOST_RUNS);
-    const bq_status status = bq_list_runs(&state->grid, most, &state->slice);
+    const bq_status status = BQ_RUN(tile->settings->cpu, list_runs)(&state->grid, most, &state->slice);
     return status == BQ_OK && exceeds_maximum(tile, &state->slice) ? BQ_ERROR_LIMIT : status;
 }
 
@@ -120,10 +120,14 @@ bq_status bq_encode_labels(bq_tile *tile, bool *is_doubtful)
         tile->out->data[0] |=
             seems_black != (bq_pixel_at(tile->pixels->pixels, 0) != 0) ? BQ_TILE_INVERTED : 0;
     }
+    /* Any coder has to list the values. */
+    const size_t listed =
+        (size_t)state->list.count *
+        (bq_has_samples(tile->pixels->layout) ? bq_pixel_bytes(tile->pixels->layout) + 1 : 0);
     *is_doubtful =
         size > (size_t)tile->place.width * tile->place.height / PIXELS_PER_BYTE ||
         (is_first && bq_run_count(&state->earlier[0]) > tile->place.height &&
-         (tile->settings->method == BQ_METHOD_LEVEL_3 || size - size / LABEL_SHARE > crack_bytes + 8));
+         (tile->settings->method == BQ_METHOD_LEVEL_3 || size - size / LABEL_SHARE > crack_bytes + listed));
     return BQ_OK;
 }
 

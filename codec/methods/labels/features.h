@@ -75,7 +75,7 @@ BQ_INLINE bq_shift bq_follow_motion(const bq_walk *walk, const bq_vertex *vertex
     for (ptrdiff_t y = 0; y < BQ_SHIFTS; y++) {
         const uint8_t *restrict const inner =
             walk->shades[0] + vertex->inner + (y - BQ_LONGEST_SHIFT) * walk->grid.stride - BQ_LONGEST_SHIFT;
-        const uint8_t *restrict const outer = inner + vertex->across;
+        const uint8_t *restrict const outer = inner + vertex->pose->across;
         uint8_t *restrict const fits = walk->habits->fits[y];
 #pragma GCC unroll 1
         for (size_t x = 0; x < BQ_SHIFTS; x++) {
@@ -111,19 +111,18 @@ BQ_INLINE void bq_find_features(const bq_walk *walk, const bq_walker *walker, co
                                 uint8_t features[BQ_CRACK_FEATURES])
 {
     const bq_habits *const habits = walk->habits;
-    const ptrdiff_t stride = walk->grid.stride;
     const uint8_t *const pixel = walk->shades[0] + vertex->inner;
-    const bool has_sides = walker->sides[0] != BQ_SHADES;
-    const uint8_t inner = has_sides ? walker->sides[walker->is_mirrored] : *pixel;
-    const uint8_t outer = has_sides ? walker->sides[!walker->is_mirrored] : pixel[vertex->across];
+    const bool has_sides = walker->sides != BQ_NO_SIDES;
+    const uint8_t inner = has_sides ? (uint8_t)walker->sides : *pixel;
+    const uint8_t outer = has_sides ? (uint8_t)(walker->sides >> 8) : pixel[vertex->pose->across];
     const bq_shift shift = walk->has_previous ? bq_follow_motion(walk, vertex) : (bq_shift){0, 0};
     const uint64_t views[BQ_VIEWS] = {
-        bq_view_vertices(vertex->here, stride, vertex->frame, BQ_VERTEX_VISITED),
-        bq_view_vertices(vertex->here, stride, vertex->frame, BQ_VERTEX_PENDING),
-        bq_view_shades(pixel, stride, vertex->frame, inner),
-        bq_view_shades(pixel, stride, vertex->frame, outer),
-        bq_view_shades(walk->shades[1] + vertex->inner, stride, vertex->frame, inner),
-        bq_view_shades(pixel + shift.offset, stride, vertex->frame, pixel[shift.offset])};
+        bq_view_vertices(vertex->here, vertex->pose, BQ_VERTEX_VISITED),
+        bq_view_vertices(vertex->here, vertex->pose, BQ_VERTEX_PENDING),
+        bq_view_shades(pixel, vertex->pose, inner),
+        bq_view_shades(pixel, vertex->pose, outer),
+        bq_view_shades(walk->shades[1] + vertex->inner, vertex->pose, inner),
+        bq_view_shades(pixel + shift.offset, vertex->pose, pixel[shift.offset])};
     const uint64_t moves = vertex->moves;
     uint64_t turns = bq_turns_of(walker);
     uint32_t straights[3];
@@ -147,9 +146,9 @@ BQ_INLINE void bq_find_features(const bq_walk *walk, const bq_walker *walker, co
                                       straights[2],
                                       bq_magnitude(walker->steps / 2, 7),
                                       (walker->forks & 15) | bq_forking(habits) << 4,
-                                      (uint32_t)(walker->moves % 4) | (uint32_t)walker->is_mirrored << 2,
-                                      bq_magnitude((uint32_t)habits->jags / 300, 7),
-                                      (walk->has_previous ? 1 + (uint32_t)habits->matches / 9400 : 0) |
+                                      walker->pose,
+                                      bq_magnitude((uint32_t)habits->means.jags / 300, 7),
+                                      (walk->has_previous ? 1 + (uint32_t)habits->means.matches / 9400 : 0) |
                                           bq_count_ones(walker->matches & 0x7F) << 3,
                                       shift.fit / 32U};
 #pragma GCC unroll 64

@@ -1,14 +1,28 @@
 /* Compares each pixel with its neighbours, in loops that the compiler turns into vector code. */
 #include "codec/methods/labels/grid.h"
 
+/* In the pixels' own width, as wider comparisons would fill the vectors with zeros. */
+BQ_INLINE bool differ(const uint8_t *one, const uint8_t *other, uint32_t size)
+{
+    uint32_t words[2] = {0, 0};
+    if (size == sizeof *words) {
+        memcpy(&words[0], one, sizeof *words);
+        memcpy(&words[1], other, sizeof *words);
+    }
+    return size == 1   ? *one != *other
+           : size == 2 ? bq_load16(one) != bq_load16(other)
+           : size == 4 ? words[0] != words[1]
+                       : bq_load64(one) != bq_load64(other);
+}
+
 BQ_INLINE void compare_row(const uint8_t *restrict row, const uint8_t *restrict above, size_t width,
                            uint32_t size, uint8_t *restrict cracks)
 {
-    cracks[0] = bq_load_bits(row, size) != bq_load_bits(above, size);
+    cracks[0] = differ(row, above, size);
     for (size_t x = 1; x < width; x++) {
-        const uint64_t own = bq_load_bits(row + x * size, size);
-        cracks[x] = (uint8_t)((own != bq_load_bits(above + x * size, size) ? BQ_CRACK_EAST : 0) |
-                              (own != bq_load_bits(row + (x - 1) * size, size) ? BQ_CRACK_SOUTH : 0));
+        const uint8_t *const pixel = row + x * size;
+        cracks[x] = (uint8_t)(differ(pixel, above + x * size, size) * BQ_CRACK_EAST |
+                              differ(pixel, pixel - size, size) * BQ_CRACK_SOUTH);
     }
 }
 

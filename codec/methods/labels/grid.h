@@ -8,7 +8,7 @@
 enum {
     BQ_CRACK_EAST = 1,        /* pixel (x, y) differs from the one above */
     BQ_CRACK_SOUTH = 2,       /* and from the one to its left */
-    BQ_VERTEX_PENDING = 0x40, /* a known crack leads here, and it is not yet visited */
+    BQ_VERTEX_PENDING = 0x40, /* it is not yet visited, and a walker has waited to go there */
     BQ_VERTEX_VISITED = 0x80, /* all its edges are known */
     BQ_GRID_MARGIN = 24       /* on every side of a plane: as far as a walker may look */
 };

@@ -67,7 +67,7 @@ BQ_INLINE uint32_t bq_rank(int32_t value, int32_t low, int32_t middle, int32_t h
 
 BQ_INLINE uint32_t bq_forking(const bq_habits *habits)
 {
-    return bq_rank(habits->forks, 300, 2500, 8000);
+    return bq_rank(habits->means.forks, 300, 2500, 8000);
 }
 
 BQ_INLINE uint32_t bq_line_class(const bq_vertex *vertex)
@@ -79,8 +79,7 @@ BQ_INLINE uint32_t bq_line_class(const bq_vertex *vertex)
 BQ_INLINE uint32_t bq_side_class(const bq_walk *walk, const bq_walker *walker, const bq_vertex *vertex)
 {
     const uint8_t shade = walk->shades[0][vertex->inner];
-    return (walker->sides[walker->is_mirrored] == shade) +
-           2U * (walker->sides[!walker->is_mirrored] == shade);
+    return ((walker->sides & UINT8_MAX) == shade) + 2U * (walker->sides >> 8 == shade);
 }
 
 /* The vertices passed since the latest turn, in four bits. It takes that turn out of *turns. */
@@ -100,9 +99,9 @@ BQ_INLINE uint32_t bq_traits_of(const bq_walk *walk, const bq_walker *walker, co
 {
     return vertex->closed | vertex->known << 3 | bq_side_class(walk, walker, vertex) << 6 |
            (walker->forks & 0x3F) << 8 | (walker->matches & 1) << 14 | bq_forking(walk->habits) << 15 |
-           bq_rank(walk->habits->jags, 300, 1200, 3500) << 17 | (uint32_t)(walker->moves % 4) << 19 |
-           (uint32_t)walker->is_mirrored << 21 | bq_take_straight(&(uint64_t){bq_turns_of(walker)}) << 22 |
-           bq_min(walker->steps / 3, 3) << 26 | bq_line_class(vertex) << 28;
+           bq_rank(walk->habits->means.jags, 300, 1200, 3500) << 17 | walker->pose << 19 |
+           bq_take_straight(&(uint64_t){bq_turns_of(walker)}) << 22 | bq_min(walker->steps / 3, 3) << 26 |
+           bq_line_class(vertex) << 28;
 }
 
 BQ_INLINE uint64_t bq_stir(uint64_t word, uint64_t factor)
@@ -114,14 +113,13 @@ BQ_INLINE uint64_t bq_stir(uint64_t word, uint64_t factor)
 BQ_INLINE void bq_find_slots(const bq_walk *walk, const bq_walker *walker, const bq_vertex *vertex,
                              const bq_crack_key *keys, size_t count, uint16_t *slots)
 {
-    const ptrdiff_t stride = walk->grid.stride;
     const uint8_t shade = walk->shades[0][vertex->inner];
     const bq_crack_key all = {bq_traits_of(walk, walker, vertex),
                               vertex->moves,
-                              bq_view_vertices(vertex->here, stride, vertex->frame, BQ_VERTEX_VISITED),
-                              bq_view_vertices(vertex->here, stride, vertex->frame, BQ_VERTEX_PENDING),
-                              bq_view_shades(walk->shades[0] + vertex->inner, stride, vertex->frame, shade),
-                              bq_view_shades(walk->shades[1] + vertex->inner, stride, vertex->frame, shade)};
+                              bq_view_vertices(vertex->here, vertex->pose, BQ_VERTEX_VISITED),
+                              bq_view_vertices(vertex->here, vertex->pose, BQ_VERTEX_PENDING),
+                              bq_view_shades(walk->shades[0] + vertex->inner, vertex->pose, shade),
+                              bq_view_shades(walk->shades[1] + vertex->inner, vertex->pose, shade)};
 #pragma GCC unroll 8
     for (size_t i = 0; i < count; i++) {
         const uint64_t facts = (all.traits & keys[i].traits) << 1 | walk->has_previous;

@@ -9,22 +9,30 @@ static uint32_t find_region(bq_run_links *links, uint32_t run)
     return run;
 }
 
-static void link_row(const bq_slice *slice, const uint8_t *vertices, uint32_t y, bq_run_links *links)
+static void join(bq_run_links *links, uint32_t run, uint32_t other)
 {
-    const bq_run *const runs = bq_runs_of(slice);
-    const uint32_t *const rows = bq_rows_of(slice);
-    for (uint32_t upper = rows[y - 1], lower = rows[y]; lower < rows[y + 1];) {
-        const uint32_t x = bq_max(runs[upper].first, runs[lower].first);
-        links[lower].above = x == runs[lower].first ? upper : links[lower].above;
-        links[upper].below = x == runs[upper].first ? lower : links[upper].below;
-        if ((vertices[x] & BQ_CRACK_EAST) == 0) {
-            const uint32_t one = find_region(links, upper);
-            const uint32_t other = find_region(links, lower);
-            links[bq_max(one, other)].region = bq_min(one, other);
+    const uint32_t one = find_region(links, run);
+    const uint32_t two = find_region(links, other);
+    links[bq_max(one, two)].region = bq_min(one, two);
+}
+
+/* A run mostly joins just one region, and the loop does that without a branch. */
+static void link_row(const bq_run *runs, const uint32_t *rows, const uint8_t *vertices, bq_run_links *links)
+{
+    const uint32_t last = rows[1];
+    for (uint32_t upper = rows[-1], lower = rows[0]; lower < last;) {
+        const bq_run above = runs[upper];
+        const bq_run below = runs[lower];
+        const uint32_t own = links[lower].region;
+        const uint32_t joined =
+            own ^ ((own ^ links[upper].region) & ((vertices[bq_max(above.first, below.first)] & 1U) - 1));
+        if (BQ_UNLIKELY((joined != own) * (own != lower) != 0)) {
+            join(links, upper, lower);
+        } else {
+            links[lower].region = joined;
         }
-        const uint32_t end = bq_min(runs[upper].end, runs[lower].end);
-        upper += runs[upper].end == end;
-        lower += runs[lower].end == end;
+        upper += above.end <= below.end;
+        lower += below.end <= above.end;
     }
 }
 
@@ -33,20 +41,23 @@ void bq_link_runs(const bq_slice *slice, const bq_byte_plane *grid, bq_run_links
     const bq_run *const runs = bq_runs_of(slice);
     const uint32_t *const rows = bq_rows_of(slice);
     for (uint32_t y = 0; y < slice->height; y++) {
-        for (uint32_t run = rows[y]; run < rows[y + 1]; run++) {
+        for (uint32_t run = rows[y], end = rows[y + 1]; run < end; run++) {
             links[run] =
                 (bq_run_links){.region = run, .area = (uint32_t)runs[run].end - runs[run].first, .y = y};
         }
         if (y > 0) {
-            link_row(slice, bq_byte_at(grid, 0, (int32_t)y), y, links);
+            link_row(runs, rows + y, bq_byte_at(grid, 0, (int32_t)y), links);
         }
     }
-    for (uint32_t run = rows[slice->height]; run-- > 0;) {
-        const uint32_t region = links[run].region = find_region(links, run);
-        if (region != run) {
-            links[run].next = links[region].next;
-            links[region].next = run;
-            links[region].area += links[run].area;
-        }
+    /* Each link leads to an earlier run, so one pass leads them all to the first. */
+    for (uint32_t run = 0, end = bq_run_count(slice); run < end; run++) {
+        bq_run_links *const first = &links[links[run].region = links[links[run].region].region];
+        first->area += first != &links[run] ? links[run].area : 0;
+    }
+    for (uint32_t run = bq_run_count(slice); run-- > 0;) {
+        bq_run_links *const first = &links[links[run].region];
+        const uint32_t second = first->next;
+        first->next = run;
+        links[run].next = second;
     }
 }

@@ -45,6 +45,10 @@ bq_label_model *bq_start_label_model(bq_buffer *memory, bq_method level, const b
             memset(model->biases[table], 0, sizeof model->biases[table]);
         }
     }
+    for (int32_t step = -BQ_LOGIT_STEPS; model != NULL && step <= BQ_LOGIT_STEPS; step++) {
+        model->chances[BQ_LOGIT_STEPS + step] =
+            bq_squash(step * (1 << (BQ_LOGIT_STEP_SHIFT - BQ_BIAS_SHIFT)));
+    }
     if (model != NULL && level == BQ_METHOD_LEVEL_1) {
         start_level_1(model, priors);
     } else if (model != NULL && level == BQ_METHOD_LEVEL_3) {
@@ -56,7 +60,7 @@ bq_label_model *bq_start_label_model(bq_buffer *memory, bq_method level, const b
 bool bq_code_side(const bq_label_coder *coder, bq_topic topic, const uint64_t *contexts, size_t count,
                   bool bit)
 {
-    static const bq_pace paces[2] = {{50, 24, 200}, {50, 24, 200}};
+    const bq_glide glide = {3600, 500};
     uint16_t slots[BQ_FULL_KEYS];
     bq_bias *biases[BQ_FULL_KEYS];
     for (size_t i = 0; i < count; i++) {
@@ -69,7 +73,7 @@ bool bq_code_side(const bq_label_coder *coder, bq_topic topic, const uint64_t *c
         coder->listener->take(coder->listener->user, &example);
         return bit;
     }
-    return bq_code_biased(coder->bits, 0, biases, count, paces, bit, &(int32_t){0});
+    return bq_code_gliding(coder, 0, biases, count, glide, bit, &(int32_t){0});
 }
 
 static uint64_t code_plainly(const bq_label_coder *coder, uint64_t number, uint32_t digits)

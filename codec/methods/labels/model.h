@@ -15,6 +15,8 @@ enum {
     BQ_FULL_KEYS = 8,
     BQ_LEAN_KEYS = 4,
     BQ_CRACK_FEATURES = 55,
+    BQ_LOGIT_STEP_SHIFT = 8, /* a sum of biases is rounded to sixteenths of a bit, up to 16 bits */
+    BQ_LOGIT_STEPS = 256,
     BQ_STORED_BIAS_SHIFT = 7 /* a dictionary has a bias in 32nds of a bit */
 };
 
@@ -38,7 +40,8 @@ _Static_assert(sizeof(bq_label_priors) == BQ_LABEL_PRIORS_SIZE, "it fits");
 /* A level starts only what it uses. */
 typedef struct bq_label_model {
     bq_bias biases[BQ_LABEL_TABLES][BQ_LABEL_SLOTS];
-    bq_probability quick[BQ_QUICK_CONTEXTS]; /* level 1 */
+    uint32_t chances[2 * BQ_LOGIT_STEPS + 1]; /* bq_squash() of each step */
+    bq_probability quick[BQ_QUICK_CONTEXTS];  /* level 1 */
     /* Level 3 mixes the network with the biases, and corrects the result by further biases. */
     bq_bias corrections[BQ_FULL_KEYS][BQ_LABEL_SLOTS];
     bq_network network;
@@ -74,6 +77,19 @@ bq_label_model *bq_start_label_model(bq_buffer *memory, bq_method level, const b
 BQ_INLINE uint32_t bq_label_slot(uint64_t key)
 {
     return (uint32_t)((key ^ key >> 29) * UINT64_C(0x9E3779B97F4A7C15) >> (64 - BQ_LABEL_SLOT_BITS));
+}
+
+/* As bq_code_biased(), without its divisions. */
+BQ_INLINE bool bq_code_gliding(const bq_label_coder *coder, int32_t logit, bq_bias *const *biases,
+                               size_t count, bq_glide glide, bool bit, int32_t *error)
+{
+    const int32_t step = bq_round_shift(logit + bq_sum_biases(biases, count), BQ_LOGIT_STEP_SHIFT);
+    const uint32_t chance =
+        coder->model->chances[BQ_LOGIT_STEPS + bq_clamp(step, -BQ_LOGIT_STEPS, BQ_LOGIT_STEPS)];
+    bit = bq_code_bit(coder->bits, chance, bit) != 0;
+    *error = bq_prediction_error(chance, bit);
+    bq_glide_biases(biases, count, glide, *error);
+    return bit;
 }
 
 /* What a side decision is about. It goes into the low byte of each key. */

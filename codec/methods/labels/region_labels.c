@@ -18,7 +18,7 @@ typedef struct region {
     uint32_t refused;    /* offers */
     uint64_t neighbours; /* a hash of the set of their values */
     uint64_t first_neighbour;
-    uint32_t share; /* the lead of the label under it, in quarters of its area */
+    uint32_t share; /* the lead of the label under it, in quarters of the votes */
 } region;
 
 /* Contexts go by a label's value, not its number, so that a dictionary can know a corpus's classes. */
@@ -47,28 +47,34 @@ static void meet_neighbour(region *self, const bq_run *run)
     }
 }
 
-static void meet_row(region *self, const bq_run *run, const bq_run *first)
+static void meet_row(region *self, const bq_run *run, uint32_t y)
 {
-    meet_neighbour(self, first);
-    for (const bq_run *other = first; other->end < run->end;) {
+    const bq_run *other = bq_run_at(self->all->slice, run->first, y);
+    meet_neighbour(self, other);
+    while (other->end < run->end) {
         meet_neighbour(self, ++other);
     }
 }
 
-/* Rules out the neighbours, and returns the label that a vote among the pixels under the region elects. */
+/* Rules out the neighbours, and returns the label that a vote among the pixels under the region elects. Of a
+ * large region it takes only a few runs, and above and below them it looks only at the first. */
 static uint32_t survey(region *self)
 {
     const bq_slice *const slice = self->all->slice;
     const bq_run_links *const links = self->all->links;
-    const bq_run *const runs = bq_runs_of(slice);
+    const bool is_small = links[self->first].area < LARGE_AREA;
     uint32_t leader = BQ_NO_LABEL;
     int32_t lead = 0;
+    uint32_t votes = 0;
     uint32_t index = self->first;
-    do {
-        const bq_run *const run = runs + index;
+    for (uint32_t place = 0; place == 0 || index != 0; place++, index = links[index].next) {
+        if (!is_small && (place & (place - 1)) != 0) {
+            continue;
+        }
+        const bq_run *const run = bq_runs_of(slice) + index;
         const uint32_t y = links[index].y;
-        if (y > 0) {
-            meet_row(self, run, runs + links[index].above);
+        if (y > 0 && (is_small || place == 0)) {
+            meet_row(self, run, y - 1);
         }
         if (run->first > 0) {
             meet_neighbour(self, run - 1);
@@ -76,8 +82,8 @@ static uint32_t survey(region *self)
         if (run->end < slice->width) {
             meet_neighbour(self, run + 1);
         }
-        if (y + 1 < slice->height) {
-            meet_row(self, run, runs + links[index].below);
+        if (y + 1 < slice->height && is_small) {
+            meet_row(self, run, y + 1);
         }
         if (self->all->previous != NULL) {
             const uint32_t under = bq_run_at(self->all->previous, (run->first + run->end) / 2U, y)->label;
@@ -85,9 +91,9 @@ static uint32_t survey(region *self)
             leader = lead < 0 ? under : leader;
             lead = lead < 0 ? -lead : lead;
         }
-        index = links[index].next;
-    } while (index != 0);
-    self->share = (uint32_t)lead * 4 / links[self->first].area;
+        votes += (uint32_t)run->end - run->first;
+    }
+    self->share = (uint32_t)lead * 4 / votes;
     return leader;
 }
 

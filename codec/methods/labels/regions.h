@@ -6,13 +6,11 @@
 #include "codec/methods/labels/model.h"
 #include "codec/methods/labels/slice.h"
 
-/* What a run touches. There is one for each run of a slice. */
+/* A run's place in its region. There is one for each run of a slice. */
 typedef struct bq_run_links {
     uint32_t region; /* its first run */
     uint32_t next;   /* the region's next run, or 0 */
-    uint32_t above;  /* the runs that hold its first column, where there is such a row */
-    uint32_t below;
-    uint32_t area; /* for a region's first run: the pixels of all */
+    uint32_t area;   /* for a region's first run: the pixels of all */
     uint32_t y;
 } bq_run_links;
 

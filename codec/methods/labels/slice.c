@@ -1,53 +1,5 @@
 #include "codec/methods/labels/slice.h"
 
-static uint64_t south_cracks(const uint8_t *vertices)
-{
-    return bq_eight_from(vertices) & BQ_EACH_BYTE * BQ_CRACK_SOUTH;
-}
-
-/* Returns the end of the row's runs. It reads into the grid's margins, which have no cracks. */
-static bq_run *list_row(const uint8_t *vertices, uint32_t width, bq_run *run)
-{
-    run->first = 0;
-    for (uint32_t x = 0; x < width; x += 8) {
-        while (x + 32 < width && (south_cracks(vertices + x) | south_cracks(vertices + x + 8) |
-                                  south_cracks(vertices + x + 16) | south_cracks(vertices + x + 24)) == 0) {
-            x += 32;
-        }
-        for (uint64_t cracks = south_cracks(vertices + x); cracks != 0; cracks &= cracks - 1) {
-            run[0].end = run[1].first = (uint16_t)(x + (uint32_t)__builtin_ctzll(cracks) / 8);
-            run++;
-        }
-    }
-    run->end = (uint16_t)width;
-    return run + 1;
-}
-
-bq_status bq_list_runs(const bq_byte_plane *grid, uint32_t most, bq_slice *slice)
-{
-    uint32_t *const rows = bq_buffer_scratch(&slice->rows, (grid->height + (size_t)1) * sizeof *rows);
-    if (rows == NULL) {
-        return BQ_ERROR_MEMORY;
-    }
-    slice->width = grid->width;
-    slice->height = grid->height;
-    bq_buffer_clear(&slice->runs);
-    rows[0] = 0;
-    for (uint32_t y = 0; y < grid->height; y++) {
-        bq_run *const first = bq_buffer_extend(&slice->runs, grid->width * sizeof *first);
-        if (first == NULL) {
-            return BQ_ERROR_MEMORY;
-        }
-        rows[y + 1] =
-            rows[y] + (uint32_t)(list_row(bq_byte_at(grid, 0, (int32_t)y), grid->width, first) - first);
-        slice->runs.size = rows[y + 1] * sizeof *first;
-        if (rows[y + 1] > most) {
-            return BQ_ERROR_LIMIT;
-        }
-    }
-    return BQ_OK;
-}
-
 const bq_run *bq_run_at(const bq_slice *slice, uint32_t x, uint32_t y)
 {
     BQ_ASSERT(x < slice->width && y < slice->height);
@@ -59,18 +11,38 @@ const bq_run *bq_run_at(const bq_slice *slice, uint32_t x, uint32_t y)
     return run;
 }
 
+enum { STROKE = 32 };
+
+/* Repeats eight bytes over `size`, and over up to STROKE more: whole strokes spare short runs a loop. */
+BQ_INLINE void brush(uint8_t *to, uint64_t pattern, size_t size)
+{
+    const uint64_t stroke[STROKE / 8] = {pattern, pattern, pattern, pattern};
+    size_t at = 0;
+    do {
+        memcpy(to + at, stroke, STROKE);
+        at += STROKE;
+    } while (at < size);
+}
+
 void bq_paint_shades(const bq_slice *slice, const bq_byte_plane *shades)
 {
     const bq_run *const runs = bq_runs_of(slice);
     const uint32_t *const rows = bq_rows_of(slice);
-    for (int32_t y = -BQ_GRID_MARGIN; y < (int32_t)slice->height + BQ_GRID_MARGIN; y++) {
-        const int32_t inside = bq_clamp(y, 0, (int32_t)slice->height - 1);
-        int32_t x = -BQ_GRID_MARGIN;
-        for (uint32_t i = rows[inside]; i < rows[inside + 1]; i++) {
-            const int32_t end = runs[i].end + (runs[i].end == slice->width ? BQ_GRID_MARGIN : 0);
-            memset(bq_byte_at(shades, x, y), (int)(runs[i].label % BQ_SHADES), (size_t)(end - x));
+    const int32_t height = (int32_t)slice->height;
+    const size_t stride = (size_t)shades->stride;
+    for (int32_t y = 0; y < height; y++) {
+        uint8_t *const row = bq_byte_at(shades, -BQ_GRID_MARGIN, y);
+        size_t x = 0;
+        for (const bq_run *run = runs + rows[y], *const last = runs + rows[y + 1] - 1; run <= last; run++) {
+            const size_t end = run == last ? stride : run->end + (size_t)BQ_GRID_MARGIN;
+            brush(row + x, run->label % BQ_SHADES * BQ_EACH_BYTE, end - x);
             x = end;
         }
+    }
+    for (int32_t y = 1; y <= BQ_GRID_MARGIN; y++) {
+        memcpy(bq_byte_at(shades, -BQ_GRID_MARGIN, -y), bq_byte_at(shades, -BQ_GRID_MARGIN, 0), stride);
+        memcpy(bq_byte_at(shades, -BQ_GRID_MARGIN, height - 1 + y),
+               bq_byte_at(shades, -BQ_GRID_MARGIN, height - 1), stride);
     }
 }
 
@@ -87,35 +59,51 @@ bool bq_make_label_pixel(bq_layout layout, uint32_t maximum, uint64_t label,
     return fits && label == 0;
 }
 
-BQ_INLINE void fill(uint8_t *to, const uint8_t *pixel, size_t size, size_t count)
-{
-    for (size_t i = 0; i < count; i++) {
-        memcpy(to + i * size, pixel, size);
-    }
-}
-
-bool bq_paint_labels(const bq_slice *slice, const uint64_t *values, uint32_t maximum, const bq_image *pixels)
+/* For pixels of one sample, whose bytes repeat alike in either byte order. Returns the largest label. */
+static uint64_t paint_samples(const bq_slice *slice, const uint64_t *values, const bq_image *pixels)
 {
     const bq_run *const runs = bq_runs_of(slice);
     const uint32_t *const rows = bq_rows_of(slice);
     const size_t size = bq_pixel_bytes(pixels->layout);
+    const size_t row_size = size * pixels->width;
+    const uint64_t spread = UINT64_MAX / (UINT64_MAX >> 8 * (8 - size));
+    uint8_t tail[3 * STROKE];
+    const size_t tail_at = row_size - (size_t)bq_min64(row_size, STROKE);
+    uint64_t largest = 0;
+    for (size_t y = 0; y < pixels->height; y++) {
+        uint8_t *const row = pixels->pixels + y * pixels->stride;
+        for (const bq_run *run = runs + rows[y], *const after = runs + rows[y + 1]; run < after; run++) {
+            const uint64_t label = values[run->label];
+            const size_t first = run->first * size;
+            const size_t end = run->end * size;
+            largest = label > largest ? label : largest;
+            /* No stroke may pass the row's end, so its last bytes are painted apart. */
+            if (first < tail_at) {
+                brush(row + first, label * spread, (end < tail_at ? end : tail_at) - first);
+            }
+            if (end > tail_at) {
+                brush(tail + (first > tail_at ? first - tail_at : 0), label * spread, STROKE);
+            }
+        }
+        memcpy(row + tail_at, tail, row_size - tail_at);
+    }
+    return largest;
+}
+
+bool bq_paint_labels(const bq_slice *slice, const uint64_t *values, uint32_t maximum, const bq_image *pixels)
+{
+    uint8_t pixel[BQ_MAX_LABEL_BYTES];
+    if (bq_channels_of(pixels->layout) == 1) {
+        return bq_make_label_pixel(pixels->layout, maximum, paint_samples(slice, values, pixels), pixel);
+    }
+    const uint32_t *const rows = bq_rows_of(slice);
+    const size_t size = bq_pixel_bytes(pixels->layout);
     bool fits = true;
     for (size_t y = 0; y < pixels->height; y++) {
-        for (const bq_run *run = runs + rows[y]; run < runs + rows[y + 1]; run++) {
-            uint8_t pixel[BQ_MAX_LABEL_BYTES] = {0};
+        for (const bq_run *run = bq_runs_of(slice) + rows[y]; run < bq_runs_of(slice) + rows[y + 1]; run++) {
             fits &= bq_make_label_pixel(pixels->layout, maximum, values[run->label], pixel);
-            uint8_t *const to = pixels->pixels + y * pixels->stride + run->first * size;
-            const size_t count = (size_t)run->end - run->first;
-            if (size == 1) {
-                memset(to, pixel[0], count);
-            } else if (size == 2) {
-                fill(to, pixel, 2, count);
-            } else if (size == 4) {
-                fill(to, pixel, 4, count);
-            } else if (size == 8) {
-                fill(to, pixel, 8, count);
-            } else {
-                fill(to, pixel, size, count);
+            for (size_t x = run->first; x < run->end; x++) {
+                memcpy(pixels->pixels + y * pixels->stride + x * size, pixel, size);
             }
         }
     }

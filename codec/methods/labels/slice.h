@@ -38,7 +38,7 @@ static inline uint32_t bq_run_count(const bq_slice *slice)
 }
 
 /* Sets all but the runs' labels. BQ_ERROR_LIMIT if there are more than `most`. */
-bq_status bq_list_runs(const bq_byte_plane *grid, uint32_t most, bq_slice *slice);
+BQ_DECLARE_KERNEL(bq_status, list_runs, const bq_byte_plane *grid, uint32_t most, bq_slice *slice);
 
 /* The run that holds a pixel of the slice. */
 const bq_run *bq_run_at(const bq_slice *slice, uint32_t x, uint32_t y);

@@ -6,8 +6,8 @@ static void send_walker(bq_walk *walk, int32_t x, int32_t y, uint32_t heading)
 {
     const bq_byte_plane *const grid = &walk->grid;
     *bq_edge_from(grid, bq_byte_at(grid, x, y), heading) |= bq_crack_bit(heading);
-    const bq_walker walker = {x + bq_step_x(heading), y + bq_step_y(heading), heading * BQ_EACH_MOVE,
-                              .sides = {BQ_SHADES, BQ_SHADES}};
+    const bq_walker walker = {x + bq_step_x(heading), y + bq_step_y(heading), heading * BQ_EACH_MOVE, heading,
+                              .sides = BQ_NO_SIDES};
     uint8_t *const next = bq_byte_at(grid, walker.x, walker.y);
     *next |= (*next & BQ_VERTEX_VISITED) == 0 ? BQ_VERTEX_PENDING : 0;
     bq_put_bytes(walk->waiting, &walker, sizeof walker);
@@ -69,7 +69,7 @@ static void try_seed(bq_walk *walk, bq_seed seed, bool is_first, uint32_t *hits)
         given++;
     }
     const uint32_t crowd = bq_magnitude(count_visited(grid, seed.x - 3, seed.y - 3, 7), 7);
-    const uint32_t likeness = (uint32_t)walk->habits->matches >> 13;
+    const uint32_t likeness = (uint32_t)walk->habits->means.matches >> 13;
     const bool is_hit = BQ_CODE_SIDE(&walk->coder, BQ_TOPIC_SEED, given < count, crowd << 1 | is_first,
                                      (*hits & 15) << 1 | is_first, likeness << 1 | is_first);
     *hits = *hits << 1 | is_hit;

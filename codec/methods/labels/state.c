@@ -102,11 +102,14 @@ bq_status bq_code_slice_cracks(bq_label_state *state, const bq_label_coder *code
 {
     const uint32_t columns = bq_divide_up(state->grid.width, BQ_CELL);
     const size_t cell_count = (size_t)columns * bq_divide_up(state->grid.height, BQ_CELL);
+    bq_pose poses[BQ_POSES];
+    bq_list_poses(state->grid.stride, poses);
     bq_walk walk = {*coder,
                     settings->method,
                     settings->cpu,
                     state->grid,
                     bq_has_previous_slice(state),
+                    .poses = poses,
                     .habits = &state->habits,
                     .cells = bq_buffer_fill_up(&state->cells, cell_count, &(bq_cell){0}, sizeof(bq_cell)),
                     .cell_columns = columns,

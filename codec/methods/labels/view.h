@@ -5,21 +5,11 @@
 
 #include "codec/methods/labels/walk.h"
 
-/* A vertex's three ways on, as bits. */
-enum { BQ_AHEAD = 1, BQ_INWARDS = 2, BQ_OUTWARDS = 4, BQ_ALL_WAYS = 7, BQ_WAY_HERE = 8 };
-
-typedef struct bq_frame_of_view {
-    bool flips_x;
-    bool flips_y;
-    bool transposes;
-} bq_frame_of_view;
-
 /* What every level knows of the walker's vertex. */
 typedef struct bq_vertex {
-    bq_frame_of_view frame;
+    const bq_pose *pose;
     const uint8_t *here; /* in the grid */
-    ptrdiff_t inner;     /* from a plane's origin to the pixel behind the vertex, on the inner side */
-    ptrdiff_t across;    /* from that to the one on the outer side */
+    ptrdiff_t inner;     /* from a plane's origin to the pose's inner pixel */
     uint64_t moves;      /* relative ones */
     uint32_t closed;     /* the ways that lead to a visited vertex, and are thus known */
     uint32_t known;      /* those of them that are cracks */
@@ -27,25 +17,13 @@ typedef struct bq_vertex {
     uint8_t *line;       /* that the walker is crossing */
 } bq_vertex;
 
-/* The heading after another turn like the last. */
-BQ_INLINE uint32_t bq_inward(const bq_walker *walker)
-{
-    return (uint32_t)(walker->moves + (walker->is_mirrored ? 1 : 3)) % 4;
-}
-
-BQ_INLINE bq_frame_of_view bq_frame_of(const bq_walker *walker)
-{
-    const uint32_t backward = 1U << (walker->moves + 2) % 4 | 1U << bq_inward(walker);
-    return (bq_frame_of_view){backward >> BQ_EAST & 1, backward >> BQ_SOUTH & 1, walker->moves % 2 == 0};
-}
-
-/* The 31 moves before the latest: 0 ahead, 1 outwards, 2 back, 3 inwards. */
+/* The moves before the latest: 0 ahead, 1 outwards, 2 back, 3 inwards. */
 BQ_INLINE uint64_t bq_relative_moves(const bq_walker *walker)
 {
     const uint64_t moves = walker->moves >> 2;
     const uint64_t latest = walker->moves % 4 * BQ_EACH_MOVE;
     const uint64_t turned = moves ^ latest ^ (~moves & latest & BQ_EACH_MOVE) << 1;
-    return (turned ^ (walker->is_mirrored ? turned & BQ_EACH_MOVE : 0) << 1) << 2 >> 2;
+    return (turned ^ (turned & walker->pose / BQ_MIRRORED * BQ_EACH_MOVE) << 1);
 }
 
 BQ_INLINE uint64_t bq_swap_bits(uint64_t square, uint64_t mask, uint32_t distance)
@@ -55,43 +33,41 @@ BQ_INLINE uint64_t bq_swap_bits(uint64_t square, uint64_t mask, uint32_t distanc
 }
 
 /* From a byte for each column, with the rows in their final order. */
-BQ_INLINE uint64_t bq_orient(uint64_t columns, bq_frame_of_view frame)
+BQ_INLINE uint64_t bq_orient(uint64_t columns, const bq_pose *pose)
 {
-    columns = frame.flips_x ? __builtin_bswap64(columns) : columns;
-    const uint64_t chosen = 0 - (uint64_t)frame.transposes;
+    columns = columns ^ ((columns ^ __builtin_bswap64(columns)) & (0 - (uint64_t)pose->flips_x));
+    const uint64_t chosen = pose->transposes;
     columns = bq_swap_bits(columns, UINT64_C(0x00AA00AA00AA00AA) & chosen, 7);
     columns = bq_swap_bits(columns, UINT64_C(0x0000CCCC0000CCCC) & chosen, 14);
     return bq_swap_bits(columns, UINT64_C(0x00000000F0F0F0F0) & chosen, 28);
 }
 
 /* Which of 8x8 vertices have the flag. The walker's is bit 3 of byte 3. */
-BQ_INLINE uint64_t bq_view_vertices(const uint8_t *vertex, ptrdiff_t stride, bq_frame_of_view frame,
-                                    uint8_t flag)
+BQ_INLINE uint64_t bq_view_vertices(const uint8_t *vertex, const bq_pose *pose, uint8_t flag)
 {
-    const ptrdiff_t step = frame.flips_y ? -stride : stride;
-    const uint8_t *const first = vertex - 3 * step - 3 - frame.flips_x;
+    const ptrdiff_t step = pose->rows;
+    const uint8_t *const first = vertex + pose->corner;
     uint64_t flagged = 0;
 #pragma GCC unroll 8
     for (ptrdiff_t row = 0; row < 8; row++) {
         flagged = flagged >> 1 | (bq_eight_from(first + row * step) & BQ_EACH_BYTE * flag) * (0x80U / flag);
     }
-    return bq_orient(flagged, frame);
+    return bq_orient(flagged, pose);
 }
 
 /* Which of the 8x8 pixels around a vertex differ from `shade`. `inner` is the one behind it on the inner
  * side, and becomes bit 3 of byte 3. */
-BQ_INLINE uint64_t bq_view_shades(const uint8_t *inner, ptrdiff_t stride, bq_frame_of_view frame,
-                                  uint8_t shade)
+BQ_INLINE uint64_t bq_view_shades(const uint8_t *inner, const bq_pose *pose, uint8_t shade)
 {
-    const ptrdiff_t step = frame.flips_y ? -stride : stride;
-    const uint8_t *const first = inner - 3 * step - 3 - frame.flips_x;
+    const ptrdiff_t step = pose->rows;
+    const uint8_t *const first = inner + pose->corner;
     uint64_t differing = 0;
 #pragma GCC unroll 8
     for (ptrdiff_t row = 0; row < 8; row++) {
         const uint64_t bytes = bq_eight_from(first + row * step) ^ BQ_EACH_BYTE * shade;
         differing = differing >> 1 | ((bytes + BQ_EACH_BYTE * 0x7F) & BQ_EACH_BYTE * 0x80);
     }
-    return bq_orient(differing, frame);
+    return bq_orient(differing, pose);
 }
 
 /* The part of a view from byte `across` and bit `along` on, with its lowest byte's bits lowest. */

@@ -14,20 +14,50 @@ typedef struct bq_seed {
 
 #define BQ_EACH_MOVE UINT64_C(0x5555555555555555)
 
+/* A pose is a heading, plus BQ_MIRRORED if the last turn was to the right. That side is then the inner one.
+ */
+enum { BQ_MIRRORED = 4, BQ_POSES = 8 };
+
 /* On its way to a vertex. Each history has the latest vertex lowest. */
 typedef struct bq_walker {
     int32_t x;
     int32_t y;
     uint64_t moves; /* headings, in two bits each */
+    uint32_t pose;
     uint32_t turns;
     uint32_t forks;
     uint32_t matches; /* whether the previous slice has the same ways on */
     uint32_t steps;
-    /* The previous slice's shades to the left and right, where it last had the same crack; BQ_SHADES until
-     * then. They tell on which side of its boundary the walker has since gone. */
-    uint8_t sides[2];
-    bool is_mirrored; /* the last turn was to the right */
+    /* The previous slice's shades on the inner side and, a byte higher, on the outer one, where it last had
+     * the same crack. They tell on which side of its boundary the walker has since gone. */
+    uint32_t sides;
 } bq_walker;
+
+enum { BQ_NO_SIDES = BQ_SHADES << 8 | BQ_SHADES };
+
+/* A vertex's three ways on, by number and as bits. */
+enum { BQ_WAY_COUNT = 3, BQ_AHEAD = 1, BQ_INWARDS = 2, BQ_OUTWARDS = 4, BQ_ALL_WAYS = 7, BQ_WAY_HERE = 8 };
+
+typedef struct bq_way {
+    int32_t step; /* to the next vertex in a plane */
+    int32_t edge; /* to the byte that holds the edge */
+    int32_t x;
+    int32_t y;
+    uint32_t pose; /* after it */
+} bq_way;
+
+/* What follows from a pose, in planes of one stride. */
+typedef struct bq_pose {
+    bq_way ways[BQ_WAY_COUNT];
+    int32_t inner;  /* from a vertex to the pixel behind it on the inner side */
+    int32_t along;  /* one step ahead */
+    int32_t across; /* and one outwards */
+    /* How to turn a square of a plane into a view. */
+    int32_t corner; /* from the middle to its first row */
+    int32_t rows;
+    bool flips_x;
+    uint64_t transposes; /* all ones or 0 */
+} bq_pose;
 
 enum {
     BQ_MOST_WAITING = 1 << 20, /* walkers, which bounds a decoder's memory */
@@ -37,12 +67,16 @@ enum {
     BQ_LINE_HAS_TURN = UINT8_MAX
 };
 
-/* What walks have been like, from slice to slice. All zeros is new. */
-typedef struct bq_habits {
-    /* Running means over the vertices, in 2^-16. */
+/* Running means over the vertices, in 2^-16. */
+typedef struct bq_means {
     int32_t forks;
     int32_t matches;
     int32_t jags;
+} bq_means;
+
+/* What walks have been like, from slice to slice. All zeros is new. */
+typedef struct bq_habits {
+    bq_means means;
     /* For each column and each row of vertices: how often walkers have crossed it, until one turns there. An
      * enlarged image has lines on which none does. */
     uint8_t lines[2][BQ_MAX_TILE_SIDE];
@@ -67,6 +101,7 @@ typedef struct bq_walk {
     /* The origins, laid out as the grid, of the previous slice and of the one before it, which only level 3
      * looks at. Without a previous slice they are all zeros. */
     const uint8_t *shades[2];
+    const bq_pose *poses;
     bq_habits *habits;
     bq_cell *cells;
     uint32_t cell_columns;
@@ -112,6 +147,8 @@ static inline uint8_t bq_crack_bit(uint32_t heading)
 {
     return (uint8_t)(BQ_CRACK_EAST + heading % 2);
 }
+
+void bq_list_poses(ptrdiff_t stride, bq_pose poses[BQ_POSES]);
 
 /* Lets the waiting walkers go, the latest first, until no known crack leads to an unvisited vertex. */
 BQ_DECLARE_KERNEL(void, walk_cracks, bq_walk *walk);

@@ -50,26 +50,17 @@ BQ_INLINE uint32_t code_ways(const bq_walk *walk, bq_manner manner, bq_label_exa
     return bq_decide(walk, manner, contexts, BQ_GOES_INWARDS, given == BQ_INWARDS) ? BQ_INWARDS : BQ_OUTWARDS;
 }
 
-/* Fills in what the vertex has of the previous slice. */
 BQ_INLINE void look_under(const bq_walk *walk, bq_walker *walker, bq_vertex *vertex)
 {
-    const ptrdiff_t stride = walk->grid.stride;
-    const bq_frame_of_view frame = vertex->frame;
-    const ptrdiff_t step_x = 1 - 2 * (ptrdiff_t)frame.flips_x;
-    const ptrdiff_t step_y = stride - 2 * stride * frame.flips_y;
-    const ptrdiff_t along = frame.transposes ? step_x : step_y;
-    const ptrdiff_t across = vertex->across = step_x + step_y - along;
-    vertex->inner = vertex->here - walk->grid.origin - !frame.flips_x - stride * !frame.flips_y;
-    const uint8_t *const inner = walk->shades[0] + vertex->inner;
-    const bool has_way_here = inner[0] != inner[across];
-    vertex->under = (uint32_t)(inner[along] != inner[along + across]) * BQ_AHEAD |
-                    (uint32_t)(inner[0] != inner[along]) * BQ_INWARDS |
-                    (uint32_t)(inner[across] != inner[along + across]) * BQ_OUTWARDS |
-                    (uint32_t)has_way_here * BQ_WAY_HERE;
-    uint8_t *const inner_side = &walker->sides[walker->is_mirrored];
-    uint8_t *const outer_side = &walker->sides[!walker->is_mirrored];
-    *inner_side = has_way_here ? inner[0] : *inner_side;
-    *outer_side = has_way_here ? inner[across] : *outer_side;
+    const bq_pose *const pose = vertex->pose;
+    const uint8_t *const pixel = walk->shades[0] + vertex->inner;
+    const uint32_t inner[2] = {pixel[0], pixel[pose->along]};
+    const uint32_t outer[2] = {pixel[pose->across], pixel[pose->across + pose->along]};
+    const uint32_t has_way_here = inner[0] != outer[0];
+    vertex->under = (uint32_t)(inner[1] != outer[1]) * BQ_AHEAD |
+                    (uint32_t)(inner[0] != inner[1]) * BQ_INWARDS |
+                    (uint32_t)(outer[0] != outer[1]) * BQ_OUTWARDS | has_way_here * BQ_WAY_HERE;
+    walker->sides ^= (walker->sides ^ (outer[0] << 8 | inner[0])) & (0 - has_way_here);
 }
 
 BQ_INLINE void update_mean(int32_t *mean, bool event)
@@ -80,57 +71,56 @@ BQ_INLINE void update_mean(int32_t *mean, bool event)
 BQ_INLINE void remember(bq_walk *walk, bq_manner manner, bq_walker *walker, const bq_vertex *vertex,
                         uint32_t ways)
 {
+    bq_means *const means = &walk->habits->means;
     walker->forks = walker->forks << 1 | has_several(ways);
-    walker->matches = walker->matches << 1 | (ways == (vertex->under & BQ_ALL_WAYS));
-    update_mean(&walk->habits->matches, vertex->under >= BQ_WAY_HERE);
+    update_mean(&means->matches, vertex->under >= BQ_WAY_HERE);
     if (manner > BQ_QUICK_DECODING) {
-        update_mean(&walk->habits->forks, has_several(ways));
-        update_mean(&walk->habits->jags, (ways == BQ_INWARDS) & walker->turns & 1);
+        walker->matches = walker->matches << 1 | (ways == (vertex->under & BQ_ALL_WAYS));
+        update_mean(&means->forks, has_several(ways));
+        update_mean(&means->jags, ((ways == BQ_INWARDS) & walker->turns) != 0);
         *vertex->line = (uint8_t)((*vertex->line + (*vertex->line < BQ_LINE_HAS_TURN - 1)) |
                                   (ways != BQ_AHEAD) * BQ_LINE_HAS_TURN);
     }
     bq_cell_at(walk, (uint32_t)walker->x, (uint32_t)walker->y)->visited++;
     if (++walk->steps % SEED_SPACING == FIRST_SEED) {
-        const bq_seed seed = {(uint16_t)walker->x, (uint16_t)walker->y, (bq_heading)(walker->moves % 4)};
+        const bq_seed seed = {(uint16_t)walker->x, (uint16_t)walker->y, (bq_heading)(walker->pose % 4)};
         bq_put_bytes(walk->seeds, &seed, sizeof seed);
     }
 }
 
-/* Takes the crack that leaves the walker's vertex in that way, which is a bit's number. */
-BQ_INLINE void move_on(const bq_byte_plane *grid, bq_walker *walker, uint32_t way, uint32_t heading)
+/* Takes the crack that leaves the vertex by the way of that number, and returns the next vertex. */
+BQ_INLINE uint8_t *move_on(bq_manner manner, bq_walker *walker, uint8_t *here, const bq_pose *pose,
+                           uint32_t number)
 {
-    *bq_edge_from(grid, bq_byte_at(grid, walker->x, walker->y), heading) |= bq_crack_bit(heading);
-    walker->x += bq_step_x(heading);
-    walker->y += bq_step_y(heading);
-    *bq_byte_at(grid, walker->x, walker->y) |= BQ_VERTEX_PENDING;
-    walker->moves = walker->moves << 2 | heading;
-    walker->turns = walker->turns << 1 | (1U << way != BQ_AHEAD);
-    walker->is_mirrored ^= 1U << way == BQ_OUTWARDS;
-    walker->steps++;
+    const bq_way way = pose->ways[number];
+    here[way.edge] |= bq_crack_bit(way.pose);
+    walker->x += way.x;
+    walker->y += way.y;
+    walker->moves = walker->moves << 2 | way.pose % 4;
+    walker->pose = way.pose;
+    if (manner > BQ_QUICK_DECODING) {
+        walker->turns = walker->turns << 1 | (number != 0);
+        walker->sides = (walker->sides << 16 | walker->sides) >> number / 2 * 8 & UINT16_MAX;
+        walker->steps++;
+    }
+    return here + way.step;
 }
 
-/* Visits the walker's vertex, and moves it on. False where its way ends. */
-BQ_INLINE bool visit(bq_walk *walk, bq_manner manner, bq_label_example *contexts, bq_walker *walker)
+/* Visits the walker's vertex, and moves it on. Returns the next vertex, or NULL where its way ends. */
+BQ_INLINE uint8_t *visit(bq_walk *walk, bq_manner manner, bq_label_example *contexts, bq_walker *walker,
+                         uint8_t *here)
 {
-    const bq_byte_plane grid = walk->grid;
-    uint8_t *const here = bq_byte_at(&grid, walker->x, walker->y);
-    if ((*here & BQ_VERTEX_VISITED) != 0 || !bq_is_inner_vertex(&grid, walker->x, walker->y)) {
-        bq_mark_visited(here);
-        return false;
-    }
-    const uint32_t headings[3] = {(uint32_t)(walker->moves % 4), bq_inward(walker), bq_inward(walker) ^ 2};
+    const bq_pose *const pose = &walk->poses[walker->pose];
+    const uint32_t axis = walker->pose % 2;
     bq_vertex vertex = {
-        bq_frame_of(walker), here, .moves = bq_relative_moves(walker),
-        .line = &walk->habits->lines[headings[0] % 2][headings[0] % 2 == 0 ? walker->x : walker->y]};
-    /* By heading. A decoder's grid has only the cracks that are known. */
-    const uint32_t cracks = (*here & 3U) | (here[-1] & 1U) << BQ_WEST | (here[-grid.stride] & 2U) << BQ_WEST;
-    const uint32_t visited = (uint32_t)(here[1] >> 7 | here[grid.stride] >> 7 << BQ_SOUTH |
-                                        here[-1] >> 7 << BQ_WEST | here[-grid.stride] >> 7 << BQ_NORTH);
+        pose, here, here - walk->grid.origin + pose->inner, bq_relative_moves(walker),
+        .line = &walk->habits->lines[axis][walker->x ^ ((walker->x ^ walker->y) & -(int32_t)axis)]};
+    /* A decoder's grid has only the cracks that are known. */
     uint32_t given = 0;
 #pragma GCC unroll 3
-    for (uint32_t way = 0; way < 3; way++) {
-        vertex.closed |= (visited >> headings[way] & 1) << way;
-        given |= (cracks >> headings[way] & 1) << way;
+    for (uint32_t way = 0; way < BQ_WAY_COUNT; way++) {
+        vertex.closed |= (uint32_t)(here[pose->ways[way].step] / BQ_VERTEX_VISITED) << way;
+        given |= (here[pose->ways[way].edge] >> (axis ^ (way > 0)) & 1U) << way;
     }
     vertex.known = given & vertex.closed;
     look_under(walk, walker, &vertex);
@@ -139,29 +129,36 @@ BQ_INLINE bool visit(bq_walk *walk, bq_manner manner, bq_label_example *contexts
     bq_mark_visited(here);
     remember(walk, manner, walker, &vertex, ways);
     uint32_t left = ways & ~vertex.closed;
-    for (; has_several(left); left &= left - 1) {
+    for (; BQ_UNLIKELY(has_several(left)); left &= left - 1) {
         bq_walker other = *walker;
-        move_on(&grid, &other, (uint32_t)__builtin_ctz(left), headings[__builtin_ctz(left)]);
+        *move_on(manner, &other, here, pose, (uint32_t)__builtin_ctz(left)) |= BQ_VERTEX_PENDING;
         bq_put_bytes(walk->waiting, &other, sizeof other);
-        walk->is_overrun |= walk->waiting->size > BQ_MOST_WAITING * sizeof other;
-    }
-    if (left == 0 || walk->is_overrun) {
-        return false;
-    }
-    move_on(&grid, walker, left / 2, headings[left / 2]);
-    return true;
-}
-
-BQ_INLINE void walk_in_manner(bq_walk *walk, bq_manner manner)
-{
-    bq_label_example contexts = {.bit = false};
-    while (walk->waiting->size > 0 && !walk->is_overrun) {
-        bq_walker walker;
-        walk->waiting->size -= sizeof walker;
-        memcpy(&walker, walk->waiting->data + walk->waiting->size, sizeof walker);
-        while (visit(walk, manner, &contexts, &walker)) {
+        if (walk->waiting->size > BQ_MOST_WAITING * sizeof other) {
+            walk->is_overrun = true;
+            return NULL;
         }
     }
+    return left != 0 ? move_on(manner, walker, here, pose, left / 2) : NULL;
+}
+
+/* On copies, which the compiler knows that no store to a plane can change. */
+BQ_INLINE void walk_in_manner(bq_walk *shared, bq_manner manner)
+{
+    bq_walk walk = *shared;
+    bq_label_example contexts = {.bit = false};
+    while (walk.waiting->size > 0 && !walk.is_overrun) {
+        walk.waiting->size -= sizeof(bq_walker);
+        bq_walker walker = *(const bq_walker *)(const void *)(walk.waiting->data + walk.waiting->size);
+        uint8_t *here = bq_byte_at(&walk.grid, walker.x, walker.y);
+        here = (*here & BQ_VERTEX_VISITED) == 0 ? here : NULL;
+        while (here != NULL && bq_is_inner_vertex(&walk.grid, walker.x, walker.y)) {
+            here = visit(&walk, manner, &contexts, &walker, here);
+        }
+        if (here != NULL) {
+            bq_mark_visited(here);
+        }
+    }
+    *shared = walk;
 }
 
 void BQ_KERNEL(walk_cracks)(bq_walk *walk)
