@@ -24,7 +24,10 @@ typedef struct weight {
     uint64_t squares; /* in 2^-(2 * BQ_ERROR_BITS) */
 } weight;
 
-enum { WEIGHT_SHIFT = 20, STORED_SHIFT = WEIGHT_SHIFT - BQ_LOGIT_SHIFT - BQ_BIAS_SHIFT + BQ_STORED_BIAS_SHIFT };
+enum {
+    WEIGHT_SHIFT = 20,
+    STORED_SHIFT = WEIGHT_SHIFT - BQ_LOGIT_SHIFT - BQ_BIAS_SHIFT + BQ_STORED_BIAS_SHIFT
+};
 
 static void shuffle(bql_ranked *items, size_t count)
 {
@@ -46,7 +49,8 @@ static int64_t rough_root(uint64_t value)
 }
 
 /* Slot i is in the table `spacing` * i after the first. */
-static void step_on_biases(weight (*tables)[BQ_LABEL_SLOTS], size_t spacing, const uint16_t *slots, size_t count, bool bit)
+static void step_on_biases(weight (*tables)[BQ_LABEL_SLOTS], size_t spacing, const uint16_t *slots,
+                           size_t count, bool bit)
 {
     int32_t sum = 0;
     for (size_t i = 0; i < count; i++) {
@@ -58,7 +62,8 @@ static void step_on_biases(weight (*tables)[BQ_LABEL_SLOTS], size_t spacing, con
         own->squares += (uint64_t)(error * error);
         const int64_t step = error * (BIAS_RATE << (WEIGHT_SHIFT - 4)) /
                              rough_root(own->squares + ((uint64_t)BIAS_DAMPING << 2 * BQ_ERROR_BITS));
-        own->value = bq_clamp(own->value + (int32_t)step, -(INT8_MAX << STORED_SHIFT), INT8_MAX << STORED_SHIFT);
+        own->value =
+            bq_clamp(own->value + (int32_t)step, -(INT8_MAX << STORED_SHIFT), INT8_MAX << STORED_SHIFT);
     }
 }
 
@@ -94,7 +99,8 @@ static bool fit_biases(const bql_ranked *items, size_t count, bq_label_priors *p
 }
 
 /* A context that the sample has seldom met keeps a base's prior. */
-static bool fit_quick(const bql_ranked *items, size_t count, bool has_base, bq_label_priors *priors, bql_error *error)
+static bool fit_quick(const bql_ranked *items, size_t count, bool has_base, bq_label_priors *priors,
+                      bql_error *error)
 {
     bq_bit_counts *const counts = bql_allocate(BQ_QUICK_CONTEXTS, sizeof *counts, error);
     if (counts == NULL) {
@@ -113,13 +119,14 @@ static bool fit_quick(const bql_ranked *items, size_t count, bool has_base, bq_l
     return true;
 }
 
-static void step_on_crack(bq_cpu cpu, bq_network *network, bq_network_pass *pass, const void *samples, size_t index,
-                          const bq_rates *rates)
+static void step_on_crack(bq_cpu cpu, bq_network *network, bq_network_pass *pass, const void *samples,
+                          size_t index, const bq_rates *rates)
 {
     BQ_RUN(cpu, train_crack_network)(network, pass, &((const bql_ranked *)samples)[index].example, rates);
 }
 
-bq_status bql_fit_labels(bql_pool *pool, const bq_label_priors *base, bq_label_priors *priors, bql_error *error)
+bq_status bql_fit_labels(bql_pool *pool, const bq_label_priors *base, bq_label_priors *priors,
+                         bql_error *error)
 {
     bql_ranked *const items = bql_pool_items(pool);
     if (base != NULL) {
@@ -142,7 +149,12 @@ bq_status bql_fit_labels(bql_pool *pool, const bq_label_priors *base, bq_label_p
     if (!fit_quick(items, cracks, base != NULL, priors, error)) {
         return BQ_ERROR_MEMORY;
     }
-    const bql_descent descent = {step_on_crack, items, cracks, (uint64_t)cracks * NETWORK_ROUNDS,
-                                 base != NULL ? INHERITED_NETWORK_RATE : NETWORK_RATE, "training the network"};
-    return bql_descend(&descent, base != NULL ? base->network : NULL, priors->network, &(bql_progress){NULL, NULL}, error);
+    const bql_descent descent = {step_on_crack,
+                                 items,
+                                 cracks,
+                                 (uint64_t)cracks * NETWORK_ROUNDS,
+                                 base != NULL ? INHERITED_NETWORK_RATE : NETWORK_RATE,
+                                 "training the network"};
+    return bql_descend(&descent, base != NULL ? base->network : NULL, priors->network,
+                       &(bql_progress){NULL, NULL}, error);
 }

@@ -17,8 +17,16 @@ typedef enum bq_manner {
     BQ_WITH_NETWORK /* and for a listener */
 } bq_manner;
 
+/* A manner sets only its own. They are whole words, since a CPU is slow to load one from a narrower store. */
+typedef struct bq_crack_contexts {
+    uint32_t quick;
+    uint32_t slots[BQ_FULL_KEYS];
+    uint32_t lean_slots[BQ_LEAN_KEYS];
+    uint8_t features[BQ_CRACK_FEATURES];
+} bq_crack_contexts;
+
 BQ_INLINE void bq_find_contexts(const bq_walk *walk, bq_manner manner, const bq_walker *walker,
-                                const bq_vertex *vertex, bq_label_example *contexts)
+                                const bq_vertex *vertex, bq_crack_contexts *contexts)
 {
     const bool listens = manner == BQ_WITH_NETWORK && walk->coder.listener != NULL;
     if (manner <= BQ_QUICK_DECODING || listens) {
@@ -37,12 +45,12 @@ BQ_INLINE void bq_find_contexts(const bq_walk *walk, bq_manner manner, const bq_
     }
 }
 
-BQ_INLINE uint16_t bq_slot_for(uint32_t slot, uint32_t question)
+BQ_INLINE uint32_t bq_slot_for(uint32_t slot, uint32_t question)
 {
-    return (uint16_t)(slot ^ (question < BQ_FORK_HAS_WAY ? question : question * 0x125));
+    return slot ^ (question < BQ_FORK_HAS_WAY ? question : question * 0x125);
 }
 
-BQ_INLINE void bq_point_at(bq_bias (*tables)[BQ_LABEL_SLOTS], const uint16_t *slots, size_t count,
+BQ_INLINE void bq_point_at(bq_bias (*tables)[BQ_LABEL_SLOTS], const uint32_t *slots, size_t count,
                            uint32_t question, bq_bias **biases)
 {
 #pragma GCC unroll 8
@@ -56,7 +64,7 @@ static const bq_glide bq_crack_glide = {2200, 250};
 static const bq_glide bq_correction_glide = {800, 120};
 static const bq_rates bq_crack_rates = {9, 11, 12};
 
-static inline bool bq_decide_with_network(const bq_label_coder *coder, bq_label_example *contexts,
+static inline bool bq_decide_with_network(const bq_label_coder *coder, bq_crack_contexts *contexts,
                                           uint32_t question, bool bit)
 {
     enum { WEIGHT_SHIFT = 16, WEIGHT_RATE = 16, MOST_WEIGHT = 4 << WEIGHT_SHIFT, MOST_INPUT = 4000 };
@@ -81,24 +89,25 @@ static inline bool bq_decide_with_network(const bq_label_coder *coder, bq_label_
     return bit;
 }
 
-static inline void bq_tell_listener(const bq_walk *walk, bq_label_example example, uint32_t question,
+static inline void bq_tell_listener(const bq_walk *walk, const bq_crack_contexts *contexts, uint32_t question,
                                     bool bit)
 {
+    bq_label_example example = {.quick = (uint16_t)bq_slot_for(contexts->quick, question),
+                                .has_previous = walk->has_previous,
+                                .bit = bit};
     for (size_t i = 0; i < BQ_FULL_KEYS; i++) {
-        example.slots[i] = bq_slot_for(example.slots[i], question);
+        example.slots[i] = (uint16_t)bq_slot_for(contexts->slots[i], question);
     }
     for (size_t i = 0; i < BQ_LEAN_KEYS; i++) {
-        example.lean_slots[i] = bq_slot_for(example.lean_slots[i], question);
+        example.lean_slots[i] = (uint16_t)bq_slot_for(contexts->lean_slots[i], question);
     }
-    example.quick = bq_slot_for(example.quick, question);
+    memcpy(example.features, contexts->features, sizeof example.features);
     example.features[0] = (uint8_t)question;
-    example.has_previous = walk->has_previous;
-    example.bit = bit;
     walk->coder.listener->take(walk->coder.listener->user, &example);
 }
 
-BQ_INLINE bool bq_decide(const bq_walk *walk, bq_manner manner, bq_label_example *contexts, uint32_t question,
-                         bool bit)
+BQ_INLINE bool bq_decide(const bq_walk *walk, bq_manner manner, bq_crack_contexts *contexts,
+                         uint32_t question, bool bit)
 {
     bq_label_model *const model = walk->coder.model;
     bq_bit_coder *const bits = walk->coder.bits;
@@ -111,7 +120,7 @@ BQ_INLINE bool bq_decide(const bq_walk *walk, bq_manner manner, bq_label_example
         return bit;
     }
     if (manner == BQ_WITH_NETWORK && walk->coder.listener != NULL) {
-        bq_tell_listener(walk, *contexts, question, bit);
+        bq_tell_listener(walk, contexts, question, bit);
         return bit;
     }
     if (manner == BQ_WITH_NETWORK) {

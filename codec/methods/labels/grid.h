@@ -10,7 +10,7 @@ enum {
     BQ_CRACK_SOUTH = 2,       /* and from the one to its left */
     BQ_VERTEX_PENDING = 0x40, /* it is not yet visited, and a walker has waited to go there */
     BQ_VERTEX_VISITED = 0x80, /* all its edges are known */
-    BQ_GRID_MARGIN = 24       /* on every side of a plane: as far as a walker may look */
+    BQ_GRID_MARGIN = 32 /* on every side of a plane: further than a walker looks, or a brush runs over */
 };
 
 #define BQ_EACH_BYTE UINT64_C(0x0101010101010101)

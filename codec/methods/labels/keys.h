@@ -111,7 +111,7 @@ BQ_INLINE uint64_t bq_stir(uint64_t word, uint64_t factor)
 
 /* With constant `keys`, the compiler drops the views that they do not use. */
 BQ_INLINE void bq_find_slots(const bq_walk *walk, const bq_walker *walker, const bq_vertex *vertex,
-                             const bq_crack_key *keys, size_t count, uint16_t *slots)
+                             const bq_crack_key *keys, size_t count, uint32_t *slots)
 {
     const uint8_t shade = walk->shades[0][vertex->inner];
     const bq_crack_key all = {bq_traits_of(walk, walker, vertex),
@@ -129,16 +129,16 @@ BQ_INLINE void bq_find_slots(const bq_walk *walk, const bq_walker *walker, const
             bq_stir(all.pending & keys[i].pending, UINT64_C(0x165667B19E3779F9)) +
             bq_stir(all.previous & keys[i].previous, UINT64_C(0xD6E8FEB86659FD93)) +
             bq_stir(all.earlier & keys[i].earlier, UINT64_C(0xA0761D6478BD642F));
-        slots[i] = (uint16_t)(sum >> (64 - BQ_LABEL_SLOT_BITS));
+        slots[i] = (uint32_t)(sum >> (64 - BQ_LABEL_SLOT_BITS));
     }
 }
 
 /* It looks less far back where the previous slice has something to say. */
-BQ_INLINE uint16_t bq_quick_context(const bq_walker *walker, const bq_vertex *vertex)
+BQ_INLINE uint32_t bq_quick_context(const bq_walker *walker, const bq_vertex *vertex)
 {
     const uint32_t facts =
         vertex->under | vertex->closed << 4 | vertex->known << 7 | (walker->forks & 3) << 10;
-    return (uint16_t)(bq_label_slot(facts << 16 | (vertex->moves & (vertex->under != 0 ? 0xF : 0x3FF))) / 2);
+    return bq_label_slot(facts << 16 | (vertex->moves & (vertex->under != 0 ? 0xF : 0x3FF))) / 2;
 }
 
 #endif

@@ -21,6 +21,7 @@ typedef struct bq_label_list {
     bq_buffer slots;  /* of uint32_t: the encoder's hash table, with each number plus 1 */
     uint32_t count;
     uint32_t regions;
+    uint32_t speck;                    /* the label of the latest small region, or BQ_NO_LABEL */
     uint32_t recent[BQ_RECENT_LABELS]; /* the latest first; as many as there are */
 } bq_label_list;
 

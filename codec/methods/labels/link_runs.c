@@ -36,28 +36,29 @@ static void link_row(const bq_run *runs, const uint32_t *rows, const uint8_t *ve
     }
 }
 
-void bq_link_runs(const bq_slice *slice, const bq_byte_plane *grid, bq_run_links *links)
+uint32_t bq_link_runs(const bq_slice *slice, const bq_byte_plane *grid, bq_run_links *links, uint32_t *firsts)
 {
     const bq_run *const runs = bq_runs_of(slice);
     const uint32_t *const rows = bq_rows_of(slice);
     for (uint32_t y = 0; y < slice->height; y++) {
         for (uint32_t run = rows[y], end = rows[y + 1]; run < end; run++) {
-            links[run] =
-                (bq_run_links){.region = run, .area = (uint32_t)runs[run].end - runs[run].first, .y = y};
+            links[run] = (bq_run_links){.region = run, .last = run, .y = y};
         }
         if (y > 0) {
             link_row(runs, rows + y, bq_byte_at(grid, 0, (int32_t)y), links);
         }
     }
     /* Each link leads to an earlier run, so one pass leads them all to the first. */
+    uint32_t count = 0;
     for (uint32_t run = 0, end = bq_run_count(slice); run < end; run++) {
-        bq_run_links *const first = &links[links[run].region = links[links[run].region].region];
-        first->area += first != &links[run] ? links[run].area : 0;
+        const uint32_t region = links[run].region = links[links[run].region].region;
+        bq_run_links *const first = &links[region];
+        first->area += (uint32_t)runs[run].end - runs[run].first;
+        links[first->last].next = run;
+        links[run].next = 0;
+        first->last = run;
+        firsts[count] = run;
+        count += region == run;
     }
-    for (uint32_t run = bq_run_count(slice); run-- > 0;) {
-        bq_run_links *const first = &links[links[run].region];
-        const uint32_t second = first->next;
-        first->next = run;
-        links[run].next = second;
-    }
+    return count;
 }

@@ -3,9 +3,9 @@
 #include "codec/methods/labels/regions.h"
 
 /* Any area from 3 to 50 gives the same sizes on training images, within 0.1%. */
-enum { LARGE_AREA = 12, NEAR_PLACES = 8 };
+enum { LARGE_AREA = 12, NEAR_PLACES = 8, LAST_VOTER = 32 };
 
-typedef enum source { UNDER, BESIDE_UNDER, DIAGONAL, RECENT } source;
+typedef enum source { UNDER, SPECK, BESIDE_UNDER, BESIDE, RECENT } source;
 
 typedef struct region {
     const bq_labelling *all;
@@ -38,10 +38,18 @@ static bool rule_out(region *self, uint32_t label)
     return true;
 }
 
+/* Until all are coded, only a region's first run has its label. */
+static uint32_t label_so_far(const bq_labelling *all, const bq_run *run)
+{
+    const bq_run *const runs = bq_runs_of(all->slice);
+    return runs[all->links[run - runs].region].label;
+}
+
 static void meet_neighbour(region *self, const bq_run *run)
 {
-    if (rule_out(self, run->label)) {
-        const uint64_t value = short_value(self->all->list, run->label);
+    const uint32_t label = label_so_far(self->all, run);
+    if (rule_out(self, label)) {
+        const uint64_t value = short_value(self->all->list, label);
         self->neighbours += value;
         self->first_neighbour = self->ruled_out == 1 ? value : self->first_neighbour;
     }
@@ -67,7 +75,8 @@ static uint32_t survey(region *self)
     int32_t lead = 0;
     uint32_t votes = 0;
     uint32_t index = self->first;
-    for (uint32_t place = 0; place == 0 || index != 0; place++, index = links[index].next) {
+    for (uint32_t place = 0; place == 0 || (index != 0 && place <= LAST_VOTER);
+         place++, index = links[index].next) {
         if (!is_small && (place & (place - 1)) != 0) {
             continue;
         }
@@ -110,23 +119,25 @@ static bool is_taken(region *self, uint32_t label, source from, uint32_t rank)
     }
     const bq_label_use use = bq_label_uses(list)[label];
     const uint64_t value = short_value(list, label);
-    const uint64_t origin = from | rank << 2;
+    const uint64_t origin = from | rank << 3;
     const uint64_t others = bq_min(list->count - self->ruled_out, 3);
     const uint32_t refused = bq_min(self->refused++, 7);
     return BQ_CODE_SIDE(&self->all->coder, BQ_TOPIC_OFFER, label == self->given,
                         origin | refused << 8 | others << 12,
-                        from | self->size << 2 | self->share << 8 | others << 12,
+                        from | self->size << 3 | self->share << 8 | others << 12,
                         distance_class(use.x, self->x) | distance_class(use.y, self->y) << 4 |
                             (uint32_t)(self->size > 2) << 8,
                         value | self->size << 16, value | self->neighbours << 16,
                         value | self->first_neighbour << 16 | (uint64_t)(self->size > 0) << 32);
 }
 
-static uint32_t label_near(const bq_slice *slice, int32_t x, int32_t y)
+static uint32_t label_near(const bq_labelling *all, source from, int32_t x, int32_t y)
 {
-    return (uint32_t)x < slice->width && (uint32_t)y < slice->height
-               ? bq_run_at(slice, (uint32_t)x, (uint32_t)y)->label
-               : BQ_NO_LABEL;
+    if ((uint32_t)x >= all->slice->width || (uint32_t)y >= all->slice->height) {
+        return BQ_NO_LABEL;
+    }
+    return from == BESIDE ? label_so_far(all, bq_run_at(all->slice, (uint32_t)x, (uint32_t)y))
+                          : bq_run_at(all->previous, (uint32_t)x, (uint32_t)y)->label;
 }
 
 static uint32_t code_offers(region *self)
@@ -138,10 +149,13 @@ static uint32_t code_offers(region *self)
     if (is_taken(self, under, UNDER, 0)) {
         return under;
     }
-    for (source from = all->previous != NULL ? BESIDE_UNDER : DIAGONAL; from < RECENT; from++) {
+    if (all->previous != NULL && all->links[self->first].area < LARGE_AREA && is_taken(self, all->list->speck, SPECK, 0)) {
+        return all->list->speck;
+    }
+    for (source from = all->previous != NULL ? BESIDE_UNDER : BESIDE; from < RECENT; from++) {
         for (uint32_t i = 0; i < NEAR_PLACES; i++) {
-            const uint32_t label = label_near(from == DIAGONAL ? all->slice : all->previous,
-                                              (int32_t)self->x + near[i][0], (int32_t)self->y + near[i][1]);
+            const uint32_t label =
+                label_near(all, from, (int32_t)self->x + near[i][0], (int32_t)self->y + near[i][1]);
             if (is_taken(self, label, from, i / 4)) {
                 return label;
             }
@@ -188,6 +202,7 @@ static uint32_t code_label(const bq_labelling *all, uint32_t first)
         label = list->count - 1;
     }
     bq_make_label_recent(list, label);
+    list->speck = all->links[first].area < LARGE_AREA ? label : list->speck;
     bq_label_uses(list)[label] = (bq_label_use){0, (uint16_t)self.x, (uint16_t)self.y};
     return label;
 }
@@ -196,23 +211,20 @@ bq_status bq_code_region_labels(const bq_labelling *labelling)
 {
     bq_run *const runs = bq_runs_of(labelling->slice);
     const bq_run_links *const links = labelling->links;
-    const uint32_t count = bq_run_count(labelling->slice);
-    for (uint32_t run = 0; run < count; run++) {
-        runs[run].label = BQ_NO_LABEL;
+    for (uint32_t i = 0; i < labelling->region_count; i++) {
+        runs[labelling->firsts[i]].label = BQ_NO_LABEL;
     }
     for (uint32_t round = 0; round < 2; round++) {
-        for (uint32_t first = 0; first < count; first++) {
-            if (links[first].region != first || (links[first].area < LARGE_AREA) != (round == 1)) {
-                continue;
-            }
-            const uint32_t label = runs[first].label = code_label(labelling, first);
-            if (label == BQ_NO_LABEL) {
+        for (uint32_t i = 0; i < labelling->region_count; i++) {
+            const uint32_t first = labelling->firsts[i];
+            if ((links[first].area < LARGE_AREA) == (round == 1) &&
+                (runs[first].label = code_label(labelling, first)) == BQ_NO_LABEL) {
                 return BQ_ERROR_MEMORY;
             }
-            for (uint32_t run = links[first].next; run != 0; run = links[run].next) {
-                runs[run].label = label;
-            }
         }
+    }
+    for (uint32_t run = 0, end = bq_run_count(labelling->slice); run < end; run++) {
+        runs[run].label = runs[links[run].region].label;
     }
     return BQ_OK;
 }

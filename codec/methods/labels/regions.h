@@ -10,11 +10,15 @@
 typedef struct bq_run_links {
     uint32_t region; /* its first run */
     uint32_t next;   /* the region's next run, or 0 */
-    uint32_t area;   /* for a region's first run: the pixels of all */
     uint32_t y;
+    /* For a region's first run. */
+    uint32_t last;
+    uint32_t area;
 } bq_run_links;
 
-void bq_link_runs(const bq_slice *slice, const bq_byte_plane *grid, bq_run_links *links);
+/* Lists the regions' first runs in `firsts`, which has room for all runs, and returns how many there are. */
+uint32_t bq_link_runs(const bq_slice *slice, const bq_byte_plane *grid, bq_run_links *links,
+                      uint32_t *firsts);
 
 /* What an encoder was given. */
 typedef struct bq_label_source {
@@ -35,6 +39,8 @@ typedef struct bq_labelling {
     bq_label_list *list;
     const bq_slice *slice;
     const bq_run_links *links;
+    const uint32_t *firsts;
+    uint32_t region_count;
     const bq_slice *previous;      /* NULL, or of the same size */
     const bq_label_source *source; /* NULL for a decoder */
 } bq_labelling;

@@ -24,20 +24,28 @@ BQ_INLINE void brush(uint8_t *to, uint64_t pattern, size_t size)
     } while (at < size);
 }
 
-void bq_paint_shades(const bq_slice *slice, const bq_byte_plane *shades)
+void bq_paint_shades(const bq_slice *slice, const bq_byte_plane *shades, uint8_t *flat_rows)
 {
     const bq_run *const runs = bq_runs_of(slice);
     const uint32_t *const rows = bq_rows_of(slice);
     const int32_t height = (int32_t)slice->height;
     const size_t stride = (size_t)shades->stride;
     for (int32_t y = 0; y < height; y++) {
+        const uint8_t flat =
+            (uint8_t)(rows[y + 1] - rows[y] == 1 ? runs[rows[y]].label % BQ_SHADES : BQ_SHADES);
+        if (flat != BQ_SHADES && flat == flat_rows[y]) {
+            continue;
+        }
+        flat_rows[y] = flat;
         uint8_t *const row = bq_byte_at(shades, -BQ_GRID_MARGIN, y);
         size_t x = 0;
-        for (const bq_run *run = runs + rows[y], *const last = runs + rows[y + 1] - 1; run <= last; run++) {
-            const size_t end = run == last ? stride : run->end + (size_t)BQ_GRID_MARGIN;
+        for (const bq_run *run = runs + rows[y], *const last = runs + rows[y + 1] - 1; run < last; run++) {
+            const size_t end = run->end + (size_t)BQ_GRID_MARGIN;
             brush(row + x, run->label % BQ_SHADES * BQ_EACH_BYTE, end - x);
             x = end;
         }
+        /* Exactly, as the next row may stay. */
+        memset(row + x, (int)(runs[rows[y + 1] - 1].label % BQ_SHADES), stride - x);
     }
     for (int32_t y = 1; y <= BQ_GRID_MARGIN; y++) {
         memcpy(bq_byte_at(shades, -BQ_GRID_MARGIN, -y), bq_byte_at(shades, -BQ_GRID_MARGIN, 0), stride);

@@ -43,8 +43,10 @@ BQ_DECLARE_KERNEL(bq_status, list_runs, const bq_byte_plane *grid, uint32_t most
 /* The run that holds a pixel of the slice. */
 const bq_run *bq_run_at(const bq_slice *slice, uint32_t x, uint32_t y);
 
-/* Gives each pixel its label's number modulo BQ_SHADES, and repeats the edges in the margins. */
-void bq_paint_shades(const bq_slice *slice, const bq_byte_plane *shades);
+/* Gives each pixel its label's number modulo BQ_SHADES, and repeats the edges in the margins. `flat_rows`
+ * has each row's shade if it has only one, and else BQ_SHADES: most rows of a mask are thus painted just
+ * once. */
+void bq_paint_shades(const bq_slice *slice, const bq_byte_plane *shades, uint8_t *flat_rows);
 
 /* Undoes bq_label_at(). False if the label is no pixel of that layout and maximum. */
 bool bq_make_label_pixel(bq_layout layout, uint32_t maximum, uint64_t label,

@@ -41,7 +41,9 @@ static bool start_over(bq_label_state *state, const bq_tile_settings *settings)
     for_each_buffer(state, clear_buffer);
     state->earlier[0].width = state->earlier[1].width = 0;
     state->list.count = state->list.regions = 0;
+    state->list.speck = BQ_NO_LABEL;
     memset(&state->habits, 0, sizeof state->habits);
+    memset(state->flat_rows, BQ_SHADES, sizeof state->flat_rows);
     state->model = bq_start_label_model(&state->model_memory, settings->method,
                                         dictionary != NULL && dictionary->info.has_labels
                                             ? dictionary->arrays[BQ_ARRAY_LABEL_PRIORS].data
@@ -79,7 +81,7 @@ bq_label_state *bq_begin_slice(bq_tile *tile)
     return state;
 }
 
-static void paint_earlier_slices(const bq_label_state *state, bq_walk *walk)
+static void paint_earlier_slices(bq_label_state *state, bq_walk *walk)
 {
     const bq_byte_plane *const grid = &state->grid;
     const size_t size = bq_byte_plane_size(grid->width, grid->height);
@@ -90,7 +92,7 @@ static void paint_earlier_slices(const bq_label_state *state, bq_walk *walk)
         if (back == 1 && (walk->level != BQ_METHOD_LEVEL_3 || state->earlier[1].width == 0)) {
             walk->shades[1] = walk->shades[0];
         } else if (walk->has_previous) {
-            bq_paint_shades(&state->earlier[back], &shades);
+            bq_paint_shades(&state->earlier[back], &shades, state->flat_rows[back]);
         } else {
             memset(memory, 0, size);
         }
@@ -135,13 +137,15 @@ bq_status bq_code_slice_labels(bq_label_state *state, const bq_label_coder *code
                                const bq_label_source *source)
 {
     const bq_slice slice = state->slice;
-    bq_run_links *const links = bq_buffer_scratch(&state->links, bq_run_count(&slice) * sizeof *links);
+    bq_run_links *const links =
+        bq_buffer_scratch(&state->links, bq_run_count(&slice) * (sizeof *links + sizeof(uint32_t)));
     if (links == NULL) {
         return BQ_ERROR_MEMORY;
     }
-    bq_link_runs(&slice, &state->grid, links);
+    uint32_t *const firsts = (uint32_t *)(void *)(links + bq_run_count(&slice));
+    const uint32_t count = bq_link_runs(&slice, &state->grid, links, firsts);
     const bq_status status = bq_code_region_labels(
-        &(bq_labelling){*coder, &state->list, &slice, links,
+        &(bq_labelling){*coder, &state->list, &slice, links, firsts, count,
                         bq_has_previous_slice(state) ? &state->earlier[0] : NULL, source});
     state->slice = state->earlier[1];
     state->earlier[1] = state->earlier[0];

@@ -14,8 +14,8 @@ BQ_INLINE uint32_t count_ways(uint32_t ways)
     return 0xE994U >> 2 * ways & 3;
 }
 
-BQ_INLINE uint32_t code_fork(const bq_walk *walk, bq_manner manner, bq_label_example *contexts, uint32_t open,
-                             uint32_t found, uint32_t given)
+BQ_INLINE uint32_t code_fork(const bq_walk *walk, bq_manner manner, bq_crack_contexts *contexts,
+                             uint32_t open, uint32_t found, uint32_t given)
 {
     for (uint32_t way = 0; way < 3; way++) {
         const bool is_needed = count_ways(found) + count_ways(open >> way) <= 2;
@@ -30,7 +30,7 @@ BQ_INLINE uint32_t code_fork(const bq_walk *walk, bq_manner manner, bq_label_exa
 
 /* Returns the ways on that are cracks. Every vertex has one at least, since a label changes back around it.
  */
-BQ_INLINE uint32_t code_ways(const bq_walk *walk, bq_manner manner, bq_label_example *contexts,
+BQ_INLINE uint32_t code_ways(const bq_walk *walk, bq_manner manner, bq_crack_contexts *contexts,
                              const bq_vertex *vertex, uint32_t given)
 {
     const uint32_t open = BQ_ALL_WAYS & ~vertex->closed;
@@ -95,6 +95,7 @@ BQ_INLINE uint8_t *move_on(bq_manner manner, bq_walker *walker, uint8_t *here, c
     const bq_way way = pose->ways[number];
     here[way.edge] |= bq_crack_bit(way.pose);
     walker->x += way.x;
+    BQ_OPAQUE(walker->x); /* or the two are added as a vector, through memory */
     walker->y += way.y;
     walker->moves = walker->moves << 2 | way.pose % 4;
     walker->pose = way.pose;
@@ -107,7 +108,7 @@ BQ_INLINE uint8_t *move_on(bq_manner manner, bq_walker *walker, uint8_t *here, c
 }
 
 /* Visits the walker's vertex, and moves it on. Returns the next vertex, or NULL where its way ends. */
-BQ_INLINE uint8_t *visit(bq_walk *walk, bq_manner manner, bq_label_example *contexts, bq_walker *walker,
+BQ_INLINE uint8_t *visit(bq_walk *walk, bq_manner manner, bq_crack_contexts *contexts, bq_walker *walker,
                          uint8_t *here)
 {
     const bq_pose *const pose = &walk->poses[walker->pose];
@@ -145,7 +146,7 @@ BQ_INLINE uint8_t *visit(bq_walk *walk, bq_manner manner, bq_label_example *cont
 BQ_INLINE void walk_in_manner(bq_walk *shared, bq_manner manner)
 {
     bq_walk walk = *shared;
-    bq_label_example contexts = {.bit = false};
+    bq_crack_contexts contexts = {0};
     while (walk.waiting->size > 0 && !walk.is_overrun) {
         walk.waiting->size -= sizeof(bq_walker);
         bq_walker walker = *(const bq_walker *)(const void *)(walk.waiting->data + walk.waiting->size);
