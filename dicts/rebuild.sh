@@ -26,11 +26,14 @@ declare -rA options=(
     [slice]="$(with_network 80) --augment"
     [halftone]="$(with_network 192)"
     [tone]="--tone"
+    [labels]="--labels --base none"
 )
 
 [ $# -gt 0 ] || set -- "${!options[@]}"
 mkdir -p "$out"
 for name in "$@"; do
     read -ra words <<<"${options[$name]:?is no shipped dictionary}"
-    "$bitquilt" train --force "${words[@]}" "$corpus/$name" -o "$out/$name.bqd"
+    sets=("$corpus/$name")
+    [ "$name" != labels ] || sets+=("$corpus/stacks")
+    "$bitquilt" train --force "${words[@]}" "${sets[@]}" -o "$out/$name.bqd"
 done

@@ -1,7 +1,7 @@
 # For codec/CMakeLists.txt: sets `shipped` to a C file that embed.c writes, with the dictionaries as expanded arrays.
 if(BITQUILT_DICTIONARIES)
   # Oldest first. The first is also the choice for an image that shows too little.
-  foreach(name photo scan mask slice halftone tone)
+  foreach(name photo scan mask slice halftone tone labels)
     list(APPEND shipped_arguments ${name} ${CMAKE_CURRENT_LIST_DIR}/${name}.bqd)
     list(APPEND shipped_files ${CMAKE_CURRENT_LIST_DIR}/${name}.bqd)
   endforeach()

@@ -10,9 +10,9 @@
 /* Half or twice any of these costs under 1% on held-out training images. */
 enum {
     BIAS_ROUNDS = 2,
-    BIAS_RATE = 5, /* in sixteenths of a bit */
+    BIAS_RATE = 6, /* in sixteenths of a bit */
     BIAS_DAMPING = 2,
-    NETWORK_ROUNDS = 6,
+    NETWORK_ROUNDS = 10,
     NETWORK_RATE = 7,
     INHERITED_NETWORK_RATE = 9,
     TRUSTED_COUNT = 64

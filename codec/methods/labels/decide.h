@@ -60,14 +60,16 @@ BQ_INLINE void bq_point_at(bq_bias (*tables)[BQ_LABEL_SLOTS], const uint32_t *sl
 }
 
 /* Half or twice these rates cost under 1% on held-out training images. */
-static const bq_glide bq_crack_glide = {2200, 250};
+static const bq_glide bq_slice_glide = {3300, 200};
+static const bq_glide bq_lone_glide = {900, 150};
 static const bq_glide bq_correction_glide = {800, 120};
 static const bq_rates bq_crack_rates = {9, 11, 12};
 
-static inline bool bq_decide_with_network(const bq_label_coder *coder, bq_crack_contexts *contexts,
-                                          uint32_t question, bool bit)
+static inline bool bq_decide_with_network(const bq_walk *walk, bq_crack_contexts *contexts, uint32_t question,
+                                          bool bit)
 {
     enum { WEIGHT_SHIFT = 16, WEIGHT_RATE = 16, MOST_WEIGHT = 4 << WEIGHT_SHIFT, MOST_INPUT = 4000 };
+    const bq_label_coder *const coder = &walk->coder;
     bq_label_model *const model = coder->model;
     bq_bias *biases[BQ_FULL_KEYS];
     bq_bias *corrections[BQ_FULL_KEYS];
@@ -85,7 +87,8 @@ static inline bool bq_decide_with_network(const bq_label_coder *coder, bq_crack_
     bq_train_exactly(weights, inputs, 2, error, WEIGHT_RATE, MOST_WEIGHT);
     bq_network_learn(&model->network, &model->pass, bq_prediction_error(bq_squash(inputs[0]), bit),
                      bq_crack_rates);
-    bq_glide_biases(biases, BQ_FULL_KEYS, bq_crack_glide, bq_prediction_error(bq_squash(inputs[1]), bit));
+    bq_glide_biases(biases, BQ_FULL_KEYS, walk->has_previous ? bq_slice_glide : bq_lone_glide,
+                    bq_prediction_error(bq_squash(inputs[1]), bit));
     return bit;
 }
 
@@ -124,14 +127,15 @@ BQ_INLINE bool bq_decide(const bq_walk *walk, bq_manner manner, bq_crack_context
         return bit;
     }
     if (manner == BQ_WITH_NETWORK) {
-        return bq_decide_with_network(&walk->coder, contexts, question, bit);
+        return bq_decide_with_network(walk, contexts, question, bit);
     }
     const bool is_lean = manner == BQ_LEAN_BIASES;
     const size_t count = is_lean ? BQ_LEAN_KEYS : BQ_FULL_KEYS;
     bq_bias *biases[BQ_FULL_KEYS];
     bq_point_at(model->biases + (is_lean ? BQ_LEAN_TABLES : BQ_FULL_TABLES),
                 is_lean ? contexts->lean_slots : contexts->slots, count, question, biases);
-    return bq_code_gliding(&walk->coder, 0, biases, count, bq_crack_glide, bit, &(int32_t){0});
+    return bq_code_gliding(&walk->coder, 0, biases, count, is_lean ? bq_slice_glide : bq_lone_glide, bit,
+                           &(int32_t){0});
 }
 
 #endif

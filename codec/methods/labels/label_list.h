@@ -9,7 +9,7 @@ enum { BQ_RECENT_LABELS = 16 };
 #define BQ_NO_LABEL UINT32_MAX
 
 typedef struct bq_label_use {
-    uint32_t ruled_out; /* the latest region that cannot have it, counted through the group from 1 */
+    uint64_t ruled_out; /* the latest region that cannot have it, counted through the group from 1 */
     uint16_t x;         /* the first pixel of its latest region */
     uint16_t y;
 } bq_label_use;
@@ -20,7 +20,7 @@ typedef struct bq_label_list {
     bq_buffer uses;   /* of bq_label_use */
     bq_buffer slots;  /* of uint32_t: the encoder's hash table, with each number plus 1 */
     uint32_t count;
-    uint32_t regions;
+    uint64_t regions;
     uint32_t speck;                    /* the label of the latest small region, or BQ_NO_LABEL */
     uint32_t recent[BQ_RECENT_LABELS]; /* the latest first; as many as there are */
 } bq_label_list;

@@ -60,7 +60,7 @@ bq_label_model *bq_start_label_model(bq_buffer *memory, bq_method level, const b
 bool bq_code_side(const bq_label_coder *coder, bq_topic topic, const uint64_t *contexts, size_t count,
                   bool bit)
 {
-    const bq_glide glide = {3600, 500};
+    const bq_glide glide = {2000, 250};
     uint16_t slots[BQ_FULL_KEYS];
     bq_bias *biases[BQ_FULL_KEYS];
     for (size_t i = 0; i < count; i++) {

@@ -40,7 +40,7 @@ static bool start_over(bq_label_state *state, const bq_tile_settings *settings)
     const bq_dictionary *const dictionary = settings->dictionary;
     for_each_buffer(state, clear_buffer);
     state->earlier[0].width = state->earlier[1].width = 0;
-    state->list.count = state->list.regions = 0;
+    state->list.regions = state->list.count = 0;
     state->list.speck = BQ_NO_LABEL;
     memset(&state->habits, 0, sizeof state->habits);
     memset(state->flat_rows, BQ_SHADES, sizeof state->flat_rows);
