@@ -389,7 +389,6 @@ static bq_status prepare_tiles(bq_decoder *decoder)
     decoder->settings =
         (bq_tile_settings){page->method, bq_cpu_of(&decoder->options), .observer = decoder->observer,
                            .heap = &decoder->heap, .maximum = decoder->reader.header.metadata.colour_maximum};
-    bq_get_bit_labels(page->storage, &decoder->reader.header.metadata, decoder->settings.bit_labels);
     const bq_status status =
         page->has_dictionary ? find_dictionary(decoder, page->dictionary_id, &decoder->settings.dictionary)
                              : BQ_OK;

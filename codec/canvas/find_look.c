@@ -114,11 +114,7 @@ typedef struct pixel_shape {
 
 BQ_INLINE uint64_t label_at(const uint8_t *row, size_t x, pixel_shape shape)
 {
-    uint64_t label = bq_load_bits(row + x * shape.size, shape.sample_size);
-    for (uint32_t at = shape.sample_size; at < shape.size; at += shape.sample_size) {
-        label |= bq_load_bits(row + x * shape.size + at, shape.sample_size) << 8 * at;
-    }
-    return label;
+    return bq_label_of(row + x * shape.size, shape.size, shape.sample_size);
 }
 
 static bool is_gentle(uint64_t a, uint64_t b)

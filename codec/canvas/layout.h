@@ -104,6 +104,16 @@ BQ_INLINE uint64_t bq_load_bits(const uint8_t *sample, uint32_t size)
     return size == sizeof(uint64_t) ? bq_load64(sample) : bq_load_sample(sample, size, 0);
 }
 
+/* The samples of a pixel of at most 8 bytes side by side, the first lowest. */
+BQ_INLINE uint64_t bq_label_of(const uint8_t *pixel, uint32_t size, uint32_t sample_bytes)
+{
+    uint64_t label = bq_load_bits(pixel, sample_bytes);
+    for (uint32_t at = sample_bytes; at < size; at += sample_bytes) {
+        label |= bq_load_bits(pixel + at, sample_bytes) << 8 * at;
+    }
+    return label;
+}
+
 BQ_INLINE void bq_store_bits(uint8_t *sample, uint32_t size, uint64_t bits)
 {
     const uint32_t half = (uint32_t)bits;

@@ -86,7 +86,8 @@ typedef struct bq_tile_settings {
     bool finds_shapes;         /* for an encoder */
     bq_history *history;       /* NULL unless the page is one of a group */
     bool codes_labels;         /* for an encoder: the page is a label map, or a slice of a stack */
-    uint64_t bit_labels[2];    /* with that: the stored pixels that a bi-level page's 0 and 1 stand for */
+    bool continues_group;      /* for an encoder */
+    uint64_t bit_labels[2]; /* for an encoder: the stored pixels that a bi-level page's 0 and 1 stand for */
 } bq_tile_settings;
 
 typedef struct bq_rectangle {

@@ -54,8 +54,6 @@ static bq_status advance(bq_group_decoder *group, bq_tile_settings settings, bq_
         !bq_hold_pixels(&whole, tile->layout, &group->pixels)) {
         return BQ_ERROR_MEMORY;
     }
-    settings.maximum = tile->maximum;
-    memcpy(settings.bit_labels, tile->bit_labels, sizeof settings.bit_labels);
     settings.history = &group->history;
     settings.observer = pixels != NULL ? settings.observer : (bq_observer){0};
     const bq_status status =
@@ -113,7 +111,7 @@ static bq_status read_again(bq_group_decoder *group, bq_shared_tile *tile)
     status = group->reader->input.failure != BQ_OK ? group->reader->input.failure : status;
     group->has_second_reader = status == BQ_OK;
     if (status == BQ_OK && group->passed.fault.status == BQ_OK) {
-        *tile = bq_shared_tile_of(&reader->header, turn.tile);
+        *tile = bq_shared_tile_of(&reader->header.page, turn.tile);
         return BQ_OK;
     }
     return status == BQ_ERROR_MEMORY || status == BQ_ERROR_IO ? status : BQ_ERROR_DAMAGED;
@@ -184,7 +182,7 @@ bq_status bq_decode_in_group(bq_group_decoder *group, const bq_tile_settings *se
         (page->group_place == 0 && pixels->height < place.height)) {
         return bq_decode_tile(settings, workspace, place, &job->coded, pixels);
     }
-    const bq_shared_tile tile = bq_shared_tile_of(&reader->header, job->tile_index);
+    const bq_shared_tile tile = bq_shared_tile_of(&reader->header.page, job->tile_index);
     bq_status status = catch_up(group, settings, workspace, &tile);
     if (status == BQ_OK && (group->is_broken || bq_is_before(tile.turn, group->next))) {
         job->fault =

@@ -27,8 +27,7 @@ static uint32_t id_of(const bq_dictionary *dictionary)
 static bool has_room(const bq_group_encoder *group, const bq_tile_settings *settings, bool is_stack)
 {
     const bq_open_group *const open = &group->open;
-    const uint64_t length =
-        group->options.group == BQ_GROUP_STACKS ? BQ_STACK_SLICES : group->options.group;
+    const uint64_t length = group->options.group == BQ_GROUP_STACKS ? BQ_STACK_SLICES : group->options.group;
     return open->pages > 0 && open->is_stack == is_stack && open->lone_pages + open->pages < length &&
            open->pixels <= group->options.max_pixels && open->method == settings->method &&
            open->finds_shapes == settings->finds_shapes && open->given == settings->dictionary &&
@@ -85,7 +84,8 @@ static bool is_slice(const bq_group_encoder *group, const bq_page *page, const b
     }
     const bq_dictionary *const given = settings->dictionary;
     const bool may_open = given == NULL || given->info.has_labels;
-    return bq_has_samples(page->layout) || is_for_labels_alone(given) || (follows && (may_open || has_room(group, settings, true)));
+    return bq_has_samples(page->layout) || is_for_labels_alone(given) ||
+           (follows && (may_open || has_room(group, settings, true)));
 }
 
 /* Takes note of a page, whose sample is the one that is not the latest. Returns whether it counts as
@@ -179,6 +179,7 @@ bq_status bq_settle_page(bq_group_encoder *group, const bq_image *rows, bq_heade
         page->group_place = group->open.pages++;
         group->open.pixels += bq_counted_pixels(page->layout, page->width, page->height);
         settings->history = &group->history;
+        settings->continues_group = page->group_place > 0;
         settings->dictionary = group->open.dictionary;
     } else {
         group->open.pages = 0;

@@ -122,7 +122,7 @@ static void keep_for_group(bq_reader *reader, record_head head, const bq_parser 
     bq_parser coded;
     if (checked != NULL ||
         bq_peek_tile(reader, head.size, head.length, head.record, &coded).status == BQ_OK) {
-        const bq_shared_tile tile = bq_shared_tile_of(&reader->header, head.record);
+        const bq_shared_tile tile = bq_shared_tile_of(&reader->header.page, head.record);
         bq_backlog_keep(&reader->backlog, &tile, checked != NULL ? *checked : coded,
                         reader->options->max_pixels);
     }

@@ -44,22 +44,16 @@ typedef struct bq_shared_tile {
     bq_rectangle place;
     bool ends_page; /* the next turn is the next page's first */
     bq_layout layout;
-    uint32_t maximum;
-    uint64_t bit_labels[2];
 } bq_shared_tile;
 
-static inline bq_shared_tile bq_shared_tile_of(const bq_header *header, uint64_t tile)
+static inline bq_shared_tile bq_shared_tile_of(const bq_page *page, uint64_t tile)
 {
-    const bq_page *const page = &header->page;
     BQ_ASSERT(tile < bq_shared_tiles(page) && page->group_place <= page->index);
-    bq_shared_tile shared = {{page->index - page->group_place, page->method, page->dictionary_id},
-                             {page->index, tile},
-                             bq_tile_place(page, tile),
-                             tile + 1 == bq_shared_tiles(page),
-                             page->layout,
-                             .maximum = header->metadata.colour_maximum};
-    bq_get_bit_labels(&header->held.storage, &header->metadata, shared.bit_labels);
-    return shared;
+    return (bq_shared_tile){{page->index - page->group_place, page->method, page->dictionary_id},
+                            {page->index, tile},
+                            bq_tile_place(page, tile),
+                            tile + 1 == bq_shared_tiles(page),
+                            page->layout};
 }
 
 /* As BQ_OPTION_MAX_PIXELS counts them. */

@@ -133,7 +133,7 @@ bq_status bq_next_slice(bq_reader *reader)
     bq_enter_page(reader, 0);
     reader->is_in_slices = true;
     if (!bq_input_can_seek(&reader->input)) {
-        const bq_shared_tile tile = bq_shared_tile_of(&reader->header, 0);
+        const bq_shared_tile tile = bq_shared_tile_of(&reader->header.page, 0);
         bq_backlog_keep(&reader->backlog, &tile, slices->tile, reader->options->max_pixels);
     }
     return is_wanted && !reader->skips_pieces && !slices->has_pieces ? gather_pieces(reader) : BQ_OK;

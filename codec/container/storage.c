@@ -66,16 +66,7 @@ static bool settle(bq_storage *storage, bq_layout layout, const bq_metadata *met
     }
 }
 
-static uint64_t label_of_pixel(bq_layout layout, const uint8_t *pixel)
-{
-    const uint32_t size = bq_sample_bytes(layout);
-    uint64_t label = 0;
-    for (uint32_t at = 0; at < bq_pixel_bytes(layout); at += size) {
-        label |= bq_load_bits(pixel + at, size) << 8 * at;
-    }
-    return label;
-}
-
+#if BQ_HAS_ENCODER
 static uint64_t label_of_colour(const bq_metadata *metadata, uint32_t bit, bool is_inverted)
 {
     const uint16_t *const colour = metadata->colours[bit];
@@ -95,15 +86,14 @@ void bq_get_bit_labels(const bq_storage *storage, const bq_metadata *metadata, u
             labels[bit] = metadata->colour_channels != 0 ? label_of_colour(metadata, bit, is_inverted)
                                                          : bit ^ is_inverted;
         } else if (storage->pair != NULL && bq_pixel_bytes(storage->layout) <= BQ_MAX_LABEL_BYTES) {
-            labels[bit] =
-                label_of_pixel(storage->layout, storage->pair + bq_layout_row_size(storage->layout, bit));
+            labels[bit] = bq_label_of(storage->pair + bq_layout_row_size(storage->layout, bit),
+                                      bq_pixel_bytes(storage->layout), bq_sample_bytes(storage->layout));
         } else {
             labels[bit] = bit;
         }
     }
 }
 
-#if BQ_HAS_ENCODER
 static uint32_t palette_sample_bytes(const bq_storage *storage)
 {
     return storage->palette_maximum > UINT8_MAX ? 2 : 1;

@@ -66,7 +66,7 @@ static bq_status try_pixels(const bq_tile_settings *settings, bq_workspace *work
 {
     bq_buffer other = {.heap = out->heap};
     const bq_status status = encode_pixels(settings, workspace, pixels, &other);
-    if (status == BQ_OK && other.size + (settings->history != NULL ? other.size / 8 : 0) < out->size) {
+    if (status == BQ_OK && other.size + (settings->continues_group ? other.size / 4 : 0) < out->size) {
         bq_forget_slice(settings);
         bq_buffer_clear(out);
         bq_put_bytes(out, other.data, other.size);
@@ -87,11 +87,8 @@ bq_status bq_encode_tile(const bq_tile_settings *settings, bq_workspace *workspa
         if (status != BQ_OK || out->failed) {
             return out->failed ? BQ_ERROR_MEMORY : status;
         }
-        /* A bi-level coder cannot be merely tried, as it would teach the history. */
         if (out->size > 0) {
-            return is_doubtful && bq_has_samples(pixels->layout)
-                       ? try_pixels(settings, workspace, pixels, out)
-                       : BQ_OK;
+            return is_doubtful ? try_pixels(settings, workspace, pixels, out) : BQ_OK;
         }
     }
     bq_forget_slice(settings);

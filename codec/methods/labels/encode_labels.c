@@ -5,9 +5,10 @@ enum {
     /* Past a run for so many pixels the other coders are smaller and faster. Any tile may have a few a row.
      */
     PIXELS_PER_RUN = 3,
-    /* On training label maps, a tile takes under a byte for so many pixels, and its labels under a quarter.
-     */
+    /* Nearly all training label maps take under a byte for so many pixels, more than so many for a region,
+     * and under a quarter for their labels. */
     PIXELS_PER_BYTE = 24,
+    BYTES_PER_REGION = 2,
     LABEL_SHARE = 4
 };
 
@@ -99,6 +100,20 @@ static bq_status code_slice(bq_tile *tile, bq_label_state *state, const bq_label
     return status;
 }
 
+/* The grey coder does better on noise, on regular patterns, and where neighbours' values are related. */
+static bool seems_unsuited(const bq_tile *tile, const bq_label_state *state, bool is_first,
+                           size_t crack_bytes, size_t size)
+{
+    const bq_label_list *const list = &state->list;
+    const size_t listed = (size_t)list->count * (bq_pixel_bytes(tile->pixels->layout) + 1); /* by any coder */
+    if (size > (size_t)tile->place.width * tile->place.height / PIXELS_PER_BYTE) {
+        return true;
+    }
+    return is_first && list->regions > 1 &&
+           (tile->settings->method == BQ_METHOD_LEVEL_3 || size < list->regions * BYTES_PER_REGION ||
+            size - size / LABEL_SHARE > crack_bytes + listed);
+}
+
 bq_status bq_encode_labels(bq_tile *tile, bool *is_doubtful)
 {
     bq_label_state *const state = bq_begin_slice(tile);
@@ -120,14 +135,8 @@ bq_status bq_encode_labels(bq_tile *tile, bool *is_doubtful)
         tile->out->data[0] |=
             seems_black != (bq_pixel_at(tile->pixels->pixels, 0) != 0) ? BQ_TILE_INVERTED : 0;
     }
-    /* Any coder has to list the values. */
-    const size_t listed =
-        (size_t)state->list.count *
-        (bq_has_samples(tile->pixels->layout) ? bq_pixel_bytes(tile->pixels->layout) + 1 : 0);
     *is_doubtful =
-        size > (size_t)tile->place.width * tile->place.height / PIXELS_PER_BYTE ||
-        (is_first && bq_run_count(&state->earlier[0]) > tile->place.height &&
-         (tile->settings->method == BQ_METHOD_LEVEL_3 || size - size / LABEL_SHARE > crack_bytes + listed));
+        bq_has_samples(tile->pixels->layout) && seems_unsuited(tile, state, is_first, crack_bytes, size);
     return BQ_OK;
 }
 

@@ -51,17 +51,10 @@ BQ_INLINE uint64_t bq_eight_from(const uint8_t *first)
 /* Sets the cracks of `pixels` in a grid of zeros. `spare` has room for two rows of eight bytes a pixel. */
 BQ_DECLARE_KERNEL(void, find_cracks, const bq_image *pixels, const bq_byte_plane *grid, uint8_t *spare);
 
-/* A pixel's samples side by side, the first lowest. */
 static inline uint64_t bq_label_at(const bq_image *pixels, size_t x, size_t y)
 {
-    const uint32_t size = bq_sample_bytes(pixels->layout);
-    const uint32_t channels = bq_channels_of(pixels->layout);
-    const uint8_t *const pixel = pixels->pixels + y * pixels->stride + x * channels * size;
-    uint64_t label = 0;
-    for (size_t channel = 0; channel < channels; channel++) {
-        label |= bq_load_bits(pixel + channel * size, size) << channel * size * 8;
-    }
-    return label;
+    const uint32_t size = bq_pixel_bytes(pixels->layout);
+    return bq_label_of(pixels->pixels + y * pixels->stride + x * size, size, bq_sample_bytes(pixels->layout));
 }
 
 #endif

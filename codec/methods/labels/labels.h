@@ -13,7 +13,7 @@ static inline bool bq_can_be_labels(bq_method method, bq_layout layout)
 }
 
 /* Offers the coding as a trial, unless the tile has too many cracks for it. *is_doubtful says whether another
- * coder might do better. */
+ * coder might do better. That is never so for a bi-level tile, whose coders would teach the history. */
 bq_status bq_encode_labels(bq_tile *tile, bool *is_doubtful);
 
 /* Codes nothing, and tells the listener of the decisions that it would take. The method is level 3. */
