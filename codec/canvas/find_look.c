@@ -6,6 +6,8 @@
 enum {
     /* Of all pixels. Dense label maps reach 20%. */
     MOST_EDGE_PERCENT = 33,
+    /* Regions of a few pixels reach this. Unlike a smooth photograph, they have mostly steep edges. */
+    MOST_STEEP_EDGE_PERCENT = 70,
     /* A bi-level page is a halftone if it has so many edge pixels, and hardly more of its rarer colour. */
     HALFTONE_EDGE_PERCENT = 12,
     HALFTONE_INK_PERCENT = 125,
@@ -181,7 +183,8 @@ static bq_look look_at_samples(const bq_image *rows, bq_row_sample *sample)
 {
     const pixel_shape shape = {bq_pixel_bytes(rows->layout), bq_sample_bytes(rows->layout)};
     const uint32_t count = count_sampled_rows(rows->height);
-    const uint64_t most_edges = (uint64_t)rows->width * count * MOST_EDGE_PERCENT / 100;
+    const uint64_t sampled = (uint64_t)rows->width * count;
+    const uint64_t most_edges = sampled * MOST_STEEP_EDGE_PERCENT / 100;
     edge_counts counts = {0};
     for (uint32_t i = 0; i < count; i++) {
         const uint8_t *above = NULL;
@@ -195,6 +198,7 @@ static bq_look look_at_samples(const bq_image *rows, bq_row_sample *sample)
         end_row(sample, i, runs);
         /* A photograph fails within a few rows. */
         if (counts.edges > most_edges ||
+            (counts.edges * 100 > sampled * MOST_EDGE_PERCENT && counts.gentle > counts.edges / 4) ||
             counts.strangers > most_edges * MOST_STRANGER_PERCENT / 100 + FREE_STRANGERS) {
             return BQ_LOOKS_UNLIKE_LABELS;
         }

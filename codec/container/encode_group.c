@@ -6,6 +6,10 @@
 /* In a row. An object that appears or moves fast leaves little that agrees. */
 enum { TOLERATED_MISSES = 3 };
 
+/* A document's blank and sparse pages would pass for slices. So only this page after print, and those after
+ * it, can be: a title card in a video costs a few frames. */
+enum { PRINT_SHADOW = 6 };
+
 void bq_group_encoder_free(bq_group_encoder *group)
 {
     bq_history_free(&group->history);
@@ -79,7 +83,7 @@ static bool is_slice(const bq_group_encoder *group, const bq_page *page, const b
     if (bq_has_samples(page->layout) && group->options.group > 1) {
         return true;
     }
-    if (group->watch.has_shown_print) {
+    if (group->watch.print_shadow > 0) {
         return false;
     }
     const bq_dictionary *const given = settings->dictionary;
@@ -96,7 +100,8 @@ static bool watch_page(bq_stack_watch *watch, const bq_row_sample samples[2], co
     const bool is_comparable = bq_is_like_labels(look) && is_sized_like_latest_slice(watch, page);
     const bool agrees = is_comparable && bq_follows(&samples[watch->latest], &samples[watch->latest ^ 1]);
     const bool is_tolerated = is_comparable && watch->patience > 0;
-    *watch = (bq_stack_watch){watch->has_shown_print || look == BQ_LOOKS_LIKE_PRINT,
+    *watch = (bq_stack_watch){look == BQ_LOOKS_LIKE_PRINT ? PRINT_SHADOW
+                                                          : watch->print_shadow - (watch->print_shadow > 0),
                               bq_is_like_labels(look),
                               page->width,
                               page->height,
@@ -138,7 +143,7 @@ static bool look_at_page(bq_group_encoder *group, const bq_image *rows, bq_heade
 {
     const bq_page *const page = &header->page;
     const bool has_samples = bq_has_samples(page->layout);
-    if (!groups_stacks(&group->options, page) || (!has_samples && group->watch.has_shown_print)) {
+    if (!groups_stacks(&group->options, page)) {
         group->watch.was_like_slice = false;
         settings->codes_labels =
             has_samples && bq_is_level(page->method) && bq_is_like_labels(bq_look_at(rows, NULL, NULL));

@@ -23,8 +23,8 @@ typedef struct bq_open_group {
 
 /* What the file's pages so far say about the next. All zeros before the first. */
 typedef struct bq_stack_watch {
-    bool has_shown_print;
-    bool was_like_slice; /* the latest page, whose size and sample are then kept */
+    uint32_t print_shadow; /* the pages to come that are still taken for those of a document */
+    bool was_like_slice;   /* the latest page, whose size and sample are then kept */
     uint32_t width;
     uint32_t height;
     uint32_t latest;   /* which of the two samples is its */

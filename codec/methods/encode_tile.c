@@ -59,8 +59,8 @@ static bq_status encode_pixels(const bq_tile_settings *settings, bq_workspace *w
     return out->failed ? BQ_ERROR_MEMORY : status;
 }
 
-/* Replaces a doubtful label tile with the method's own, if that is smaller. A slice is worth more than its
- * bytes, as the next one starts from it. */
+/* Replaces a doubtful label tile with the method's own, if that is smaller. Inside a stack it is worth more
+ * than its bytes, as the next one starts from it. */
 static bq_status try_pixels(const bq_tile_settings *settings, bq_workspace *workspace, const bq_image *pixels,
                             bq_buffer *out)
 {

@@ -77,15 +77,15 @@ static void what_is_no_stack(void **state)
     free_stack(&made);
 }
 
-static void print_keeps_a_file_from_having_stacks(void **state)
+static void no_stack_opens_soon_after_print(void **state)
 {
     (void)state;
-    stack made = paint_stack("111122", 1600, 900, BQ_LAYOUT_GREY_8);
+    stack made = paint_stack("1111222222", 1600, 900, BQ_LAYOUT_GREY_8);
     for (uint32_t i = 0; i < 2; i++) {
         replace_page(&made, i, print_page((typeface){20, 28, 0}, 1600, 900, 1));
     }
-    expect_places(&made, usual, BQ_GROUP_STACKS, "000000");
-    expect_places(&made, usual, 8, "012345");
+    expect_places(&made, usual, BQ_GROUP_STACKS, "0000000012");
+    expect_places(&made, usual, 8, "0123456012");
     free_stack(&made);
 }
 
@@ -320,7 +320,7 @@ int main(void)
     const struct CMUnitTest tests[] = {cmocka_unit_test(slices_of_any_layout_share_a_group),
                                        cmocka_unit_test(groups_start_at_multiples_of_their_length),
                                        cmocka_unit_test(what_is_no_stack),
-                                       cmocka_unit_test(print_keeps_a_file_from_having_stacks),
+                                       cmocka_unit_test(no_stack_opens_soon_after_print),
                                        cmocka_unit_test(a_running_stack_tolerates_a_few_misses),
                                        cmocka_unit_test(a_large_slice_becomes_one_tile),
                                        cmocka_unit_test(a_repeated_slice_takes_one_byte),

@@ -4,8 +4,8 @@ target_include_directories(learn_support PUBLIC ${PROJECT_SOURCE_DIR} SYSTEM PUB
 target_compile_definitions(learn_support PUBLIC _GNU_SOURCE _FILE_OFFSET_BITS=64)
 target_link_libraries(learn_support PUBLIC bitquilt_learn_static PkgConfig::CMOCKA)
 
-foreach(suite base binarize cluster counts huffman learned_dictionaries merge network out_of_memory page_sample runs
-              store_format struct_sizes)
+foreach(suite base binarize cluster counts huffman label_trainer learned_dictionaries merge network out_of_memory
+              page_sample runs store_format struct_sizes)
   bitquilt_test(test_${suite} learn_support)
 endforeach()
 target_sources(test_out_of_memory PRIVATE ../codec/support/pictures.c ../codec/support/print.c)

@@ -185,11 +185,37 @@ static void the_trainer_for_grey_says_how_much(void **state)
     bql_tone_trainer_destroy(trainer);
 }
 
+static bq_status learn_labels(void *user, bql_error *error)
+{
+    (void)user;
+    uint8_t pixels[16][16] = {[4] = {0, 0, 1, 1, 1}, [5] = {0, 0, 1, 1, 1}};
+    const bool was_armed = refusals.is_armed;
+    refusals.is_armed = false;
+    bql_label_trainer *const trainer = bql_label_trainer_create();
+    refusals.is_armed = was_armed;
+    built result = {NULL, 0};
+    bq_status status =
+        bql_label_trainer_add(trainer, &(bq_image){16, 16, BQ_LAYOUT_BYTES, 16, &pixels[0][0]}, NULL, error);
+    status = status != BQ_OK
+                 ? status
+                 : bql_label_trainer_build(trainer, NULL, NULL, &result.data, &result.size, error);
+    bq_free(result.data);
+    bql_label_trainer_destroy(trainer);
+    return status;
+}
+
+static void the_trainer_for_labels_says_how_much(void **state)
+{
+    (void)state;
+    refuse_each_size(learn_labels, NULL);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {IN_SCRATCH_FOLDER(counting_says_how_much),
                                        IN_SCRATCH_FOLDER(merging_and_building_say_how_much),
                                        IN_SCRATCH_FOLDER(learning_shapes_says_how_much),
-                                       cmocka_unit_test(the_trainer_for_grey_says_how_much)};
+                                       cmocka_unit_test(the_trainer_for_grey_says_how_much),
+                                       cmocka_unit_test(the_trainer_for_labels_says_how_much)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

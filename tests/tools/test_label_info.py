@@ -24,7 +24,7 @@ class Info(CommandTest):
 
     def test_a_label_map_of_many_tiles_and_labels(self) -> None:
         side = 256
-        plane = [0 if y < 64 else y // 8 * side + x // 8 for y in range(side) for x in range(side)]
+        plane = [0 if y < 64 else (y + x // 3) // 11 * 1000 + (x + y // 5) // 13 * 7 for y in range(side) for x in range(side)]
         coded = self.encoded(tiff_of(Page(side, side, [plane], bits=32)), "--tile-size=64")
         self.assertEqual(self.info("-", stdin=coded)["labels"], len(set(plane)))
         self.assertRegex(self.output("info", "-", stdin=coded).decode(), rf"labels +{len(set(plane))}\n(.*\n)*  label coding")

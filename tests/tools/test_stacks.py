@@ -79,5 +79,19 @@ class Coding(CommandTest):
         self.assertEqual((result.returncode, len(result.stdout)), (1, 10 * len(slices[0])))
         self.assertTrue(result.stdout.endswith(b"".join(slices[32:34])))
 
+    def test_a_salvaged_stack_has_one_sample_type(self) -> None:
+        for sample in SAMPLES:
+            for planes in (LONG[:12], PLANES):
+                with self.subTest(sample=sample, pages=len(planes)):
+                    pages = stack_of(planes, sample)
+                    coded = bytearray(self.encoded(tiff_of(*pages), "--group=4", "--strip"))
+                    coded[len(coded) // 2] ^= 1
+                    write("a.bq", bytes(coded))
+                    result = attempt("decode", "a.bq", "-f", "-o", "a.tif", "--salvage")
+                    salvaged = pages_in(read("a.tif"))
+                    self.assertEqual((result.returncode, len(salvaged)), (1, len(pages)))
+                    self.assertEqual({(page.bits, page.photometric) for page in salvaged}, {(pages[0].bits, pages[0].photometric)})
+                    self.assertIn(sum(got.planes != page.planes for got, page in zip(salvaged, pages)), range(1, 5))
+
     def test_level_1_takes_a_group_without_a_warning(self) -> None:
         self.assertNotIn("warning", self.messages("encode", "-1", "--group=4", "-", stdin=tiff_of(*stack_of(PLANES))))

@@ -36,6 +36,7 @@ add_executable(bitquilt main.c
   shared/testing/measure.c shared/testing/overlap.c shared/testing/test_set.c
   encode/compare.c encode/encode.c encode/exact.c encode/image.c encode/loss.c
   decode/choose_format.c decode/decode.c decode/exact.c decode/page_range.c decode/pages.c
+  decode/stand_in.c
   verify.c
   info/info.c info/item_text.c info/json.c info/label_map.c info/labels.c info/map.c info/picture.c
   info/sheet.c info/store_info.c info/survey.c info/text.c

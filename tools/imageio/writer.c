@@ -48,8 +48,7 @@ static bool has_numbers_of_its_own(const image_page *page)
     return is_numbers(page->storage.layout) || (page->storage.mapping != BQ_MAPPING_NONE && !is_plain(page));
 }
 
-/* With a layout and a maximum, which a bi-level page may leave to its colours. */
-static bq_storage whole_storage(const image_page *page)
+bq_storage whole_storage(const image_page *page)
 {
     bq_storage storage = page->storage;
     if (storage.layout == BQ_LAYOUT_BITS && page->metadata.colour_channels != 0) {

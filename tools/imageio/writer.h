@@ -52,4 +52,7 @@ const char *writer_dropped_metadata(const image_writer *writer);
 /* NULL is allowed. */
 void writer_close(image_writer *writer);
 
+/* A page's storage with a layout and a maximum, which a bi-level page may leave to its colours. */
+bq_storage whole_storage(const image_page *page);
+
 #endif

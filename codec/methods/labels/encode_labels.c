@@ -4,12 +4,14 @@
 enum {
     /* Past a run for so many pixels the other coders are smaller and faster. Any tile may have a few a row.
      */
-    PIXELS_PER_RUN = 3,
+    PIXELS_PER_RUN = 2,
     /* Nearly all training label maps take under a byte for so many pixels, more than so many for a region,
      * and under a quarter for their labels. */
     PIXELS_PER_BYTE = 24,
     BYTES_PER_REGION = 2,
-    LABEL_SHARE = 4
+    LABEL_SHARE = 4,
+    /* Once a stack has proved itself, only a slice that is as costly as noise is in doubt. */
+    NOISE_PIXELS_PER_BYTE = 4
 };
 
 static bq_label_source source_of(const bq_tile *tile)
@@ -106,7 +108,8 @@ static bool seems_unsuited(const bq_tile *tile, const bq_label_state *state, boo
 {
     const bq_label_list *const list = &state->list;
     const size_t listed = (size_t)list->count * (bq_pixel_bytes(tile->pixels->layout) + 1); /* by any coder */
-    if (size > (size_t)tile->place.width * tile->place.height / PIXELS_PER_BYTE) {
+    if (size > (size_t)tile->place.width * tile->place.height /
+                   (is_first ? PIXELS_PER_BYTE : NOISE_PIXELS_PER_BYTE)) {
         return true;
     }
     return is_first && list->regions > 1 &&

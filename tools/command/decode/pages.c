@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "tools/command/decode/settings.h"
+#include "tools/command/decode/stand_in.h"
 #include "tools/command/shared/cli/messages.h"
 #include "tools/imageio/metadata/meaning.h"
 #include "tools/imageio/streams/memory.h"
@@ -15,8 +16,8 @@ typedef struct decoding {
     image_writer *writer;
     item_list items;
     damage_log damage;
-    uint64_t pages_done;   /* of the range: written, or stood in for */
-    rectangle latest_area; /* of the latest sound page */
+    uint64_t pages_done; /* of the range: written, or stood in for */
+    stand_in stand_in;   /* like the latest sound page */
     bool has_warned_of_repair;
     bool has_lost_end;
     bool knows_company;
@@ -63,35 +64,13 @@ static bool write_band(void *user, const bq_image *band, failure *why)
     return job_wrote(state->task, writer_write_rows(state->writer, band->pixels, band->height, why));
 }
 
-/* A lost page's size is lost with it, so it takes a neighbour's. It keeps the pages after it in their places.
- */
 static bool stand_in_up_to(decoding *state, uint64_t last_page)
 {
     const uint64_t pages = last_page + 1 - ((const decode_settings *)state->task->settings)->pages.first;
-    if (state->pages_done >= pages) {
-        return true;
-    }
-    failure *const why = &state->task->why;
-    const rectangle area = state->latest_area;
-    const image_page page = {area.width,
-                             area.height,
-                             BQ_LAYOUT_BITS,
-                             packed_row_size(area.width),
-                             NULL,
-                             BQ_METADATA_INIT,
-                             {.struct_size = sizeof page.storage, .layout = BQ_LAYOUT_BITS},
-                             &(item_list){0}};
-    uint8_t *const row = allocate(1, page.row_size, why);
-    bool done = row != NULL;
+    bool done = true;
     for (; done && state->pages_done < pages; state->pages_done++) {
-        done = job_wrote(state->task, writer_begin_page(state->writer, &page, 0, why));
-        for (uint32_t y = 0; done && y < area.height; y++) {
-            memset(row, 0xF0F0 >> (8 - y % 8) & UINT8_MAX, page.row_size);
-            tidy_packed_rows(row, area.width, 1, false);
-            done = job_wrote(state->task, writer_write_rows(state->writer, row, 1, why));
-        }
+        done = job_wrote(state->task, write_stand_in(&state->stand_in, state->writer, &state->task->why));
     }
-    free(row);
     return done;
 }
 
@@ -190,8 +169,8 @@ static bool decode_page(decoding *state)
     page.width = area.width;
     page.height = area.height;
     page.row_size = bq_row_size(page.layout, page.width);
-    state->latest_area = area;
-    if (!stand_in_up_to(state, reader->page_number - 1)) {
+    if ((settings->salvage && !model_stand_in(&state->stand_in, &page, &task->why)) ||
+        !stand_in_up_to(state, reader->page_number - 1)) {
         return false;
     }
     state->pages_done++;
@@ -261,5 +240,6 @@ bool decode_images(job *task)
     task->losses = state.damage.count;
     writer_close(state.writer);
     clear_items(&state.items);
+    free_stand_in(&state.stand_in);
     return done;
 }
