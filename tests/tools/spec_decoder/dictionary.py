@@ -83,6 +83,7 @@ class Dictionary:
         self.network = sections.get(16)
         self.shape_section = sections.get(18)
         self.tone_priors = sections.get(20, b"")
+        self.label_models = sections.get(22)
         self.shape = Shape(*sections[1][:5])
         self.priors = sections[1][5:]
         require(len(self.priors) == FIRST_PIXEL_CONTEXT + 2 ** len(self.shape.offsets()), "wrong number of priors")

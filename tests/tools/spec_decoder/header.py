@@ -110,13 +110,15 @@ def _samples(extension: Optional[bytes], method: int) -> Optional[Samples]:
 
 
 def _kinds(method: int, samples: Optional[Samples], version: int) -> Collection[int]:
+    has_labels = method <= 3 and (samples is None or samples.channels * samples.size <= 8)
+    labels = (Kind.LABELS,) if has_labels else ()
     if samples is None:
-        return (Kind.FLAT, Kind.RAW, *_METHODS[method].kinds)
+        return (Kind.FLAT, Kind.RAW, *_METHODS[method].kinds, *labels)
     if samples.family is not None:
         require(version > 1 and method <= 3, "bad method for numbers")
-        return range(4)
+        return (*range(4), *labels)
     require(method <= 3 or method == _BCRP, "bad method for grey and colour")
-    return (0, 5) if method == _BCRP else range(5)
+    return (0, 5) if method == _BCRP else (*range(5), *labels)
 
 
 def _profile(piece: bytes, version: int) -> bytes:

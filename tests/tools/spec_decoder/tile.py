@@ -25,6 +25,7 @@ class Kind(IntEnum):
     MIXED = 7
     TREE = 8
     PRINT = 8  # At levels 2 and 3.
+    LABELS = 9  # Pages that are not bi-level have it too.
 
 
 _REST_KINDS = {2: (Kind.PIXELS, Kind.PICKED_PIXELS), 3: (Kind.MIXED,)}  # By the methods that have print tiles.

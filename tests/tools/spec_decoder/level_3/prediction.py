@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from itertools import accumulate
 from operator import mul
-from typing import DefaultDict, Dict, Hashable, List, Optional, Tuple
+from typing import DefaultDict, Dict, Hashable, List, NamedTuple, Optional, Tuple
 
 from .elements import Elements, clamp, divide, rounded, top
 from .logistic import error_of, squash, stretch
@@ -31,12 +31,21 @@ def _stepped(weights: List[int], scale: int, slopes: List[int], shift: int) -> L
     return [weight + (scale * slope + half >> shift) for weight, slope in zip(weights, slopes)]
 
 
-class _Network:
-    def __init__(self, section: Optional[bytes], pixels: int) -> None:
+class Shifts(NamedTuple):
+    """Of the steps by which each layer learns."""
+
+    w0: int
+    w1: int
+    w2: int
+    w3: int
+
+
+class Network:
+    def __init__(self, section: Optional[bytes], shifts: Shifts) -> None:
         weights = _starting_weights(section)
         self.w1 = [weights[at : at + 64] for at in range(0, 2032 * 64, 64)]
         *self.w2, self.w0, self.w3 = (weights[at : at + 32] for at in range(2032 * 64, len(weights), 32))
-        self.rate, self.pool = 10 if pixels >= 2**19 else 11, 0
+        self.shifts, self.pool = shifts, 0
 
     def predict(self, rows: List[int]) -> int:
         self.rows = rows
@@ -54,10 +63,10 @@ class _Network:
             error = -4096 if error < 0 else 4096
         d2 = [rounded(error * (weight >> 12), 12) if unit else 0 for unit, weight in zip(self.h2, self.w3)]
         d1 = [sum(d * (weight >> 12) for d, weight in zip(d2, row)) if unit else 0 for unit, row in zip(self.h1, self.w2)]
-        self.w3, self.w0 = _stepped(self.w3, error, self.h2, 9), _stepped(self.w0, 256, d2, 9)
-        self.w2 = [_stepped(row, unit, d2, 9) if unit else row for unit, row in zip(self.h1, self.w2)]
+        self.w3, self.w0 = _stepped(self.w3, error, self.h2, self.shifts.w3), _stepped(self.w0, 256, d2, self.shifts.w0)
+        self.w2 = [_stepped(row, unit, d2, self.shifts.w2) if unit else row for unit, row in zip(self.h1, self.w2)]
         for row in self.rows:
-            self.w1[row] = _stepped(self.w1[row], 1, d1, self.rate)
+            self.w1[row] = _stepped(self.w1[row], 1, d1, self.shifts.w1)
 
 
 @dataclass
@@ -88,7 +97,8 @@ class _Counter:
 
 class Predictor:
     def __init__(self, section: Optional[bytes], pixels: int) -> None:
-        self.network, self.is_trained = _Network(section, pixels), section is not None
+        self.network = Network(section, Shifts(w0=9, w1=10 if pixels >= 2**19 else 11, w2=9, w3=9))
+        self.is_trained = section is not None
         self.counter_bits = clamp(top(pixels // 16 | 1), 12, 17)
         self.counters: Dict[Tuple[int, int], _Counter] = {}
         self.weights: DefaultDict[Hashable, List[int]] = defaultdict(lambda: [0] * 32)

@@ -1,0 +1,1 @@
+"""Tile kind 9, from docs/format/labels.md."""
