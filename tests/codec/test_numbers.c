@@ -116,6 +116,7 @@ static void labels_cost_what_they_do_in_8_bits(void **state)
     }
 }
 
+/* The labels and the flat page have pixels too large for label tiles. */
 static void golden_files_hold(void **state)
 {
     (void)state;
@@ -125,9 +126,9 @@ static void golden_files_hold(void **state)
         bq_sample sample;
         uint32_t channels;
     } files[] = {
-        {"numbers-labels.bq", LABELS, BQ_SAMPLE_F32, 2}, {"numbers-noise.bq", NOISE, BQ_SAMPLE_I16, 1},
+        {"numbers-labels.bq", LABELS, BQ_SAMPLE_F32, 3}, {"numbers-noise.bq", NOISE, BQ_SAMPLE_I16, 1},
         {"numbers-slope.bq", SLOPE, BQ_SAMPLE_I32, 2},   {"numbers-bytes.bq", TEXT, BQ_SAMPLE_U64, 1},
-        {"numbers-steps.bq", RAMP, BQ_SAMPLE_F64, 1},    {"numbers-flat.bq", FLAT, BQ_SAMPLE_F16, 3}};
+        {"numbers-steps.bq", RAMP, BQ_SAMPLE_F64, 1},    {"numbers-flat.bq", FLAT, BQ_SAMPLE_F16, 5}};
     for (size_t i = 0; i < BQ_COUNT_OF(files); i++) {
         round_trip(make_numbers(files[i].kind, BQ_LAYOUT_NUMBERS(files[i].sample, files[i].channels), 40, 24),
                    (recipe){.method = 2}, files[i].name);

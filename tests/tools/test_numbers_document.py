@@ -83,12 +83,12 @@ class NumbersDocument(CommandTest):
 
     def test_tiles_of_every_kind(self) -> None:
         examples = {
-            "numbers-labels": (LABELS, Samples(2, 4, 0, FLOATING)),
+            "numbers-labels": (LABELS, Samples(3, 4, 0, FLOATING)),
             "numbers-noise": (NOISE, Samples(1, 2, 0, SIGNED)),
             "numbers-slope": (SLOPE, Samples(2, 4, 0, SIGNED)),
             "numbers-bytes": (TEXT, Samples(1, 8, 0, UNSIGNED)),
             "numbers-steps": (RAMP, Samples(1, 8, 0, FLOATING)),
-            "numbers-flat": (FLAT, Samples(3, 2, 0, FLOATING)),
+            "numbers-flat": (FLAT, Samples(5, 2, 0, FLOATING)),
         }
         self.assertEqual({path.stem for path in GOLDEN.glob("numbers-*.bq")}, set(examples))
         kinds: Set[int] = set()
