@@ -154,9 +154,14 @@ void match_golden(const char *name, const bq_buffer *encoded, const char *folder
 
 void match_new_golden(const char *name, const bq_buffer *encoded, const char *folder)
 {
+    match_golden_in("version-2", name, encoded, folder);
+}
+
+void match_golden_in(const char *subfolder, const char *name, const bq_buffer *encoded, const char *folder)
+{
     char path[4096];
     if (folder == NULL) {
-        (void)snprintf(path, sizeof path, "version-2/%s", name);
+        (void)snprintf(path, sizeof path, "%s/%s", subfolder, name);
         bq_buffer golden = read_golden(path);
         assert_same_bytes(&golden, encoded);
         bq_buffer_free(&golden);

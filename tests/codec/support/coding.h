@@ -62,6 +62,9 @@ void match_new_golden(const char *name, const bq_buffer *encoded, const char *fo
 /* The same, and that the golden file of version 1 decodes to the same pixels. */
 void match_golden(const char *name, const bq_buffer *encoded, const char *folder);
 
+/* As match_new_golden(), for another folder of golden/. */
+void match_golden_in(const char *subfolder, const char *name, const bq_buffer *encoded, const char *folder);
+
 /* A small dictionary that is not shipped. The caller closes it. */
 bq_dictionary *open_golden_dictionary(void);
 
