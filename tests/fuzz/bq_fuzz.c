@@ -3,7 +3,7 @@
 #include "fuzz/target.h"
 #include "tests/codec/support/book.h"
 
-enum { MOST_PIXELS = 1 << 17, MOST_PAGES = 4 };
+enum { MOST_PIXELS = 1 << 17, MOST_PAGES = 6 };
 
 /* The linker sends the reader's checksums here. The stored one follows the data, and holds unless it is all
  * ones. */
@@ -52,6 +52,18 @@ static void check_region(void *user, const bq_region *region)
     }
 }
 
+/* Its tiles most likely hold labels, whose time goes with their boundaries. */
+static bool names_label_models(const bq_page *page)
+{
+    const bq_dictionary *shipped = NULL;
+    for (uint32_t i = 0; (shipped = bq_dictionary_shipped(i)) != NULL; i++) {
+        if (bq_dictionary_describe(shipped)->id == page->dictionary_id) {
+            return bq_dictionary_describe(shipped)->has_labels;
+        }
+    }
+    return false;
+}
+
 /* A larger page of these would take the time of thousands of other inputs. */
 static bool is_too_slow(const bq_page *page)
 {
@@ -59,6 +71,9 @@ static bool is_too_slow(const bq_page *page)
                          (page->method <= BQ_METHOD_LEVEL_2 || page->method == BQ_METHOD_PAPER);
     const uint64_t samples =
         (uint64_t)page->width * page->height * (1 + bq_layout_channels(page->layout) / 5);
+    if (!is_fast && names_label_models(page)) {
+        return samples > (page->method == BQ_METHOD_LEVEL_3 ? 1U << 11 : 1U << 14);
+    }
     return !is_fast && samples > (page->layout == BQ_LAYOUT_BITS ? 1U << 13 : 1U << 10);
 }
 
