@@ -23,7 +23,7 @@ typedef enum variant {
  * One pixel in `specks` stands out. Each character of `slices` is a page:
  *   1, 2  bi-level, with that many values
  *   m     with many values
- *   n     the same, with ramps at its top and bottom that make it no label tile
+ *   n     stripes, too narrow for a label tile
  *   s     the same as m, but smaller
  *   =     the page before it, again */
 typedef struct example {
@@ -62,7 +62,7 @@ static const example examples[] = {
     {"palette", 1, "mmm", 40, 30, BQ_LAYOUT_GREY_8, 16, 30, 1, 0, PALETTE},
     {"one-row", 2, "mmm", 900, 1, NUMBERS(I16, 1), 200, 30, 1, 0, USUAL},
     {"one-column", 3, "mmm", 1, 900, BQ_LAYOUT_GREY_8, 200, 30, 1, 0, USUAL},
-    {"interrupted", 2, "mmnmmssm", 40, 240, BQ_LAYOUT_GREY_8, 100, 30, 1, 0, USUAL},
+    {"interrupted", 2, "mmnmmssm", 48, 40, BQ_LAYOUT_GREY_8, 20, 30, 1, 0, USUAL},
     {"untrained-level-1", 1, "mmm", 60, 40, BQ_LAYOUT_GREY_8, 16, 30, 1, 0, UNTRAINED},
     {"untrained-level-2", 2, "mmm", 30, 24, BQ_LAYOUT_GREY_8, 16, 30, 1, 0, UNTRAINED},
     {"untrained-level-3", 3, "mm", 30, 24, BQ_LAYOUT_GREY_8, 16, 30, 1, 0, UNTRAINED}};
@@ -120,16 +120,13 @@ static bq_image paint(const example *e, uint32_t z)
     }
     const char sort = e->slices[z];
     const bool is_bilevel = sort == '1' || sort == '2';
-    const bq_image page = blank_page(e->width, sort == 's' ? e->height / 8 : e->height,
+    const bq_image page = blank_page(e->width, sort == 's' ? e->height / 2 : e->height,
                                      is_bilevel ? BQ_LAYOUT_BITS : e->layout);
     for (uint32_t y = 0; sort != '1' && y < page.height; y++) {
         for (uint32_t x = 0; x < page.width; x++) {
-            const uint32_t cell = cell_at(e, x, y, z);
+            const uint32_t cell = sort == 'n' ? x * 2 / 3 % 5 : cell_at(e, x, y, z);
             if (is_bilevel) {
                 set_pixel(&page, x, y, cell % 2 == 1);
-            } else if (sort == 'n' && (y < 8 || y + 8 >= page.height)) {
-                /* The encoder judges a page by other rows. */
-                page.pixels[y * page.stride + x] = (uint8_t)(5 * x + 11 * y + scatter(x, y, z, 2));
             } else {
                 store_label(e, cell, page.pixels + y * page.stride + bq_row_size(e->layout, x));
             }

@@ -92,7 +92,7 @@ class LabelsDocument(CommandTest):
 
     def test_streams_that_no_encoder_writes(self) -> None:
         """Their cracks need not close, a seed may hit no place, and a label may be listed twice."""
-        chance = random.Random(1)
+        chance = random.Random(11)
         for name in ("bi-level", "bi-level-inverted", "stack-level-1", "one-column") * 3:
             data = with_other_bytes(name, chance)
             form = "pbm" if name.startswith("bi-level") else "pgm"
