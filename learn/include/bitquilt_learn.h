@@ -251,7 +251,9 @@ typedef enum bql_label_page {
 BQ_API bq_status bql_label_trainer_add(bql_label_trainer *trainer, const bq_image *page, bql_label_page *kind,
                                        bql_error *error);
 
-/* As bql_tone_trainer_merge(). Each file takes a trainer of its own, which is then merged. */
+/* Adds what another trainer, which no thread is adding to, has learned. Each file takes a trainer of its own,
+ * which is then merged. Several threads may call it at once. Once a trainer has run out of memory, it can
+ * only be destroyed. */
 BQ_API bq_status bql_label_trainer_merge(bql_label_trainer *trainer, const bql_label_trainer *source,
                                          bql_error *error);
 

@@ -1,5 +1,6 @@
-/* Listens to the label coder on each page, and keeps a sample of its decisions. A file's decisions are ranked at
- * random, and the lowest ranks of all files are kept, so that one large volume does not crowd out the rest. */
+/* Listens to the label coder on each page, and keeps a sample of its decisions. A file's decisions are ranked
+ * at random, and the lowest ranks of all files are kept, so that one large volume does not crowd out the
+ * rest. */
 #include <pthread.h>
 #include <stdlib.h>
 
@@ -70,9 +71,14 @@ static void take_example(void *user, const bq_label_example *example)
 
 static bq_status listen(bql_label_trainer *trainer, const bq_image *image)
 {
-    const uint32_t side = bq_max(image->width, image->height) <= BQ_MAX_TILE_SIDE ? BQ_MAX_TILE_SIDE : TILE_SIDE;
-    const bq_page page = {.width = image->width, .height = image->height, .tile_width = side, .tile_height = side};
-    const bq_tile_settings settings = {BQ_METHOD_LEVEL_3, bq_best_cpu(), .heap = &trainer->heap, .maximum = UINT16_MAX,
+    const uint32_t side =
+        bq_max(image->width, image->height) <= BQ_MAX_TILE_SIDE ? BQ_MAX_TILE_SIDE : TILE_SIDE;
+    const bq_page page = {
+        .width = image->width, .height = image->height, .tile_width = side, .tile_height = side};
+    const bq_tile_settings settings = {BQ_METHOD_LEVEL_3,
+                                       bq_best_cpu(),
+                                       .heap = &trainer->heap,
+                                       .maximum = UINT16_MAX,
                                        .history = bq_tile_count(&page) == 1 ? &trainer->history : NULL,
                                        .bit_labels = {0, 1}};
     for (uint64_t index = 0; index < bq_tile_count(&page); index++) {
@@ -93,8 +99,9 @@ static bq_status listen(bql_label_trainer *trainer, const bq_image *image)
 /* False if memory runs out. */
 static bool pack(bql_label_trainer *trainer, bq_image *page)
 {
-    const bq_image packed = {page->width, page->height, BQ_LAYOUT_BITS, bq_row_bytes(page->width),
-                             bq_buffer_scratch(&trainer->packed, (size_t)bq_row_bytes(page->width) * page->height)};
+    const bq_image packed = {
+        page->width, page->height, BQ_LAYOUT_BITS, bq_row_bytes(page->width),
+        bq_buffer_scratch(&trainer->packed, (size_t)bq_row_bytes(page->width) * page->height)};
     for (size_t y = 0; packed.pixels != NULL && y < page->height; y++) {
         bq_pack_row_plain(page->pixels + y * page->stride, page->width, packed.pixels + y * packed.stride);
     }
@@ -111,7 +118,8 @@ static bql_label_page look_at(bql_label_trainer *trainer, const bq_image *page)
     if (!bq_is_like_labels(trainer->look)) {
         return BQL_NO_LABELS;
     }
-    const bool follows = bq_is_like_labels(previous) && bq_follows(&trainer->samples[1], &trainer->samples[0]);
+    const bool follows =
+        bq_is_like_labels(previous) && bq_follows(&trainer->samples[1], &trainer->samples[0]);
     trainer->slices = follows ? (trainer->slices + 1) % BQ_STACK_SLICES : 0;
     if (trainer->slices == 0) {
         bq_forget_history(&trainer->history);
@@ -122,10 +130,12 @@ static bql_label_page look_at(bql_label_trainer *trainer, const bq_image *page)
                                                                                   : BQL_LONE_MASK;
 }
 
-bq_status bql_label_trainer_add(bql_label_trainer *trainer, const bq_image *page, bql_label_page *kind, bql_error *error)
+bq_status bql_label_trainer_add(bql_label_trainer *trainer, const bq_image *page, bql_label_page *kind,
+                                bql_error *error)
 {
     const size_t row_size = page != NULL ? bq_layout_row_size(page->layout, page->width) : 0;
-    if (trainer == NULL || row_size == 0 || page->pixels == NULL || page->height == 0 || page->stride < row_size) {
+    if (trainer == NULL || row_size == 0 || page->pixels == NULL || page->height == 0 ||
+        page->stride < row_size) {
         return BQL_FAIL(error, BQ_ERROR_ARGUMENT, "not a valid image");
     }
     bq_image image = *page;
@@ -158,7 +168,9 @@ static bql_pool rank_own(const bql_label_trainer *source)
 static bool gather(bql_pool *pool, pthread_mutex_t *lock, const bql_label_trainer *source, bql_error *error)
 {
     bql_pool own = rank_own(source);
-    bool is_whole = bql_buffer_is_whole(&own.items, error);
+    bool is_whole = bql_buffer_is_whole(&own.items, error) &&
+                    bql_buffer_is_whole(&source->own.items, error) &&
+                    bql_buffer_is_whole(&source->merged.items, error);
     if (lock != NULL) {
         pthread_mutex_lock(lock);
     }
@@ -174,7 +186,8 @@ static bool gather(bql_pool *pool, pthread_mutex_t *lock, const bql_label_traine
     return is_whole;
 }
 
-bq_status bql_label_trainer_merge(bql_label_trainer *trainer, const bql_label_trainer *source, bql_error *error)
+bq_status bql_label_trainer_merge(bql_label_trainer *trainer, const bql_label_trainer *source,
+                                  bql_error *error)
 {
     if (trainer == NULL || source == NULL || source == trainer) {
         return BQL_FAIL(error, BQ_ERROR_ARGUMENT, "a merge needs a trainer and another to add to it");
@@ -182,7 +195,8 @@ bq_status bql_label_trainer_merge(bql_label_trainer *trainer, const bql_label_tr
     return gather(&trainer->merged, &trainer->lock, source, error) ? BQ_OK : BQ_ERROR_MEMORY;
 }
 
-/* The sections before the label models. A label tile may fall back on the grey coder, which needs its priors. */
+/* The sections before the label models. A label tile may fall back on the grey coder, which needs its priors.
+ */
 static bq_status start_file(const bq_attachment *bilevel, bq_buffer *file, bql_error *error)
 {
     if (bilevel == NULL && !bql_start_plain_dictionary(file, error)) {
@@ -203,14 +217,17 @@ static bq_status check_bilevel(const bq_attachment *bilevel, bql_error *error)
 {
     bq_dictionary *opened = NULL;
     const bq_status status = bq_dictionary_open(bilevel->data, bilevel->size, UINT64_MAX, &opened);
-    const bool suits = status == BQ_OK && !opened->info.has_labels && opened->arrays[BQ_ARRAY_TONE_PRIORS].size == 0;
+    const bool suits =
+        status == BQ_OK && !opened->info.has_labels && opened->arrays[BQ_ARRAY_TONE_PRIORS].size == 0;
     bq_dictionary_close(opened);
-    return suits                       ? BQ_OK
-           : status == BQ_ERROR_MEMORY ? BQL_FAIL(error, status, "out of memory: cannot open the bi-level dictionary")
-                                       : BQL_FAIL(error, BQ_ERROR_ARGUMENT, "that is no dictionary for bi-level pages alone");
+    return suits ? BQ_OK
+           : status == BQ_ERROR_MEMORY
+               ? BQL_FAIL(error, status, "out of memory: cannot open the bi-level dictionary")
+               : BQL_FAIL(error, BQ_ERROR_ARGUMENT, "that is no dictionary for bi-level pages alone");
 }
 
-static bq_status add_models(const bql_label_trainer *trainer, const bq_dictionary *base, bq_buffer *file, bql_error *error)
+static bq_status add_models(const bql_label_trainer *trainer, const bq_dictionary *base, bq_buffer *file,
+                            bql_error *error)
 {
     bq_put_varint(file, BQ_SECTION_LABEL_PRIORS);
     bq_put_varint(file, BQ_LABEL_PRIORS_SIZE);
@@ -219,14 +236,16 @@ static bq_status add_models(const bql_label_trainer *trainer, const bq_dictionar
     bq_status status = BQ_ERROR_MEMORY;
     if (bql_buffer_is_whole(file, error) && gather(&pool, NULL, trainer, error)) {
         bql_pool_settle(&pool);
-        status = bql_fit_labels(&pool, base != NULL ? base->arrays[BQ_ARRAY_LABEL_PRIORS].data : NULL, priors, error);
+        status = bql_fit_labels(&pool, base != NULL ? base->arrays[BQ_ARRAY_LABEL_PRIORS].data : NULL, priors,
+                                error);
     }
     bq_buffer_free(&pool.items);
     return status;
 }
 
 bq_status bql_label_trainer_build(const bql_label_trainer *trainer, const bq_dictionary *base,
-                                  const bq_attachment *bilevel, uint8_t **data, size_t *size, bql_error *error)
+                                  const bq_attachment *bilevel, uint8_t **data, size_t *size,
+                                  bql_error *error)
 {
     if (trainer == NULL || data == NULL || size == NULL) {
         return BQL_FAIL(error, BQ_ERROR_ARGUMENT, "a build needs a trainer and a place for its result");
