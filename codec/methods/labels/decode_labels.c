@@ -4,6 +4,7 @@
 static bq_status decode_slice(bq_tile *tile, bq_label_state *state)
 {
     const bq_label_coder coder = {&tile->coder, state->model, NULL};
+    bq_clear_grid(state);
     bq_start_decoding(&tile->coder, tile->data, tile->size);
     bq_status status = bq_code_slice_cracks(state, &coder, tile->settings);
     status = status == BQ_OK
@@ -27,7 +28,8 @@ bq_status bq_decode_labels(bq_tile *tile)
     const uint64_t *const values = bq_label_values(&state->list);
     if (pixels->layout == BQ_LAYOUT_BITS) {
         bq_paint_bits(&state->earlier[0], values, (tile->kind & BQ_TILE_INVERTED) != 0, pixels);
-    } else if (!bq_paint_labels(&state->earlier[0], values, tile->settings->maximum, pixels)) {
+    } else if (!bq_paint_labels(tile->settings->cpu, &state->earlier[0], values, tile->settings->maximum,
+                                pixels)) {
         return BQ_ERROR_DAMAGED;
     }
     if (tile->settings->observer.observe != NULL) {

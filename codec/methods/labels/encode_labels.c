@@ -70,6 +70,7 @@ static bq_status find_runs(bq_tile *tile, bq_label_state *state)
     if (spare == NULL) {
         return BQ_ERROR_MEMORY;
     }
+    bq_clear_grid(state);
     BQ_RUN(tile->settings->cpu, find_cracks)(pixels, &state->grid, spare);
     const uint32_t most = bq_min((pixels->width / PIXELS_PER_RUN + 3) * pixels->height, BQ_MOST_RUNS);
     const bq_status status = BQ_RUN(tile->settings->cpu, list_runs)(&state->grid, most, &state->slice);

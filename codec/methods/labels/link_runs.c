@@ -44,7 +44,10 @@ uint32_t bq_link_runs(const bq_slice *slice, const bq_byte_plane *grid, bq_run_l
         for (uint32_t run = rows[y], end = rows[y + 1]; run < end; run++) {
             links[run] = (bq_run_links){.region = run, .last = run, .y = y};
         }
-        if (y > 0) {
+        if (y > 0 && rows[y + 1] - rows[y - 1] == 2) { /* as most rows of a mask are */
+            links[rows[y]].region =
+                (*bq_byte_at(grid, 0, (int32_t)y) & BQ_CRACK_EAST) == 0 ? links[rows[y - 1]].region : rows[y];
+        } else if (y > 0) {
             link_row(runs, rows + y, bq_byte_at(grid, 0, (int32_t)y), links);
         }
     }

@@ -46,14 +46,19 @@ const bq_run *bq_run_at(const bq_slice *slice, uint32_t x, uint32_t y);
 /* Gives each pixel its label's number modulo BQ_SHADES, and repeats the edges in the margins. `flat_rows`
  * has each row's shade if it has only one, and else BQ_SHADES: most rows of a mask are thus painted just
  * once. */
-void bq_paint_shades(const bq_slice *slice, const bq_byte_plane *shades, uint8_t *flat_rows);
+BQ_DECLARE_KERNEL(void, paint_shades, const bq_slice *slice, const bq_byte_plane *shades, uint8_t *flat_rows);
 
 /* Undoes bq_label_at(). False if the label is no pixel of that layout and maximum. */
 bool bq_make_label_pixel(bq_layout layout, uint32_t maximum, uint64_t label,
                          uint8_t pixel[BQ_MAX_LABEL_BYTES]);
 
 /* Fills the rows that `pixels` has. False if a label does not fit them. */
-bool bq_paint_labels(const bq_slice *slice, const uint64_t *values, uint32_t maximum, const bq_image *pixels);
+bool bq_paint_labels(bq_cpu cpu, const bq_slice *slice, const uint64_t *values, uint32_t maximum,
+                     const bq_image *pixels);
+
+/* Its part for pixels of one sample. Returns the largest label. */
+BQ_DECLARE_KERNEL(uint64_t, paint_samples, const bq_slice *slice, const uint64_t *values,
+                  const bq_image *pixels);
 
 /* The same for packed pixels, which are black where the label is not the slice's smallest, or else inverted.
  */

@@ -132,11 +132,13 @@ static tally count_cells(const bq_walk *walk, bq_rectangle square, uint32_t reac
     tally sum = {0};
     for (size_t row = top; row < bottom; row++) {
         const bq_cell *const cells = walk->cells + row * walk->cell_columns;
+        /* Each count in 16 bits, which a row cannot fill. */
+        uint64_t sums = 0;
         for (size_t column = left; column < right; column++) {
-            sum.visited += cells[column].visited;
-            sum.earlier += cells[column].earlier;
-            sum.starts += cells[column].starts;
+            sums += cells[column].word;
         }
+        const bq_cell all = {.word = sums};
+        sum = (tally){sum.visited + all.visited, sum.earlier + all.earlier, sum.starts + all.starts};
     }
     return sum;
 }

@@ -75,7 +75,6 @@ bq_label_state *bq_begin_slice(bq_tile *tile)
     if ((!goes_on && !start_over(state, settings)) || bq_buffer_scratch(&state->planes, 3 * size) == NULL) {
         return NULL;
     }
-    memset(state->planes.data, 0, size);
     state->grid = bq_byte_plane_in(state->planes.data, width, height);
     memory->has_slice = settings->history != NULL;
     return state;
@@ -92,7 +91,7 @@ static void paint_earlier_slices(bq_label_state *state, bq_walk *walk)
         if (back == 1 && (walk->level != BQ_METHOD_LEVEL_3 || state->earlier[1].width == 0)) {
             walk->shades[1] = walk->shades[0];
         } else if (walk->has_previous) {
-            bq_paint_shades(&state->earlier[back], &shades, state->flat_rows[back]);
+            BQ_RUN(walk->cpu, paint_shades)(&state->earlier[back], &shades, state->flat_rows[back]);
         } else {
             memset(memory, 0, size);
         }
@@ -113,7 +112,8 @@ bq_status bq_code_slice_cracks(bq_label_state *state, const bq_label_coder *code
                     bq_has_previous_slice(state),
                     .poses = poses,
                     .habits = &state->habits,
-                    .cells = bq_buffer_fill_up(&state->cells, cell_count, &(bq_cell){0}, sizeof(bq_cell)),
+                    .cells =
+                        bq_buffer_fill_up(&state->cells, cell_count, &(bq_cell){.word = 0}, sizeof(bq_cell)),
                     .cell_columns = columns,
                     .waiting = &state->waiting,
                     .seeds = &state->seeds[1]};

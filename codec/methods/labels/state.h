@@ -23,12 +23,17 @@ typedef struct bq_label_state {
     bq_buffer links;
 } bq_label_state;
 
-/* The state of the tile's group, or else a new one, with a grid of zeros. NULL if memory runs out. */
+/* The state of the tile's group, or else a new one. NULL if memory runs out. */
 bq_label_state *bq_begin_slice(bq_tile *tile);
 
 static inline bool bq_has_previous_slice(const bq_label_state *state)
 {
     return state->earlier[0].width != 0;
+}
+
+static inline void bq_clear_grid(bq_label_state *state)
+{
+    memset(state->planes.data, 0, bq_byte_plane_size(state->grid.width, state->grid.height));
 }
 
 /* The two halves of a slice that is no repeat. Between them a decoder lists the slice's runs, which an

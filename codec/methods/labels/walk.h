@@ -85,11 +85,14 @@ typedef struct bq_habits {
 } bq_habits;
 
 /* Counts of the vertices in a square of BQ_CELL a side. */
-typedef struct bq_cell {
-    uint8_t visited;
-    uint8_t earlier; /* visited in the previous slice */
-    uint8_t starts;
-    bool is_done; /* the encoder has found no unvisited crack in it */
+typedef union bq_cell {
+    struct {
+        uint16_t visited;
+        uint16_t earlier; /* visited in the previous slice */
+        uint16_t starts;
+        uint16_t is_done; /* the encoder has found no unvisited crack in it */
+    };
+    uint64_t word; /* for adding all at once */
 } bq_cell;
 
 typedef struct bq_walk {

@@ -121,7 +121,12 @@ BQ_INLINE uint8_t *visit(bq_walk *walk, bq_manner manner, bq_crack_contexts *con
 #pragma GCC unroll 3
     for (uint32_t way = 0; way < BQ_WAY_COUNT; way++) {
         vertex.closed |= (uint32_t)(here[pose->ways[way].step] / BQ_VERTEX_VISITED) << way;
-        given |= (here[pose->ways[way].edge] >> (axis ^ (way > 0)) & 1U) << way;
+    }
+    if (manner != BQ_QUICK_DECODING || BQ_UNLIKELY(vertex.closed != 0)) {
+#pragma GCC unroll 3
+        for (uint32_t way = 0; way < BQ_WAY_COUNT; way++) {
+            given |= (here[pose->ways[way].edge] >> (axis ^ (way > 0)) & 1U) << way;
+        }
     }
     vertex.known = given & vertex.closed;
     look_under(walk, walker, &vertex);
