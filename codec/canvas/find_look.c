@@ -14,9 +14,6 @@ enum {
     /* Of the edge pixels. A region has one stranger or a few, however long its boundary. */
     MOST_STRANGER_PERCENT = 25,
     FREE_STRANGERS = 8,
-    /* A ramp has at least so many values, and nearly all of its edges are gentle. */
-    RAMP_VALUES = 16,
-    RAMP_PERCENT = 95,
     /* A row through a line of text changes colour at least so often, and a row between two lines at most a
      * quarter as often. */
     TEXT_CHANGES = 40,
@@ -104,7 +101,7 @@ typedef struct edge_counts {
     uint64_t edges;     /* pixels that differ from the one on their left or the one above */
     uint64_t strangers; /* of those, the ones that equal none of the four neighbours before them */
     uint64_t gentle;    /* and the ones with no byte that differs by more than 1 from those two */
-    uint64_t values;    /* a bit for each label's hash */
+    bool has_first;
     uint64_t first_two[2];
     bool has_third;
 } edge_counts;
@@ -131,13 +128,13 @@ static bool is_gentle(uint64_t a, uint64_t b)
 
 static void note_value(edge_counts *counts, uint64_t label)
 {
-    if (counts->values == 0) {
+    if (!counts->has_first) {
         counts->first_two[0] = counts->first_two[1] = label;
     } else if (counts->first_two[0] == counts->first_two[1]) {
         counts->first_two[1] = label;
     }
     counts->has_third |= label != counts->first_two[0] && label != counts->first_two[1];
-    counts->values |= UINT64_C(1) << (label * UINT64_C(0x9E3779B97F4A7C15) >> 58);
+    counts->has_first = true;
 }
 
 /* The first byte from `at` on, before `end`, that differs from the one above or from the pixel before. */
@@ -203,9 +200,7 @@ static bq_look look_at_samples(const bq_image *rows, bq_row_sample *sample)
             return BQ_LOOKS_UNLIKE_LABELS;
         }
     }
-    const bool is_ramp =
-        bq_count_ones(counts.values) >= RAMP_VALUES && counts.gentle * 100 > counts.edges * RAMP_PERCENT;
-    if (is_ramp || counts.strangers > counts.edges * MOST_STRANGER_PERCENT / 100 + FREE_STRANGERS) {
+    if (counts.strangers > counts.edges * MOST_STRANGER_PERCENT / 100 + FREE_STRANGERS) {
         return BQ_LOOKS_UNLIKE_LABELS;
     }
     return counts.has_third                                                 ? BQ_LOOKS_LIKE_LABEL_MAP

@@ -12,11 +12,12 @@ static inline uint32_t bq_choice_rows(uint32_t width)
     return width > 8192 ? 1024 : 2048;
 }
 
-/* The usual length of a group of slices. Reaching one then takes at most 3% of the time of a stack of 1,024. */
+/* The usual length of a group of slices. Reaching one then takes at most 3% of the time of a stack of 1,024.
+ */
 enum { BQ_STACK_SLICES = 32 };
 
 typedef enum bq_look {
-    BQ_LOOKS_UNLIKE_LABELS, /* photographs, ramps, noise, halftones, and pixels too large for labels */
+    BQ_LOOKS_UNLIKE_LABELS, /* photographs, steep ramps, noise, halftones, and too large pixels */
     BQ_LOOKS_LIKE_PRINT,    /* bi-level, with lines of text */
     /* These three differ in whether the sampled rows show one value, two or more. A small object may lie
      * between those rows, so whatever is done with one of the three must be right for the others too. */

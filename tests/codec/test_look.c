@@ -9,10 +9,10 @@ typedef enum pattern {
     FLAT,
     HALVES,
     CELLS,
+    SLOW_RAMP,
     NOISE,
     CHECKERS,
     STEEP_RAMP,
-    SLOW_RAMP,
     DITHER,
     PATTERNS
 } pattern;
@@ -63,7 +63,8 @@ static void pages_with_samples(void **state)
     (void)state;
     const bq_layout layouts[] = {BQ_LAYOUT_GREY_8, BQ_LAYOUT_RGB_8, BQ_LAYOUT_RGB_16,
                                  BQ_LAYOUT_NUMBERS(BQ_SAMPLE_F64, 1)};
-    const bq_look looks[PATTERNS] = {BQ_LOOKS_FLAT, BQ_LOOKS_LIKE_MASK, BQ_LOOKS_LIKE_LABEL_MAP};
+    const bq_look looks[PATTERNS] = {BQ_LOOKS_FLAT, BQ_LOOKS_LIKE_MASK, BQ_LOOKS_LIKE_LABEL_MAP,
+                                     BQ_LOOKS_LIKE_LABEL_MAP};
     for (size_t i = 0; i < BQ_COUNT_OF(layouts); i++) {
         for (pattern kind = 0; kind < PATTERNS; kind++) {
             assert_int_equal(look_at_pattern(kind, 301, 250, layouts[i]), looks[kind]);

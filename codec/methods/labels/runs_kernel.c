@@ -45,10 +45,11 @@ bq_status BQ_KERNEL(list_runs)(const bq_byte_plane *grid, uint32_t most, bq_slic
     bq_buffer_clear(&slice->runs);
     rows[0] = 0;
     for (uint32_t y = 0; y < grid->height; y++) {
-        bq_run *const first = bq_buffer_extend(&slice->runs, grid->width * sizeof *first);
-        if (first == NULL) {
+        const size_t room = grid->width * sizeof(bq_run);
+        if (slice->runs.capacity - slice->runs.size < room && bq_buffer_extend(&slice->runs, room) == NULL) {
             return BQ_ERROR_MEMORY;
         }
+        bq_run *const first = bq_runs_of(slice) + rows[y];
         rows[y + 1] =
             rows[y] + (uint32_t)(list_row(bq_byte_at(grid, 0, (int32_t)y), grid->width, first) - first);
         slice->runs.size = rows[y + 1] * sizeof *first;
