@@ -53,8 +53,8 @@ static void print_dictionary(FILE *out, const char *name, const bq_dictionary *d
     print_list(out, info->entries, sizeof(uint32_t), BQ_COUNT_OF(info->entries));
     (void)fputs(", ", out);
     print_list(out, info->paper_entries, sizeof(uint32_t), BQ_COUNT_OF(info->paper_entries));
-    (void)fprintf(out, ", %" PRIu32 ", %d, 0, %d}, %d, {%" PRIu32 ", {", info->template_pixels, info->has_network, info->has_labels,
-                  dictionary->has_runs, dictionary->footprint.left);
+    (void)fprintf(out, ", %" PRIu32 ", %d, 0, %d}, %d, {%" PRIu32 ", {", info->template_pixels,
+                  info->has_network, info->has_labels, dictionary->has_runs, dictionary->footprint.left);
     for (size_t row = 0; row < BQ_FOOTPRINT_ROWS; row++) {
         const bq_reach reach = dictionary->footprint.rows[row];
         (void)fprintf(out, "{%" PRIu32 ", %" PRIu32 "}, ", reach.before, reach.after);

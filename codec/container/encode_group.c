@@ -6,8 +6,8 @@
 /* In a row. An object that appears or moves fast leaves little that agrees. */
 enum { TOLERATED_MISSES = 3 };
 
-/* A document's blank and sparse pages would pass for slices. So only this page after print, and those after
- * it, can be: a title card in a video costs a few frames. */
+/* A document's blank and sparse pages would pass for slices. So none of so many pages is one, counted
+ * from a page of print. A title card in a video then costs only a few frames. */
 enum { PRINT_SHADOW = 6 };
 
 void bq_group_encoder_free(bq_group_encoder *group)

@@ -242,8 +242,10 @@ static bool scan_nothing(void *user, bql_table table, bql_record_function visit,
 
 bool bql_start_plain_dictionary(bq_buffer *file, bql_error *error)
 {
-    const bql_build_settings smallest = {.max_size = BQL_SMALLEST_DICTIONARY, .min_count = 2, .largest_patch = 16};
-    const bq_status status = bql_build_dictionary(&(bql_count_source){.scan = scan_nothing}, &smallest, &file->data, &file->size, error);
+    const bql_build_settings smallest = {
+        .max_size = BQL_SMALLEST_DICTIONARY, .min_count = 2, .largest_patch = 16};
+    const bq_status status = bql_build_dictionary(&(bql_count_source){.scan = scan_nothing}, &smallest,
+                                                  &file->data, &file->size, error);
     file->capacity = file->size;
     return status == BQ_OK;
 }

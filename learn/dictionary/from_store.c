@@ -77,7 +77,8 @@ bq_status bql_build(bql_store *store, const bql_build_options *options, uint8_t 
     if (given.base != NULL && given.base->info.has_labels && !bq_knows_patches(given.base)) {
         return BQL_FAIL(error, BQ_ERROR_ARGUMENT, "a dictionary for labels alone cannot be the base");
     }
-    if (given.base != NULL && !given.base->info.has_labels && given.base->arrays[BQ_ARRAY_TONE_PRIORS].size > 0) {
+    if (given.base != NULL && !given.base->info.has_labels &&
+        given.base->arrays[BQ_ARRAY_TONE_PRIORS].size > 0) {
         return BQL_FAIL(error, BQ_ERROR_ARGUMENT,
                         "a dictionary for grey and colour pages cannot be the base");
     }

@@ -6,6 +6,7 @@
 #include "learn/labels/pool.h"
 
 /* `base` may be NULL. It reorders the pool, which is settled. */
-bq_status bql_fit_labels(bql_pool *pool, const bq_label_priors *base, bq_label_priors *priors, bql_error *error);
+bq_status bql_fit_labels(bql_pool *pool, const bq_label_priors *base, bq_label_priors *priors,
+                         bql_error *error);
 
 #endif

@@ -3,7 +3,8 @@
 #include <stdlib.h>
 
 _Static_assert(sizeof(bq_label_example) == offsetof(bq_label_example, bit) + 1 &&
-                   offsetof(bq_label_example, bit) == 2 * (BQ_FULL_KEYS + BQ_LEAN_KEYS + 1) + BQ_CRACK_FEATURES + 2,
+                   offsetof(bq_label_example, bit) ==
+                       2 * (BQ_FULL_KEYS + BQ_LEAN_KEYS + 1) + BQ_CRACK_FEATURES + 2,
                "no padding takes part in a comparison");
 
 /* Field by field, so that the order is the same in either byte order. */
@@ -17,14 +18,16 @@ static int compare_examples(const bq_label_example *a, const bq_label_example *b
         order = a->lean_slots[i] - b->lean_slots[i];
     }
     const size_t bytes = offsetof(bq_label_example, features);
-    return order != 0 ? order : memcmp((const uint8_t *)a + bytes, (const uint8_t *)b + bytes, sizeof *a - bytes);
+    return order != 0 ? order
+                      : memcmp((const uint8_t *)a + bytes, (const uint8_t *)b + bytes, sizeof *a - bytes);
 }
 
 static int compare_items(const void *first, const void *second)
 {
     const bql_ranked *const a = first;
     const bql_ranked *const b = second;
-    return a->rank != b->rank ? (a->rank > b->rank) - (a->rank < b->rank) : compare_examples(&a->example, &b->example);
+    return a->rank != b->rank ? (a->rank > b->rank) - (a->rank < b->rank)
+                              : compare_examples(&a->example, &b->example);
 }
 
 void bql_pool_settle(bql_pool *pool)

@@ -9,7 +9,8 @@
 
 enum { SLICES = 32 };
 
-void bql_step_on_pixel(bq_cpu cpu, bq_network *network, bq_network_pass *pass, const void *samples, size_t index, const bq_rates *rates)
+void bql_step_on_pixel(bq_cpu cpu, bq_network *network, bq_network_pass *pass, const void *samples,
+                       size_t index, const bq_rates *rates)
 {
     bq_example example;
     bql_unpack_sample((const bql_sample *)samples + index, &example);

@@ -9,10 +9,12 @@
 #include "learn/count/sample.h"
 
 /* Trains on one of the samples. */
-typedef void (*bql_step_function)(bq_cpu cpu, bq_network *network, bq_network_pass *pass, const void *samples, size_t index, const bq_rates *rates);
+typedef void (*bql_step_function)(bq_cpu cpu, bq_network *network, bq_network_pass *pass, const void *samples,
+                                  size_t index, const bq_rates *rates);
 
 /* For an array of bql_sample. */
-void bql_step_on_pixel(bq_cpu cpu, bq_network *network, bq_network_pass *pass, const void *samples, size_t index, const bq_rates *rates);
+void bql_step_on_pixel(bq_cpu cpu, bq_network *network, bq_network_pass *pass, const void *samples,
+                       size_t index, const bq_rates *rates);
 
 typedef struct bql_descent {
     bql_step_function step;

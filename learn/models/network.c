@@ -38,8 +38,11 @@ bq_status bql_train_network(const bql_count_source *source, const bql_build_sett
         bq_put_bytes(out, start, inherited.size);
     } else if (status == BQ_OK && count >= FEWEST_SAMPLES &&
                bq_buffer_extend(out, BQ_NETWORK_BYTES) != NULL) {
-        const bql_descent descent = {bql_step_on_pixel, samples.data, count,
-                                     bq_min64((uint64_t)count * MOST_ROUNDS, MOST_STEPS), FIRST_RATE,
+        const bql_descent descent = {bql_step_on_pixel,
+                                     samples.data,
+                                     count,
+                                     bq_min64((uint64_t)count * MOST_ROUNDS, MOST_STEPS),
+                                     FIRST_RATE,
                                      "training the network"};
         status = bql_descend(&descent, start, out->data, &settings->progress, error);
     }

@@ -104,8 +104,12 @@ bq_status bql_tune_network(const bq_buffer *file, uint8_t *network, bool is_inhe
     bq_dictionary_close(dictionary);
     const size_t count = self.samples.size / sizeof(bql_sample);
     if (status == BQ_OK && count >= FEWEST_SAMPLES) {
-        const bql_descent descent = {bql_step_on_pixel, self.samples.data, count, (uint64_t)count * ROUNDS,
-                                     is_inherited ? FIRST_RATE : GENTLE_RATE, "tuning the network"};
+        const bql_descent descent = {bql_step_on_pixel,
+                                     self.samples.data,
+                                     count,
+                                     (uint64_t)count * ROUNDS,
+                                     is_inherited ? FIRST_RATE : GENTLE_RATE,
+                                     "tuning the network"};
         status = bql_descend(&descent, network, network, &settings->progress, error);
     }
     bq_buffer_free(&self.samples);

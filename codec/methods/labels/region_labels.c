@@ -149,7 +149,8 @@ static uint32_t code_offers(region *self)
     if (is_taken(self, under, UNDER, 0)) {
         return under;
     }
-    if (all->previous != NULL && all->links[self->first].area < LARGE_AREA && is_taken(self, all->list->speck, SPECK, 0)) {
+    if (all->previous != NULL && all->links[self->first].area < LARGE_AREA &&
+        is_taken(self, all->list->speck, SPECK, 0)) {
         return all->list->speck;
     }
     for (source from = all->previous != NULL ? BESIDE_UNDER : BESIDE; from < RECENT; from++) {

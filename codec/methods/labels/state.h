@@ -13,7 +13,7 @@ typedef struct bq_label_state {
     bq_slice earlier[2];   /* the previous one, and the one before it */
     bq_label_list list;
     bq_habits habits;
-    bq_byte_plane grid;                     /* in `planes`, with two planes of shades after it */
+    bq_byte_plane grid; /* in `planes`; two planes of shades follow, and last from slice to slice */
     uint8_t flat_rows[2][BQ_MAX_TILE_SIDE]; /* of those */
     bq_buffer model_memory;
     bq_buffer planes;

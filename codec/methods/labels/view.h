@@ -23,7 +23,7 @@ BQ_INLINE uint64_t bq_relative_moves(const bq_walker *walker)
     const uint64_t moves = walker->moves >> 2;
     const uint64_t latest = walker->moves % 4 * BQ_EACH_MOVE;
     const uint64_t turned = moves ^ latest ^ (~moves & latest & BQ_EACH_MOVE) << 1;
-    return (turned ^ (turned & walker->pose / BQ_MIRRORED * BQ_EACH_MOVE) << 1);
+    return turned ^ (turned & walker->pose / BQ_MIRRORED * BQ_EACH_MOVE) << 1;
 }
 
 BQ_INLINE uint64_t bq_swap_bits(uint64_t square, uint64_t mask, uint32_t distance)
