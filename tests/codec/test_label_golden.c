@@ -109,7 +109,7 @@ static void store_label(const example *e, uint32_t cell, uint8_t *pixel)
     const uint64_t label = e->variant == PALETTE ? cell : cell * UINT64_C(0x9E3779B97F4A7C15);
     const uint32_t size = (uint32_t)bq_row_size(e->layout, 1) / bq_layout_channels(e->layout);
     for (uint32_t at = 0; at < bq_row_size(e->layout, 1); at += size) {
-        bq_store_bits(pixel + at, size, label >> 8 * at);
+        bq_store_bits(pixel + at, size, label >> 8 * at % 64);
     }
 }
 

@@ -94,7 +94,7 @@ static bool has_fresh_vertex(const bq_byte_plane *grid, uint32_t x, uint32_t y, 
         const uint64_t bytes = bq_eight_from(bq_byte_at(grid, (int32_t)x, (int32_t)row));
         fresh |= (bytes | bytes >> 1) & ~(bytes >> 7);
     }
-    return (fresh & BQ_EACH_BYTE >> 8 * (8 - side)) != 0;
+    return (fresh & BQ_EACH_BYTE & (side < 8 ? bq_low_bits(8 * side) : UINT64_MAX)) != 0;
 }
 
 /* The same for a square of the quadtree. A decoder gets false. */
