@@ -81,12 +81,12 @@ typedef struct bq_tile_settings {
     bq_observer observer;
     bq_heap *heap;
     uint32_t maximum;          /* of a grey or colour page's samples */
-    uint64_t *counts;          /* NULL unless the learner is listening */
-    const bq_storage *palette; /* for an encoder: NULL unless the samples are indices into its palette */
     bool finds_shapes;         /* for an encoder */
-    bq_history *history;       /* NULL unless the page is one of a group */
     bool codes_labels;         /* for an encoder: the page is a label map, or a slice of a stack */
     bool continues_group;      /* for an encoder */
+    uint64_t *counts;          /* NULL unless the learner is listening */
+    const bq_storage *palette; /* for an encoder: NULL unless the samples are indices into its palette */
+    bq_history *history;       /* NULL unless the page is one of a group */
     uint64_t bit_labels[2]; /* for an encoder: the stored pixels that a bi-level page's 0 and 1 stand for */
 } bq_tile_settings;
 
