@@ -7,7 +7,8 @@
 #include "learn/models/descent.h"
 #include "learn/models/prior_byte.h"
 
-/* Half or twice any of these costs under 1% on held-out training images. */
+/* The rounds and the first rates were tried on held-out training images, where values near them differ by
+ * about 1% at most. The last two are not tuned. */
 enum {
     BIAS_ROUNDS = 2,
     BIAS_RATE = 6, /* in sixteenths of a bit */

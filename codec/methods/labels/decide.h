@@ -59,7 +59,7 @@ BQ_INLINE void bq_point_at(bq_bias (*tables)[BQ_LABEL_SLOTS], const uint32_t *sl
     }
 }
 
-/* Half or twice these rates cost under 1% on held-out training images. */
+/* The first two did best on held-out training images, by about 1%. The third is only roughly tuned. */
 static const bq_glide bq_slice_glide = {3300, 200};
 static const bq_glide bq_lone_glide = {900, 150};
 static const bq_glide bq_correction_glide = {800, 120};

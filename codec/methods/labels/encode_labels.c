@@ -5,8 +5,8 @@ enum {
     /* Past a run for so many pixels the other coders are smaller and faster. Any tile may have a few a row.
      */
     PIXELS_PER_RUN = 2,
-    /* Nearly all training label maps take under a byte for so many pixels, more than so many for a region,
-     * and under a quarter for their labels. */
+    /* A typical training label map takes under a byte for so many pixels, more than so many for a region,
+     * and under a quarter for its labels. */
     PIXELS_PER_BYTE = 24,
     BYTES_PER_REGION = 2,
     LABEL_SHARE = 4,

@@ -31,7 +31,8 @@ typedef struct bq_crack_key {
     uint64_t earlier;
 } bq_crack_key;
 
-/* A search that toggled one bit or field at a time found these, by the sizes of held-out training images. */
+/* A search that toggled one bit or field at a time found most of these, by the sizes of held-out training
+ * images. The last key of each set was added afterwards. */
 /* clang-format off */
 static const bq_crack_key bq_lone_keys[BQ_FULL_KEYS] = {
     {BQ_WAYS | 3 * BQ_FORK | BQ_FORKING | BQ_JAGGED | BQ_AXIS | BQ_AGE, 0xF, 0x100000, 0x400000000, 0, 0},
