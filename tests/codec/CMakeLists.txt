@@ -15,6 +15,13 @@ foreach(suite IN LISTS suites)
   bitquilt_test(${name} codec_test_support)
 endforeach()
 
+# The operations on lanes in each of their forms.
+target_sources(test_lanes PRIVATE support/lanes_plain.c)
+if(BITQUILT_HAS_AVX2_BUILD)
+  target_sources(test_lanes PRIVATE support/lanes_avx2.c)
+  set_source_files_properties(support/lanes_avx2.c PROPERTIES COMPILE_OPTIONS "-mavx2;${BITQUILT_AVX2_FIXES}")
+endif()
+
 # The first release's search for glyphs, which the learner keeps, makes the lists that level 3 must still decode.
 file(GLOB glyph_search ${PROJECT_SOURCE_DIR}/learn/glyphs/*.c)
 target_sources(test_level_3 PRIVATE ${glyph_search})

@@ -19,8 +19,7 @@ BQ_INLINE bq_lanes bq_fit_load_lane(const bq_fit_inputs *inputs, size_t lane, pt
 {
     const int32_t *const to = inputs->to[lane] + at;
     const int32_t *const from = inputs->from[lane] + at;
-    BQ_LANE_OPERATION(_mm256_sub_epi32(bq_lanes_load(to), bq_lanes_load(from)),
-                      (uint32_t)to[i] - (uint32_t)from[i]);
+    return bq_lanes_subtract(bq_lanes_load(to), bq_lanes_load(from));
 }
 
 #ifdef BQ_BUILD_AVX2
