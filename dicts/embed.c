@@ -8,6 +8,8 @@
 #include <inttypes.h>
 #include <stdio.h>
 
+enum { CHARACTERS_PER_LINE = 256 };
+
 /* Printing numbers rather than bytes keeps the output right for a target of the other byte order. */
 static size_t element_size(size_t array)
 {
@@ -29,30 +31,44 @@ static uint32_t element(const void *data, size_t size, size_t index)
     }
 }
 
-static void print_list(FILE *out, const void *data, size_t size, size_t count)
+static void print_list(FILE *out, const uint32_t *numbers, size_t count)
 {
-    (void)fputs(count == 0 ? "{0" : "{", out);
+    (void)fputs("{", out);
     for (size_t i = 0; i < count; i++) {
-        (void)fprintf(out, "%#" PRIx32 ",%s", element(data, size, i), i % 16 == 15 ? "\n" : "");
+        (void)fprintf(out, "%" PRIu32 ", ", numbers[i]);
     }
     (void)fputs("}", out);
+}
+
+/* As a string of characters of that size, which compiles many times as fast as a list of numbers. */
+static void print_string(FILE *out, const void *data, size_t size, size_t count)
+{
+    const char *const prefix = size == sizeof(uint32_t) ? "U" : size == sizeof(uint16_t) ? "u" : "";
+    (void)fprintf(out, "%s\"", prefix);
+    for (size_t i = 0; i < count; i++) {
+        (void)fprintf(out, "\\x%" PRIx32, element(data, size, i));
+        if (i % CHARACTERS_PER_LINE == CHARACTERS_PER_LINE - 1) {
+            (void)fprintf(out, "\"\n%s\"", prefix);
+        }
+    }
+    (void)fputs("\"", out);
 }
 
 static void print_dictionary(FILE *out, const char *name, const bq_dictionary *dictionary)
 {
     for (size_t i = 0; i < BQ_ARRAY_COUNT; i++) {
         const size_t size = element_size(i);
-        (void)fprintf(out, "static _Alignas(64) const uint%zu_t %s_%zu[] = ", 8 * size, name, i);
-        print_list(out, dictionary->arrays[i].data, size, dictionary->arrays[i].size / size);
+        (void)fprintf(out, "static _Alignas(64) const uint_least%zu_t %s_%zu[] = ", 8 * size, name, i);
+        print_string(out, dictionary->arrays[i].data, size, dictionary->arrays[i].size / size);
         (void)fputs(";\n", out);
     }
     const bq_dictionary_info *const info = &dictionary->info;
     (void)fprintf(
         out, "static const bq_dictionary %s = {.info = {\"%s\", %#" PRIx32 ", %" PRIu32 ", %" PRIu64 ", ",
         name, name, info->id, info->format_version, info->file_size);
-    print_list(out, info->entries, sizeof(uint32_t), BQ_COUNT_OF(info->entries));
+    print_list(out, info->entries, BQ_COUNT_OF(info->entries));
     (void)fputs(", ", out);
-    print_list(out, info->paper_entries, sizeof(uint32_t), BQ_COUNT_OF(info->paper_entries));
+    print_list(out, info->paper_entries, BQ_COUNT_OF(info->paper_entries));
     (void)fprintf(out, ", %" PRIu32 ", %d, 0, %d}, %d, {%" PRIu32 ", {", info->template_pixels,
                   info->has_network, info->has_labels, dictionary->has_runs, dictionary->footprint.left);
     for (size_t row = 0; row < BQ_FOOTPRINT_ROWS; row++) {
