@@ -55,7 +55,7 @@ static bool start(refiner *self, bq_workspace *workspace, const bq_image *lossy,
                   uint32_t passes)
 {
     *self = (refiner){.pool.heap = workspace->model.heap,
-                      .model = bq_buffer_scratch(&workspace->model, sizeof *self->model)};
+                      .model = bq_buffer_aligned(&workspace->model, sizeof *self->model)};
     for (size_t i = 0; i < bitmaps; i++) {
         self->bitmaps[i] = bq_make_bitmap(&self->pool, lossy->width, lossy->height);
     }

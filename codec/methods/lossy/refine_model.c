@@ -33,7 +33,7 @@ static const refine_template templates[BQ_REFINE_TEMPLATES] = {
 
 void bq_start_refine_model(bq_refine_model *model)
 {
-    memset(model, 0, sizeof *model);
+    memset(model, 0, offsetof(bq_refine_model, lines));
     for (size_t mixer = 0; mixer < BQ_REFINE_MIXERS; mixer++) {
         for (size_t i = 0; i < BQ_REFINE_TEMPLATES; i++) {
             model->weights[mixer][i] = (1 << WEIGHT_SHIFT) / BQ_REFINE_TEMPLATES;
@@ -58,6 +58,16 @@ static size_t slot_of(const refine_template *template, uint64_t pixels, uint64_t
     return (size_t)(hash >> (64 - BQ_REFINE_TABLE_BITS));
 }
 
+static bq_short_counts *counts_at(bq_refine_model *model, size_t template, size_t slot)
+{
+    const size_t line = (template << BQ_REFINE_TABLE_BITS | slot) / BQ_REFINE_LINE_SLOTS;
+    if (BQ_UNLIKELY((model->cleared[line / 64] >> line % 64 & 1) == 0)) {
+        model->cleared[line / 64] |= UINT64_C(1) << line % 64;
+        memset(model->lines[line], 0, sizeof model->lines[line]);
+    }
+    return &model->lines[line][slot % BQ_REFINE_LINE_SLOTS];
+}
+
 bool bq_code_flip(bq_bit_coder *coder, bq_refine_model *model, const bq_bitmap *lossy,
                   const bq_bitmap *current, const bq_bitmap *settled, bq_point at, bool is_flipped)
 {
@@ -69,7 +79,7 @@ bool bq_code_flip(bq_bit_coder *coder, bq_refine_model *model, const bq_bitmap *
     bq_short_counts *slots[BQ_REFINE_TEMPLATES];
     int32_t inputs[BQ_REFINE_INPUTS];
     for (size_t i = 0; i < BQ_REFINE_TEMPLATES; i++) {
-        slots[i] = &model->tables[i][slot_of(&templates[i], pixels, flips, known)];
+        slots[i] = counts_at(model, i, slot_of(&templates[i], pixels, flips, known));
         const bq_short_counts seen = *slots[i];
         chances[i] = bq_max(bq_leaning_chance(seen.of[0], seen.of[1], i == 0 ? 1 : PARENT_WEIGHT,
                                               chances[templates[i].parent]),
