@@ -15,8 +15,8 @@ declare -rA PACKAGES=(
     [ci]="git g++ ninja-build dpkg-dev file clang-format clang-tidy shellcheck flake8 mypy"
     [benchmark]="libjbig-dev libcharls-dev libjxl-tools gnuplot-nox"
     [mpi]="libopenmpi-dev openmpi-bin"
-    [measure]="python3 time xz-utils poppler-utils"
-    [portability]="gcc-mingw-w64-x86-64-win32 gcc-i686-linux-gnu libc6-dev-i386-cross"
+    [measure]="python3 time xz-utils poppler-utils djvulibre-bin"
+    [portability]="gcc-mingw-w64-x86-64-win32 gcc-i686-linux-gnu libc6-dev-i386-cross gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user"
     [fuzz]="clang libclang-rt-dev"
 )
 

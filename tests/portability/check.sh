@@ -4,12 +4,14 @@
 #
 #   windows   needs MinGW: tools/setup.sh portability. With WINE=wine it also runs the programs, on the golden files.
 #   i686      32-bit Linux. Needs its gcc: tools/setup.sh portability. It also runs the golden files.
+#   aarch64   64-bit ARM Linux, with NEON. Needs its gcc and qemu: tools/setup.sh portability. It also decodes the
+#             release's files, and runs the tests that pin the encoder's bytes and compare the kernels.
 #   macos     needs zig, llvm-nm, llvm-objdump and llvm-install-name-tool on the PATH. Nothing is run.
 #             ARCH is arm64 (default) or x86_64.
 set -euo pipefail
 
-if [[ ${1:-} != windows && ${1:-} != i686 && ${1:-} != macos ]]; then
-    echo "Usage: $0 windows|i686|macos [CMAKE OPTIONS...]" >&2
+if [[ ! ${1:-} =~ ^(windows|i686|aarch64|macos)$ ]]; then
+    echo "Usage: $0 windows|i686|aarch64|macos [CMAKE OPTIONS...]" >&2
     exit 2
 fi
 here=$(cd "$(dirname "$0")" && pwd)
@@ -74,6 +76,30 @@ check_i686() {
         ./program "$release"
     done
     echo "Built, installed, linked and run for 32-bit x86: OK"
+}
+
+check_aarch64() {
+    local -r compiler=aarch64-linux-gnu-gcc suites=$root/tests/codec
+    local -ra flags=(-std=c11 -O1 -D_POSIX_C_SOURCE=200809L -DGOLDEN_FOLDER="\"$suites/golden\"" -I"$here/runner" -I"$root"
+        -I"$root/tests" -Iprefix/include)
+    local program chosen
+    $compiler -dM -E - </dev/null | grep __ARM_NEON >/dev/null
+    build_and_use $compiler -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 -DBITQUILT_WERROR=ON "$@"
+    aarch64-linux-gnu-nm --dynamic --defined-only --just-symbols prefix/lib/libbitquilt.so | sort | diff declared -
+    $compiler -static -pthread -Iprefix/include "$release/checks/decode_pages.c" prefix/lib/libbitquilt.a -o program
+    qemu-aarch64 program "$release"
+    # The suites call functions that the installed library hides, and level 3's calls the learner's search for glyphs.
+    find "$suites/support" "$root/learn/glyphs" -name '*.c' ! -name '*_avx2.c' -print0 | xargs -0 $compiler "${flags[@]}" -c
+    for program in "$suites"/test_*.c; do
+        case ${program##*/} in
+        *golden* | test_kernels.c | test_lanes.c) chosen=. ;;
+        test_groups.c | test_level_3.c | test_numbers.c | test_tone.c) chosen='golden|keep_their_bytes|numbers$' ;;
+        *) continue ;;
+        esac
+        $compiler "${flags[@]}" -static -pthread "$program" ./*.o build/codec/libbitquilt.a -lm -o program
+        TESTS=$chosen qemu-aarch64 program
+    done
+    echo "Built, installed, linked and run for 64-bit ARM: OK"
 }
 
 check_macos() {

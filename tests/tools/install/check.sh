@@ -111,7 +111,7 @@ dpkg-deb --extract package/*.deb unpacked
 check_prefix "$work/unpacked/usr"
 echo "Unpacked from the .deb: OK"
 
-cmake -S "$root" -B bare -DCMAKE_BUILD_TYPE=None -DBITQUILT_DECODER_ONLY=ON -DBITQUILT_DICTIONARIES=OFF \
+cmake -S "$root" -B bare -DCMAKE_BUILD_TYPE=None -DCMAKE_C_FLAGS=-O1 -DBITQUILT_DECODER_ONLY=ON -DBITQUILT_DICTIONARIES=OFF \
     -DCMAKE_INSTALL_PREFIX="$work/bare-prefix" -DCMAKE_INSTALL_LIBDIR=lib >/dev/null
 cmake --build bare --parallel "$(nproc)" --target install >/dev/null
 read -ra flags < <(PKG_CONFIG_PATH=bare-prefix/lib/pkgconfig pkg-config --cflags --libs bitquilt)
