@@ -43,5 +43,5 @@ static bool decode(const contexts *kept, memory_file *file, const bq_image *imag
 
 contender bitquilt_contender(bq_method method)
 {
-    return (contender){bq_method_name(method), method, encode, decode, 0};
+    return (contender){.name = bq_method_name(method), .method = method, .encode = encode, .decode = decode};
 }

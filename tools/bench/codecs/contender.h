@@ -25,10 +25,12 @@ typedef struct contexts {
 /* Images have no gap between rows. Decoding fills one of the right size. */
 typedef struct contender {
     const char *name;
-    bq_method method; /* 0 for a peer */
     bool (*encode)(const contexts *kept, const bq_image *image, memory_file *file);
     bool (*decode)(const contexts *kept, memory_file *file, const bq_image *image);
     uint64_t max_flips; /* as BQ_OPTION_MAX_FLIPS */
+    bq_method method;   /* 0 for a peer */
+    bool no_shapes;
+    bool plain; /* kernels */
 } contender;
 
 extern const contender jbig_contender;

@@ -71,4 +71,4 @@ static bool decode(const contexts *kept, memory_file *file, const bq_image *imag
     return done;
 }
 
-const contender g4_contender = {"g4", 0, encode, decode, 0};
+const contender g4_contender = {.name = "g4", .encode = encode, .decode = decode};

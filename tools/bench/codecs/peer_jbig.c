@@ -36,4 +36,4 @@ static bool decode(const contexts *kept, memory_file *file, const bq_image *imag
     return done;
 }
 
-const contender jbig_contender = {"jbig", 0, encode, decode, 0};
+const contender jbig_contender = {.name = "jbig", .encode = encode, .decode = decode};

@@ -35,4 +35,4 @@ static bool decode(const contexts *kept, memory_file *file, const bq_image *imag
     return done;
 }
 
-const contender jpegls_contender = {"jpeg-ls", 0, encode, decode, 0};
+const contender jpegls_contender = {.name = "jpeg-ls", .encode = encode, .decode = decode};

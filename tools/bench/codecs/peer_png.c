@@ -72,4 +72,4 @@ static bool decode(const contexts *kept, memory_file *file, const bq_image *imag
     return done;
 }
 
-const contender png_contender = {"png", 0, encode, decode, 0};
+const contender png_contender = {.name = "png", .encode = encode, .decode = decode};

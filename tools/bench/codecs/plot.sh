@@ -2,6 +2,8 @@
 # Draws size against speed, a panel for each set, from the benchmark's table.
 #
 #     build/bitquilt-benchmark --tsv SET... | tools/bench/codecs/plot.sh > plot.svg
+#
+# speeds.py plot adds DjVu and crackle to the table.
 set -euo pipefail
 
 # Names become gnuplot strings in single quotes, where only a quote and the backtick mean anything.
@@ -17,7 +19,7 @@ awk -F '\t' -v quote="'" '
             bytes = $4
             seconds = $5 + $6
         }
-        rows[sets] = rows[sets] sprintf("%g %g %s %d\n", seconds / ($5 + $6), $4 / bytes, $2, $2 ~ /^(jbig|g4|png)$/)
+        rows[sets] = rows[sets] sprintf("%g %g %s %d\n", seconds / ($5 + $6), $4 / bytes, $2, $2 ~ /^(jbig|g4|png|djvu|crackle)$/)
     }
     END {
         if (sets == 0) {

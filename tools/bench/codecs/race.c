@@ -60,6 +60,9 @@ bool run_race(const image_set *set, const contexts *kept, const contender *conte
         if (runner->method != 0) {
             bq_encoder_set(kept->encoder, BQ_OPTION_METHOD, runner->method);
             bq_encoder_set(kept->encoder, BQ_OPTION_MAX_FLIPS, runner->max_flips);
+            bq_encoder_set(kept->encoder, BQ_OPTION_SHAPES, !runner->no_shapes);
+            bq_encoder_set(kept->encoder, BQ_OPTION_PLAIN_KERNELS, runner->plain);
+            bq_decoder_set(kept->decoder, BQ_OPTION_PLAIN_KERNELS, runner->plain);
         }
         for (size_t i = 0; done && i < set->count; i++) {
             done = run_lap(&on, runner, &set->images[i], &laps[turn % count * set->count + i]);
