@@ -16,7 +16,7 @@ shift 2
 # Level 3's network, with its section's header, comes on top of the KiB that levels 1 and 2 get. The shipped
 # dictionaries are the bases of all others, and have none themselves.
 with_network() {
-    echo "--base none --no-shapes --network --max-size $(($1 * 1024 + 136296))"
+    echo "--base none --no-shapes --network --serial-network --max-size $(($1 * 1024 + 136296))"
 }
 
 declare -rA options=(

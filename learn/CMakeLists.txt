@@ -5,7 +5,7 @@ find_library(LMDB_LIBRARY lmdb REQUIRED)
 
 # A folder includes only the folders listed before it.
 add_library(bitquilt_learn_objects OBJECT
-  base/error.c base/memory.c base/options.c
+  base/error.c base/memory.c base/options.c base/tasks.c
   binarize/luma.c binarize/otsu.c
   glyphs/find_glyphs.c glyphs/find_marks.c glyphs/find_matches.c
   count/pieces.c count/records.c count/samples.c count/survey_plain.c count/survey_quadtree.c
@@ -14,7 +14,8 @@ add_library(bitquilt_learn_objects OBJECT
   corpus/budget.c corpus/counter.c corpus/sort.c corpus/tally.c
   prune/candidates.c prune/inherit.c prune/rank.c
   pages/page_sample.c
-  shapes/choose.c shapes/filters.c shapes/round.c shapes/shapes.c shapes/sheets.c shapes/statistics.c
+  shapes/choose.c shapes/filters.c shapes/halves.c shapes/round.c shapes/shapes.c shapes/sheets.c
+  shapes/statistics.c
   codes/huffman.c codes/tables.c
   models/base_priors.c models/descent.c models/network.c models/priors.c models/tuning.c
   dictionary/builder.c dictionary/from_store.c

@@ -11,7 +11,7 @@ enum {
     LEAST_CLUSTER = BQ_SIZE_THROUGH(bql_cluster, exchange)
 };
 
-_Static_assert(BQ_ENDS_WITH(bql_count_options, reserved) && BQ_ENDS_WITH(bql_build_options, max_shapes) &&
+_Static_assert(BQ_ENDS_WITH(bql_count_options, reserved) && BQ_ENDS_WITH(bql_build_options, serial_network) &&
                    BQ_ENDS_WITH(bql_cluster, exchange),
                "a struct that may grow has no padding at its end");
 
@@ -46,7 +46,8 @@ bq_status bql_read_build_options(bql_build_options *options, const bql_build_opt
 {
     *options = default_build_options;
     const bool is_read = given == NULL || bq_read_sized(options, sizeof *options, LEAST_BUILD_OPTIONS, given);
-    return is_read && (options->no_base | options->no_shapes) <= 1 ? BQ_OK : refuse_options(error);
+    const bool are_flags = (options->no_base | options->no_shapes | options->serial_network) <= 1;
+    return is_read && are_flags ? BQ_OK : refuse_options(error);
 }
 
 bq_status bql_read_cluster(bql_cluster *cluster, const bql_cluster *given, bql_error *error)

@@ -44,7 +44,9 @@ static inline bql_sample bql_pack_sample(uint32_t hash, const bq_example *exampl
     bql_put_field(&sample, &place, 1, example->bit);
     bql_put_field(&sample, &place, 1, example->is_dull);
     bql_put_field(&sample, &place, BQ_MODEL_COUNT, evidence->models);
+#pragma GCC unroll 4
     for (uint32_t model = 0; model < BQ_MODEL_COUNT; model++) {
+#pragma GCC unroll 32
         for (uint32_t i = bq_first_features[model]; i < bq_first_features[model + 1]; i++) {
             bql_put_field(&sample, &place, bq_feature_bits[i],
                           bq_has_model(evidence, model) ? evidence->features[i] : 0);

@@ -56,8 +56,10 @@ static bq_status read_counts(build *self)
     if (self->dense == NULL || self->plan == NULL) {
         return BQ_ERROR_MEMORY;
     }
-    if (!source->scan(source->user, BQL_TABLE_DENSE, copy_counter, self->dense)) {
-        return BQ_ERROR_IO;
+    const bq_status status =
+        source->scan(source->user, BQL_TABLE_DENSE, copy_counter, self->dense, self->error);
+    if (status != BQ_OK) {
+        return status;
     }
     if (self->settings.has_base && self->settings.base == NULL) {
         self->settings.base = bql_nearest_shipped(self->dense + BQL_DENSE_PIXELS);
@@ -95,8 +97,8 @@ static bq_status learn_shapes(build *self)
     if (!self->settings.has_shapes || self->sample.count == 0 || room <= SECTION_HEADER_BYTES) {
         return BQ_OK;
     }
-    return bql_write_shapes(&self->sample, room - SECTION_HEADER_BYTES, self->settings.max_shapes,
-                            &self->settings.progress, &self->shapes, self->error);
+    return bql_write_shapes(&self->sample, room - SECTION_HEADER_BYTES, &self->settings, &self->shapes,
+                            self->error);
 }
 
 static bq_status learn_network(build *self)
@@ -138,8 +140,9 @@ static bool write_tables(build *self, uint64_t room)
 {
     BQ_ASSERT(self->file.size + BQL_TABLES_OVERHEAD <= room);
     const uint64_t budget = room - self->file.size - BQL_TABLES_OVERHEAD;
-    const uint64_t for_paper = bql_choose_entries(self->plan, BQ_BOOK_PLAIN_4, budget / PAPER_SHARE);
-    bql_choose_entries(self->plan, BQ_BOOK_BORDER_4, budget - for_paper);
+    const uint32_t threads = self->settings.threads;
+    const uint64_t for_paper = bql_choose_entries(self->plan, BQ_BOOK_PLAIN_4, budget / PAPER_SHARE, threads);
+    bql_choose_entries(self->plan, BQ_BOOK_BORDER_4, budget - for_paper, threads);
     bool has_memory = bql_write_small_codes(self->plan, &self->content, self->error) &&
                       put_section(self, BQ_SECTION_SMALL_CODES, &self->content);
     for (bq_book book = 0; has_memory && book < BQ_BOOK_COUNT; book++) {
@@ -231,19 +234,21 @@ bq_status bql_build_dictionary(const bql_count_source *source, const bql_build_s
     return status;
 }
 
-static bool scan_nothing(void *user, bql_table table, bql_record_function visit, void *visitor)
+static bq_status scan_nothing(void *user, bql_table table, bql_record_function visit, void *visitor,
+                              bql_error *error)
 {
     (void)user;
     (void)table;
     (void)visit;
     (void)visitor;
-    return true;
+    (void)error;
+    return BQ_OK;
 }
 
 bool bql_start_plain_dictionary(bq_buffer *file, bql_error *error)
 {
     const bql_build_settings smallest = {
-        .max_size = BQL_SMALLEST_DICTIONARY, .min_count = 2, .largest_patch = 16};
+        .max_size = BQL_SMALLEST_DICTIONARY, .min_count = 2, .largest_patch = 16, .threads = 1};
     const bq_status status = bql_build_dictionary(&(bql_count_source){.scan = scan_nothing}, &smallest,
                                                   &file->data, &file->size, error);
     file->capacity = file->size;

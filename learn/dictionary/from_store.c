@@ -13,9 +13,6 @@ _Static_assert(BQL_DEFAULT_MAX_SIZE == BQL_DEFAULT_DICTIONARY_SIZE,
                "the header and --help state the default");
 
 typedef struct feed {
-    bql_store *store;
-    bql_error *error;
-    bq_status status;
     bql_record_function visit;
     void *visitor;
 } feed;
@@ -27,13 +24,10 @@ static bool pass_on(void *user, const uint64_t *key, uint64_t count)
     return true;
 }
 
-static bool scan(void *user, bql_table table, bql_record_function visit, void *visitor)
+static bq_status scan(void *store, bql_table table, bql_record_function visit, void *visitor,
+                      bql_error *error)
 {
-    feed *const counts = user;
-    counts->visit = visit;
-    counts->visitor = visitor;
-    counts->status = bql_scan_table(counts->store, table, pass_on, counts, counts->error);
-    return counts->status == BQ_OK;
+    return bql_scan_table(store, table, pass_on, &(feed){visit, visitor}, error);
 }
 
 uint64_t bql_smallest_dictionary(void)
@@ -62,6 +56,8 @@ bq_status bql_build(bql_store *store, const bql_build_options *options, uint8_t 
         .base = given.base,
         .has_shapes = !given.no_shapes,
         .max_shapes = given.max_shapes,
+        .threads = bq_max(given.threads, 1),
+        .is_network_serial = given.serial_network,
         .progress = {given.progress, given.user}};
     const uint32_t largest = settings.largest_patch;
     if (largest != 2 && largest != 4 && largest != 8 && largest != 16) {
@@ -85,7 +81,7 @@ bq_status bql_build(bql_store *store, const bql_build_options *options, uint8_t 
     if (store->state.images == 0 && store->state.parts == 0) {
         return BQL_FAIL(error, BQ_ERROR_ARGUMENT, "the store holds no images");
     }
-    feed counts = {store, error, BQ_OK, NULL, NULL};
-    status = bql_build_dictionary(&(bql_count_source){&counts, scan}, &settings, data, size, error);
-    return counts.status != BQ_OK ? counts.status : status;
+    /* A cluster's ranks send one table at a time, and only to the caller's thread. */
+    const bql_count_source source = {store, scan, store->other_parts.add_inputs == NULL};
+    return bql_build_dictionary(&source, &settings, data, size, error);
 }

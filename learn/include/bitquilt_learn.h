@@ -184,10 +184,14 @@ typedef struct bql_build_options {
     bql_progress_function progress; /* called on the calling thread */
     void *user;                     /* for `progress` */
     uint64_t max_shapes;            /* default: as many as pay and fit */
+    /* At most; default 1. bq_default_threads() gives one for each core. None outlives the call. */
+    uint32_t threads;
+    /* 1: train level 3's network one step after another, as the shipped ones were. That takes one thread. */
+    uint32_t serial_network;
 } bql_build_options;
 
 /* clang-format off */
-#define BQL_BUILD_OPTIONS_INIT {sizeof(bql_build_options), 0, 0, 0, 0, 0, NULL, NULL, NULL, 0}
+#define BQL_BUILD_OPTIONS_INIT {sizeof(bql_build_options), 0, 0, 0, 0, 0, NULL, NULL, NULL, 0, 0, 0}
 /* clang-format on */
 
 /* Sets *options to the defaults of BQL_BUILD_OPTIONS_INIT. In all else it is as bql_count_options_init(). */
@@ -196,7 +200,8 @@ BQ_API void bql_build_options_init(bql_build_options *options, uint32_t struct_s
 BQ_API uint64_t bql_smallest_dictionary(void);
 
 /* Makes the bytes of a .bqd file, which depend only on the set of images and on the options (NULL: the
- * defaults). The caller releases *data with bq_free(). On failure *data is NULL and *size is 0. */
+ * defaults), but not on `threads`. The caller releases *data with bq_free(). On failure *data is NULL and
+ * *size is 0. */
 BQ_API bq_status bql_build(bql_store *store, const bql_build_options *options, uint8_t **data, size_t *size,
                            bql_error *error);
 

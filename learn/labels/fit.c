@@ -155,7 +155,9 @@ bq_status bql_fit_labels(bql_pool *pool, const bq_label_priors *base, bq_label_p
                                  cracks,
                                  (uint64_t)cracks * NETWORK_ROUNDS,
                                  base != NULL ? INHERITED_NETWORK_RATE : NETWORK_RATE,
-                                 "training the network"};
+                                 "training the network",
+                                 true,
+                                 1};
     return bql_descend(&descent, base != NULL ? base->network : NULL, priors->network,
                        &(bql_progress){NULL, NULL}, error);
 }

@@ -1,5 +1,5 @@
-/* Stochastic gradient descent on level 3's network, in integers and on one thread, so that the weights depend
- * on the samples alone. */
+/* Stochastic gradient descent on level 3's network. It is in integers, and the work is divided in the same
+ * way on any number of threads, so that the weights depend on the samples alone. */
 #ifndef BQL_DESCENT_H
 #define BQL_DESCENT_H
 
@@ -23,6 +23,8 @@ typedef struct bql_descent {
     uint64_t steps;
     uint32_t first_rate; /* a shift: the first layer's at the start. Each later layer's is half as fast. */
     const char *stage;   /* for the progress */
+    bool is_serial;      /* one network takes all steps in turn, as for the shipped dictionaries */
+    uint32_t threads;
 } bql_descent;
 
 /* Starts from the BQ_NETWORK_BYTES at `start`, or from an untrained network if that is NULL, and writes as

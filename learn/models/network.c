@@ -30,8 +30,7 @@ bq_status bql_train_network(const bql_count_source *source, const bql_build_sett
         settings->base != NULL ? settings->base->arrays[BQ_ARRAY_NETWORK] : (bq_array){NULL, 0};
     const uint8_t *const start = inherited.size > 0 ? inherited.data : NULL;
     bq_buffer samples = {0};
-    bq_status status =
-        source->scan(source->user, BQL_TABLE_SAMPLES, keep_sample, &samples) ? BQ_OK : BQ_ERROR_IO;
+    bq_status status = source->scan(source->user, BQL_TABLE_SAMPLES, keep_sample, &samples, error);
     const size_t count = samples.size / sizeof(bql_sample);
     status = status != BQ_OK || bql_buffer_is_whole(&samples, error) ? status : BQ_ERROR_MEMORY;
     if (status == BQ_OK && count < FEWEST_SAMPLES && start != NULL) {
@@ -43,7 +42,9 @@ bq_status bql_train_network(const bql_count_source *source, const bql_build_sett
                                      count,
                                      bq_min64((uint64_t)count * MOST_ROUNDS, MOST_STEPS),
                                      FIRST_RATE,
-                                     "training the network"};
+                                     "training the network",
+                                     settings->is_network_serial,
+                                     settings->threads};
         status = bql_descend(&descent, start, out->data, &settings->progress, error);
     }
     bq_buffer_free(&samples);

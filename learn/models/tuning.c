@@ -2,6 +2,7 @@
 #include "learn/models/tuning.h"
 
 #include "learn/base/memory.h"
+#include "learn/base/tasks.h"
 #include "learn/models/descent.h"
 
 #include <stdlib.h>
@@ -18,53 +19,141 @@ enum {
     GENTLE_RATE = 10 /* it keeps what a network knows: other images of the kind lose about 0.2% */
 };
 
-typedef struct sampling {
-    bq_heap heap;
-    bq_tile_settings settings;
+enum { SHUFFLE_LOOKAHEAD = 16 }; /* samples; it hides the wait for memory */
+
+/* A piece's part of the samples. It has room for its quota whichever thread comes to it. */
+typedef struct plot {
+    bql_sample *samples;
+    uint32_t quota;
+    uint32_t count;
+} plot;
+
+typedef struct scratch {
     bq_workspace workspace;
     bq_buffer pixels;
-    bq_buffer samples; /* of bql_sample */
-    uint64_t quota;    /* of the piece at hand */
+} scratch;
+
+typedef struct sampling {
+    const bql_page_sample *sample;
+    bq_heap heap;
+    bq_tile_settings settings;
+    bql_sample *samples;
+    size_t count;
+    plot *plots; /* for each piece */
+    scratch *workers;
 } sampling;
 
 static uint32_t choose_share(void *user, uint32_t examples)
 {
-    const sampling *const self = user;
-    return self->quota >= examples ? UINT32_MAX : (uint32_t)((self->quota << 32) / examples);
+    const plot *const own = user;
+    return own->quota >= examples ? UINT32_MAX : (uint32_t)(((uint64_t)own->quota << 32) / examples);
 }
 
-/* Each new sample trades places with one that its hash picks, which keeps them all shuffled. */
 static void take(void *user, uint32_t hash, const bq_example *example)
 {
-    sampling *const self = user;
-    const size_t count = self->samples.size / sizeof(bql_sample);
-    if (count < MOST_SAMPLES && bq_buffer_extend(&self->samples, sizeof(bql_sample)) != NULL) {
-        bql_sample *const samples = (bql_sample *)self->samples.data;
-        const size_t place = (size_t)((uint64_t)hash * (count + 1) >> 32);
-        samples[count] = samples[place];
-        samples[place] = bql_pack_sample(hash, example);
+    plot *const own = user;
+    if (own->count < own->quota) {
+        own->samples[own->count++] = bql_pack_sample(hash, example);
     }
 }
 
-static bq_status sample_piece(sampling *self, const bql_page_sample *sample, uint32_t index, bql_error *error)
+static bq_status sample_piece(void *user, uint32_t index, uint32_t worker, bql_error *error)
 {
-    const bq_image pixels = bql_draw_piece(sample, index, &self->pixels, error);
+    sampling *const self = user;
+    scratch *const memory = &self->workers[worker];
+    const bq_image pixels = bql_draw_piece(self->sample, index, &memory->pixels, error);
     if (pixels.pixels == NULL) {
         return BQ_ERROR_MEMORY;
     }
     bq_tile tile = {.settings = &self->settings,
-                    .workspace = &self->workspace,
+                    .workspace = &memory->workspace,
                     .pool.heap = &self->heap,
                     .pixels = &pixels};
-    if (!bq_canvas_prepare(&tile.canvas, &self->workspace.canvas, pixels.width, pixels.height)) {
+    if (!bq_canvas_prepare(&tile.canvas, &memory->workspace.canvas, pixels.width, pixels.height)) {
         return BQL_FAIL_HEAP(error, &self->heap);
     }
     bq_canvas_load(&tile.canvas, self->settings.cpu, &pixels, false);
-    self->quota = (uint64_t)MOST_SAMPLES * bql_piece_at(sample, index)->blocks / sample->blocks;
-    if (bq_sample_mixed(&tile, &(bq_sampler){self, choose_share, take, NULL}) != BQ_OK) {
+    plot own = self->plots[index]; /* a copy, which shares no cache line with another thread's */
+    if (bq_sample_mixed(&tile, &(bq_sampler){&own, choose_share, take, NULL}) != BQ_OK) {
         return BQL_FAIL_HEAP(error, &self->heap);
     }
-    return bql_buffer_is_whole(&self->samples, error) ? BQ_OK : BQ_ERROR_MEMORY;
+    self->plots[index] = own;
+    return BQ_OK;
+}
+
+static bool lay_out_plots(sampling *self, bql_error *error)
+{
+    const bql_page_sample *const sample = self->sample;
+    self->plots = bql_allocate(sample->count, sizeof *self->plots, error);
+    if (self->plots == NULL) {
+        return false;
+    }
+    size_t room = 0;
+    for (uint32_t i = 0; i < sample->count; i++) {
+        const bql_piece *const piece = bql_piece_at(sample, i);
+        room += self->plots[i].quota = (uint32_t)bq_min64(
+            (uint64_t)MOST_SAMPLES * piece->blocks / sample->blocks, (uint64_t)piece->width * piece->height);
+    }
+    self->samples = bql_resize(NULL, room + 1, sizeof *self->samples, error);
+    for (size_t i = 0, first = 0; self->samples != NULL && i < sample->count;
+         first += self->plots[i++].quota) {
+        self->plots[i].samples = self->samples + first;
+    }
+    return self->samples != NULL;
+}
+
+/* Among the first count + 1. */
+static size_t place_of(const bql_sample *sample, size_t count)
+{
+    return (size_t)((sample->words[0] >> (64 - BQL_SAMPLE_HASH_BITS)) * (count + 1) >> BQL_SAMPLE_HASH_BITS);
+}
+
+/* Closes the gaps between the plots. Each sample trades places with an earlier one that its hash picks. */
+static void shuffle(sampling *self)
+{
+    for (uint32_t piece = 0; piece < self->sample->count; piece++) {
+        const plot from = self->plots[piece];
+        for (size_t i = 0; i < from.count; i++, self->count++) {
+            if (i + SHUFFLE_LOOKAHEAD < from.count) {
+                const bql_sample *const coming =
+                    self->samples +
+                    place_of(&from.samples[i + SHUFFLE_LOOKAHEAD], self->count + SHUFFLE_LOOKAHEAD);
+                __builtin_prefetch(coming);
+                __builtin_prefetch(&coming->words[BQL_SAMPLE_WORDS - 1]);
+            }
+            const bql_sample next = from.samples[i];
+            bql_sample *const place = self->samples + place_of(&next, self->count);
+            memmove(self->samples + self->count, place, sizeof *place);
+            *place = next;
+        }
+    }
+}
+
+/* Fills `samples`, which the caller frees whatever the result. */
+static bq_status sample_pages(sampling *self, const bql_build_settings *settings, bql_error *error)
+{
+    const bql_tasks pieces = {sample_piece,        self,
+                              self->sample->count, settings->threads,
+                              &settings->progress, "sampling the pages"};
+    const uint32_t workers = bql_worker_count(&pieces);
+    self->workers = lay_out_plots(self, error) ? bql_allocate(workers, sizeof *self->workers, error) : NULL;
+    bq_status status = BQ_ERROR_MEMORY;
+    if (self->workers != NULL) {
+        for (uint32_t i = 0; i < workers; i++) {
+            self->workers[i].workspace = BQ_WORKSPACE_ON(&self->heap);
+        }
+        status = bql_run_tasks(&pieces, error);
+        for (uint32_t i = 0; i < workers; i++) {
+            bq_workspace_free(&self->workers[i].workspace);
+            bq_buffer_free(&self->workers[i].pixels);
+        }
+    }
+    if (status == BQ_OK) {
+        shuffle(self);
+    }
+    free(self->workers);
+    free(self->plots);
+    return status;
 }
 
 static void *allocate(void *error, size_t size)
@@ -89,29 +178,25 @@ bq_status bql_tune_network(const bq_buffer *file, uint8_t *network, bool is_inhe
     if (status != BQ_OK && status != BQ_ERROR_MEMORY) {
         bql_describe(error, "cannot open the new dictionary: %s", bq_status_text(status));
     }
-    sampling self = {.settings = {.method = BQ_METHOD_LEVEL_3,
+    sampling self = {.sample = sample,
+                     .settings = {.method = BQ_METHOD_LEVEL_3,
                                   .cpu = bq_best_cpu(),
                                   .dictionary = dictionary,
                                   .heap = &self.heap,
-                                  .finds_shapes = settings->has_shapes},
-                     .workspace = BQ_WORKSPACE_ON(&self.heap)};
-    for (uint32_t i = 0; status == BQ_OK && i <= sample->count; i++) {
-        bql_report(&settings->progress, "sampling the pages", i, sample->count);
-        status = i < sample->count ? sample_piece(&self, sample, i, error) : BQ_OK;
-    }
-    bq_workspace_free(&self.workspace);
-    bq_buffer_free(&self.pixels);
+                                  .finds_shapes = settings->has_shapes}};
+    status = status != BQ_OK ? status : sample_pages(&self, settings, error);
     bq_dictionary_close(dictionary);
-    const size_t count = self.samples.size / sizeof(bql_sample);
-    if (status == BQ_OK && count >= FEWEST_SAMPLES) {
+    if (status == BQ_OK && self.count >= FEWEST_SAMPLES) {
         const bql_descent descent = {bql_step_on_pixel,
-                                     self.samples.data,
-                                     count,
-                                     (uint64_t)count * ROUNDS,
+                                     self.samples,
+                                     self.count,
+                                     (uint64_t)self.count * ROUNDS,
                                      is_inherited ? FIRST_RATE : GENTLE_RATE,
-                                     "tuning the network"};
+                                     "tuning the network",
+                                     settings->is_network_serial,
+                                     settings->threads};
         status = bql_descend(&descent, network, network, &settings->progress, error);
     }
-    bq_buffer_free(&self.samples);
+    free(self.samples);
     return status;
 }

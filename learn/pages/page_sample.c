@@ -78,8 +78,9 @@ bq_status bql_read_page_sample(const bql_count_source *source, bql_page_sample *
 {
     *sample = (bql_page_sample){.share = BQL_WHOLE_CORPUS};
     reading self = {.sample = sample};
-    if (!source->scan(source->user, BQL_TABLE_PIECES, take_key, &self)) {
-        return BQ_ERROR_IO;
+    const bq_status status = source->scan(source->user, BQL_TABLE_PIECES, take_key, &self, error);
+    if (status != BQ_OK) {
+        return status;
     }
     close_piece(&self);
     if (self.spent >= BQL_SAMPLE_BUDGET) {

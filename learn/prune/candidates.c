@@ -1,6 +1,8 @@
-/* Reads the counts once, keeping totals and the most frequent patches. */
+/* Reads the counts once, keeping totals and the most frequent patches. Each book has a table of the store and
+ * a part of the plan to itself, so the books are gathered side by side. */
 #include "codec/canvas/borders.h"
 #include "learn/base/memory.h"
+#include "learn/base/tasks.h"
 #include "learn/count/dense.h"
 #include "learn/prune/inherit.h"
 
@@ -11,8 +13,6 @@ enum {
     MOST_CANDIDATES = 1 << 20, /* of a book; it bounds the builder's memory */
     MOST_PER_CONTEXT = 1 << 13 /* leaves most of a 15-bit code space to the frequent patches */
 };
-
-static const char GATHERING[] = "reading the counts";
 
 typedef struct gatherer {
     bql_plan *plan;
@@ -240,10 +240,19 @@ static uint64_t add_runs(bql_plan *plan, uint32_t colour, const uint64_t *dense)
     return blocks;
 }
 
-static bq_status gather_book(bql_plan *plan, bq_book book, const bql_count_source *source,
-                             const uint64_t *dense, const bql_build_settings *settings,
-                             const bq_buffer *inherited, bql_error *error)
+typedef struct gathering {
+    bql_plan *plan;
+    const bql_count_source *source;
+    const uint64_t *dense;
+    const bql_build_settings *settings;
+    bql_inheritance *inherited; /* for each book */
+} gathering;
+
+static bq_status gather_book(const gathering *all, bq_book book, bql_error *error)
 {
+    bql_plan *const plan = all->plan;
+    const bql_build_settings *const settings = all->settings;
+    const bq_buffer *const inherited = &all->inherited[book].patches;
     static const bql_table tables[BQ_BOOK_COUNT] = {BQL_TABLE_QUADTREE_4,  BQL_TABLE_QUADTREE_8,
                                                     BQL_TABLE_QUADTREE_16, BQL_TABLE_DENSE,
                                                     BQL_TABLE_PLAIN_8,     BQL_TABLE_PLAIN_16};
@@ -256,14 +265,36 @@ static bq_status gather_book(bql_plan *plan, bq_book book, const bql_count_sourc
         .min_count = side > 4 && settings->min_count > 0 ? settings->min_count : 1,
         .inherited = (const bql_candidate *)inherited->data,
         .inherited_left = inherited->size / sizeof(bql_candidate)};
-    if (tables[book] != BQL_TABLE_DENSE && !source->scan(source->user, tables[book], visit_record, &self)) {
-        return BQ_ERROR_IO;
+    const bq_status status =
+        tables[book] != BQL_TABLE_DENSE
+            ? all->source->scan(all->source->user, tables[book], visit_record, &self, error)
+            : BQ_OK;
+    if (status != BQ_OK) {
+        return status;
     }
-    add_dense_patches(&self, dense);
+    add_dense_patches(&self, all->dense);
     finish_book(&self);
     return bql_buffer_is_whole(inherited, error) && bql_buffer_is_whole(&plan->books[book].candidates, error)
                ? BQ_OK
                : BQ_ERROR_MEMORY;
+}
+
+static bq_status gather_book_on_base(void *user, uint32_t task, uint32_t worker, bql_error *error)
+{
+    (void)worker;
+    /* The books that take longest go first, so that the threads end together. */
+    static const bq_book order[BQ_BOOK_COUNT] = {BQ_BOOK_BORDER_4,  BQ_BOOK_BORDER_8, BQ_BOOK_PLAIN_8,
+                                                 BQ_BOOK_BORDER_16, BQ_BOOK_PLAIN_16, BQ_BOOK_PLAIN_4};
+    const gathering *const all = user;
+    const bq_book book = order[task];
+    const bql_build_settings *const settings = all->settings;
+    all->plan->books[book].splits_all = bq_books[book].side > settings->largest_patch;
+    if (settings->base != NULL && !all->plan->books[book].splits_all) {
+        bql_inherit_book(settings->base, settings->max_size, book, &all->inherited[book]);
+    }
+    const bq_status status = gather_book(all, book, error);
+    bq_buffer_free(&all->inherited[book].patches);
+    return status;
 }
 
 /* These are what the base's coder reached, so they need none of the corrections above. */
@@ -280,16 +311,11 @@ bq_status bql_gather_candidates(bql_plan *plan, const bql_count_source *source, 
                                 const bql_build_settings *settings, bql_error *error)
 {
     bql_inheritance *const inherited = bql_allocate(BQ_BOOK_COUNT, sizeof *inherited, error);
-    bq_status status = inherited != NULL ? BQ_OK : BQ_ERROR_MEMORY;
-    for (bq_book book = 0; status == BQ_OK && book < BQ_BOOK_COUNT; book++) {
-        bql_report(&settings->progress, GATHERING, book, BQ_BOOK_COUNT);
-        plan->books[book].splits_all = bq_books[book].side > settings->largest_patch;
-        if (settings->base != NULL && !plan->books[book].splits_all) {
-            bql_inherit_book(settings->base, settings->max_size, book, &inherited[book]);
-        }
-        status = gather_book(plan, book, source, dense, settings, &inherited[book].patches, error);
-        bq_buffer_free(&inherited[book].patches);
-    }
+    gathering all = {plan, source, dense, settings, inherited};
+    const bql_tasks books = {gather_book_on_base, &all,
+                             BQ_BOOK_COUNT,       source->is_concurrent ? settings->threads : 1,
+                             &settings->progress, "reading the counts"};
+    const bq_status status = inherited != NULL ? bql_run_tasks(&books, error) : BQ_ERROR_MEMORY;
     if (status == BQ_OK) {
         for (uint32_t colour = 0; colour < 2; colour++) {
             remove_unreached_flats(plan, colour);
@@ -301,7 +327,6 @@ bq_status bql_gather_candidates(bql_plan *plan, const bql_count_source *source, 
         if (settings->base != NULL) {
             bql_inherit_small_tables(settings->base, plan);
         }
-        bql_report(&settings->progress, GATHERING, BQ_BOOK_COUNT, BQ_BOOK_COUNT);
     }
     free(inherited);
     return status;

@@ -73,6 +73,6 @@ enum { BQL_TABLES_OVERHEAD = 512 };
 
 /* Keeps the patches and tables that save the most for their size, within this many bytes besides the
  * overhead, for the three books from `first`. Returns at least the bytes that they take. */
-uint64_t bql_choose_entries(bql_plan *plan, bq_book first, uint64_t budget);
+uint64_t bql_choose_entries(bql_plan *plan, bq_book first, uint64_t budget, uint32_t threads);
 
 #endif

@@ -3,6 +3,7 @@
  * else is kept, so this runs for a few rounds. */
 #include "codec/canvas/borders.h"
 #include "codec/entropy/cost.h"
+#include "learn/base/tasks.h"
 #include "learn/prune/plan.h"
 
 #include <stdlib.h>
@@ -13,7 +14,8 @@ enum {
      * on held-out scans and photographs. */
     BONUS = 2 * BQ_ONE_BIT,
     TABLE_BYTES = 6, /* its context, three special lengths and its longest length */
-    ENTRIES_PER_COUNT_BYTE = 64
+    ENTRIES_PER_COUNT_BYTE = 64,
+    PATCHES_PER_TASK = 4096
 };
 
 #define MOST_SAVING (UINT64_C(1) << 56)
@@ -160,12 +162,30 @@ static void rate_patch(const bql_plan *plan, bq_book book, bql_candidate *patch)
         difference(times_weight(quarters_cost(plan, book, patch) + BONUS, patch->weight), telling);
 }
 
-static void rate_book(bql_plan *plan, bq_book book)
+typedef struct rating {
+    const bql_plan *plan;
+    bq_book book;
+} rating;
+
+/* No saving depends on another. */
+static bq_status rate_patches(void *user, uint32_t task, uint32_t worker, bql_error *error)
+{
+    (void)worker;
+    (void)error;
+    const rating *const self = user;
+    const bql_book_plan *const plans = &self->plan->books[self->book];
+    const size_t first = (size_t)task * PATCHES_PER_TASK;
+    for (size_t i = first; i < first + PATCHES_PER_TASK && i < bql_candidate_count(plans); i++) {
+        rate_patch(self->plan, self->book, &bql_candidates_of(plans)[i]);
+    }
+    return BQ_OK;
+}
+
+static void rate_book(bql_plan *plan, bq_book book, uint32_t threads)
 {
     bql_book_plan *const plans = &plan->books[book];
-    for (size_t i = 0; i < bql_candidate_count(plans); i++) {
-        rate_patch(plan, book, &bql_candidates_of(plans)[i]);
-    }
+    const uint32_t tasks = bq_divide_up((uint32_t)bql_candidate_count(plans), PATCHES_PER_TASK);
+    bql_run_tasks(&(bql_tasks){rate_patches, &(rating){plan, book}, tasks, threads, NULL, NULL}, NULL);
     for (uint32_t context = 0; context < bq_books[book].contexts; context++) {
         bql_table_plan *const table = &plans->tables[context];
         const uint64_t weights[BQ_SPECIAL_COUNT] = {table->flat[0], table->flat[1], table->others};
@@ -201,10 +221,11 @@ static uint64_t keep_table(bql_book_plan *plans, bq_book book, bql_table_plan *t
     BQ_ASSERT(table->first <= table->end && table->end <= bql_candidate_count(plans));
     bql_candidate *const candidates = bql_candidates_of(plans);
     const uint64_t patch_bytes = bq_patch_bytes(bq_books[book].side);
+    const uint64_t least_saving = (bq_min64(price, MOST_SAVING) + 1) * patch_bytes;
     uint64_t entries = 0;
     uint64_t saving = table->saving;
     for (size_t i = table->first; i < table->end; i++) {
-        candidates[i].kept = candidates[i].saving / patch_bytes > price;
+        candidates[i].kept = candidates[i].saving >= least_saving;
         entries += candidates[i].kept;
         saving = bq_min64(saving + (candidates[i].kept ? candidates[i].saving : 0), MOST_SAVING);
     }
@@ -215,7 +236,7 @@ static uint64_t keep_table(bql_book_plan *plans, bq_book book, bql_table_plan *t
                                            entries / ENTRIES_PER_COUNT_BYTE;
     const uint64_t bytes = TABLE_BYTES + count_bytes + entries * patch_bytes;
     table->stored = saving / bytes > price;
-    for (size_t i = table->first; i < table->end && !table->stored; i++) {
+    for (size_t i = table->first; i < table->end && entries > 0 && !table->stored; i++) {
         candidates[i].kept = false;
     }
     return table->stored ? bytes : 0;
@@ -239,7 +260,26 @@ static uint64_t keep_at_price(bql_plan *plan, bq_book first, uint64_t price)
     return bytes;
 }
 
-uint64_t bql_choose_entries(bql_plan *plan, bq_book first, uint64_t budget)
+/* A price from which on nothing is kept. */
+static uint64_t prohibitive_price(const bql_plan *plan, bq_book first)
+{
+    uint64_t savings = 0;
+    for (uint32_t table = 0; table < BQ_SMALL_TABLES; table++) {
+        savings |= plan->small[table].saving;
+    }
+    for (bq_book book = first; book < first + 3; book++) {
+        const bql_book_plan *const plans = &plan->books[book];
+        for (uint32_t context = 0; context < bq_books[book].contexts; context++) {
+            savings |= plans->tables[context].saving;
+        }
+        for (size_t i = 0; i < bql_candidate_count(plans); i++) {
+            savings |= bql_candidates_of(plans)[i].saving;
+        }
+    }
+    return savings;
+}
+
+uint64_t bql_choose_entries(bql_plan *plan, bq_book first, uint64_t budget, uint32_t threads)
 {
     BQ_ASSERT(first == BQ_BOOK_BORDER_4 || first == BQ_BOOK_PLAIN_4);
     for (uint32_t table = 0; table < BQ_SMALL_TABLES; table++) {
@@ -257,12 +297,13 @@ uint64_t bql_choose_entries(bql_plan *plan, bq_book first, uint64_t budget)
             rate_small_table(&plan->small[table], bq_small_symbol_count(table));
         }
         for (bq_book book = first; book < first + 3; book++) {
-            rate_book(plan, book);
+            rate_book(plan, book, threads);
         }
+        const uint64_t prohibitive = prohibitive_price(plan, first);
         uint64_t affordable = 8 * MOST_SAVING;
         for (uint64_t low = 0; low < affordable;) {
             const uint64_t price = low + (affordable - low) / 2;
-            if (keep_at_price(plan, first, price) <= budget) {
+            if (price >= prohibitive || keep_at_price(plan, first, price) <= budget) {
                 affordable = price;
             } else {
                 low = price + 1;

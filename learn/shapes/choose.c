@@ -55,9 +55,12 @@ static uint32_t list_candidates(const bql_round *round, candidate *candidates, u
     for (uint32_t i = 0; i < round->set->count; i++) {
         const bql_class *const class = &round->classes[i];
         const bool is_variant = round->set->habits[i].family != i;
-        if (class->members >= (is_variant && class->copies == 0 ? LEAST_OF_VARIANT : 2U)) {
+        /* A class that has met only half of the marks counts double. */
+        const uint32_t scale = round->has_founded_on_half && i >= round->given ? 2 : 1;
+        if (class->members > 1 &&
+            (!is_variant || class->copies > 0 || scale * class->members >= LEAST_OF_VARIANT)) {
             candidates[count++] = (candidate){i, round->set->habits[i].family,
-                                              class->members + WORTH_OF_A_SHEET * class->sheets, 0};
+                                              scale * (class->members + WORTH_OF_A_SHEET * class->sheets), 0};
         }
     }
     rank(candidates, count, ranks);

@@ -14,9 +14,9 @@ enum {
 static const int32_t neighbours[BQ_GUIDED_PIXELS][2] = {{-1, 0}, {-2, 0},  {2, -1}, {1, -1},
                                                         {0, -1}, {-1, -1}, {1, -2}, {0, -2}};
 
-void bql_start_regression(bql_regression *self)
+void bql_start_regression(bql_regression *self, uint32_t peers)
 {
-    *self = (bql_regression){0};
+    *self = (bql_regression){.peers = peers};
     for (size_t support = 0; support < BQ_SUPPORTS; support++) {
         for (size_t i = 0; i + 1 < BQL_REGRESSION_INPUTS; i++) {
             self->weights[support][i] =
@@ -55,7 +55,7 @@ void bql_regress_mark(bql_regression *self, const bq_shape *shape, const uint64_
     const uint32_t rate = FIRST_RATE + bq_top_bit(*pixels / FIRST_PIXELS + 1);
     const size_t words = *pixels < MOST_PIXELS ? bq_stamp_words(shape->width, shape->height) : 0;
     for (uint32_t word = 0; word < words; word++) {
-        for (uint64_t left = open[word]; left != 0; left &= left - 1, ++*pixels) {
+        for (uint64_t left = open[word]; left != 0; left &= left - 1, *pixels += self->peers) {
             const uint32_t x =
                 word / shape->height * BQ_SLICE + BQ_SLICE_FIRST - (uint32_t)__builtin_ctzll(left);
             const uint32_t y = word % shape->height;
@@ -70,6 +70,21 @@ void bql_regress_mark(bql_regression *self, const bq_shape *shape, const uint64_
                              bq_prediction_error(bq_squash(logit), bq_stamp_pixel(&mark->stamp, x, y)), rate,
                              BQ_MOST_FILTER_WEIGHT << FRACTION);
         }
+    }
+}
+
+void bql_average_regressions(bql_regression *first, bql_regression *second)
+{
+    for (size_t support = 0; support < BQ_SUPPORTS; support++) {
+        const int64_t pixels[2] = {(int64_t)first->pixels[support] + 1, (int64_t)second->pixels[support] + 1};
+        for (size_t i = 0; i < BQL_REGRESSION_INPUTS; i++) {
+            const int64_t sum =
+                first->weights[support][i] * pixels[0] + second->weights[support][i] * pixels[1];
+            first->weights[support][i] = second->weights[support][i] =
+                (int32_t)(sum / (pixels[0] + pixels[1]));
+        }
+        first->pixels[support] = second->pixels[support] =
+            (first->pixels[support] + second->pixels[support]) / 2;
     }
 }
 

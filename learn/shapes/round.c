@@ -55,14 +55,14 @@ static void tally_mark(void *user, const bq_listed *mark)
     }
 }
 
-static bool code_sheets(bql_round *round, const bq_buffer *sheets, const bq_dictionary *dictionary)
+static bool code_sheets(bql_round *round, const bql_sheaf *sheaf, const bq_dictionary *dictionary)
 {
     const bq_tile_settings settings = {
-        .cpu = bq_best_cpu(), .dictionary = dictionary, .heap = sheets->heap, .history = &round->history};
-    bq_workspace workspace = BQ_WORKSPACE_ON(sheets->heap);
+        .cpu = bq_best_cpu(), .dictionary = dictionary, .heap = sheaf->heap, .history = &round->history};
+    bq_workspace workspace = BQ_WORKSPACE_ON(sheaf->heap);
     bool has_memory = true;
-    for (size_t i = 0; i < sheets->size / sizeof(bql_sheet) && has_memory; i++) {
-        const bql_sheet *const sheet = (const bql_sheet *)sheets->data + i;
+    for (size_t i = 0; i < sheaf->count && has_memory; i++) {
+        const bql_sheet *const sheet = sheaf->sheets[i];
         bq_tile tile = {&settings, &workspace, .canvas = {.width = sheet->width, .height = sheet->height}};
         uint8_t unused[sizeof(uint32_t)];
         bq_start_encoding(&tile.coder, unused, 0);
@@ -81,10 +81,10 @@ static bool code_sheets(bql_round *round, const bq_buffer *sheets, const bq_dict
     return has_memory && !round->pairs.failed;
 }
 
-bool bql_run_round(bql_round *round, const bq_buffer *sheets, const bq_buffer *section)
+bool bql_run_round(bql_round *round, const bql_sheaf *sheaf, const bq_buffer *section)
 {
-    round->history = BQ_HISTORY_ON(sheets->heap);
-    round->pool.heap = round->pairs.heap = sheets->heap;
+    round->history = BQ_HISTORY_ON(sheaf->heap);
+    round->pool.heap = round->pairs.heap = sheaf->heap;
     round->model.counts = round->guided_counts;
     bq_dictionary dictionary = {0};
     if (section->size > 0 &&
@@ -97,7 +97,42 @@ bool bql_run_round(bql_round *round, const bq_buffer *sheets, const bq_buffer *s
         round->classes[i].black =
             bq_pool_take(&round->pool, (size_t)shape->width * shape->height, sizeof(uint32_t));
     }
-    return !round->pool.failed && code_sheets(round, sheets, &dictionary);
+    return !round->pool.failed && code_sheets(round, sheaf, &dictionary);
+}
+
+static void join_classes(bql_class *class, const bql_class *other, const bq_shape *shape)
+{
+    class->members += other->members;
+    class->copies += other->copies;
+    class->sheets += other->sheets;
+    for (size_t i = 0; i < (size_t)shape->width * shape->height; i++) {
+        class->black[i] += other->black[i];
+    }
+}
+
+bool bql_join_rounds(bql_round *round, const bql_round *other)
+{
+    BQ_ASSERT(round->given == other->given);
+    bq_shape_set *const set = round->set;
+    for (uint32_t i = 0; i < round->given; i++) {
+        const bq_short_counts spaces[2] = {set->habits[i].spaces, other->set->habits[i].spaces};
+        if (other->classes[i].members > round->classes[i].members) {
+            set->habits[i] = other->set->habits[i];
+        }
+        const uint32_t sums[2] = {spaces[0].of[0] + spaces[1].of[0], spaces[0].of[1] + spaces[1].of[1]};
+        const uint32_t halving = sums[0] + sums[1] >= UINT8_MAX;
+        set->habits[i].spaces =
+            (bq_short_counts){{(uint16_t)(sums[0] >> halving), (uint16_t)(sums[1] >> halving)}};
+        join_classes(&round->classes[i], &other->classes[i], set->shapes[i]);
+    }
+    for (size_t i = 0; i < 2 * (size_t)BQ_MARK_COUNTS; i++) {
+        set->all_counts[i / 2].of[i % 2] += other->set->all_counts[i / 2].of[i % 2];
+    }
+    for (size_t i = 0; i < BQ_COUNT_OF(round->guided_counts); i++) {
+        round->guided_counts[i] += other->guided_counts[i];
+    }
+    bq_put_bytes(&round->pairs, other->pairs.data, other->pairs.size);
+    return !round->pairs.failed;
 }
 
 void bql_end_round(bql_round *round)

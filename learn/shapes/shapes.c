@@ -4,7 +4,7 @@
 #include "learn/shapes/shapes.h"
 
 #include "learn/base/memory.h"
-#include "learn/shapes/round.h"
+#include "learn/shapes/halves.h"
 
 enum {
     ROUNDS = 4, /* twice as many gain under 0.3% on held-out training pages */
@@ -12,10 +12,8 @@ enum {
 };
 
 typedef struct learner {
-    bq_buffer sheets;
-    bql_round *round;
+    bql_halves *halves;
     bq_shape_section *section;
-    bql_regression *regression;
     uint64_t budget;
     bq_buffer *out;
 } learner;
@@ -45,14 +43,13 @@ static size_t write_section(const learner *self)
 static bool improve_shapes(const learner *self, uint32_t most)
 {
     memset(self->section, 0, sizeof *self->section);
-    self->round->regression = self->regression;
-    const bool has_memory = bql_run_round(self->round, &self->sheets, self->out) &&
-                            bql_choose_shapes(self->round, most, self->section);
+    bql_round *const round = bql_run_halves(self->halves, self->out, true);
+    const bool has_memory = round != NULL && bql_choose_shapes(round, most, self->section);
     if (has_memory) {
-        bql_take_filters(self->regression, self->section->filters);
+        bql_take_filters(round->regression, self->section->filters);
         write_section(self);
     }
-    bql_end_round(self->round);
+    bql_end_halves(self->halves);
     return has_memory && !self->out->failed;
 }
 
@@ -60,13 +57,13 @@ static bool improve_shapes(const learner *self, uint32_t most)
 static bool add_statistics(const learner *self, size_t *size)
 {
     memset(self->section, 0, sizeof *self->section);
-    const bool has_memory = bql_run_round(self->round, &self->sheets, self->out);
-    if (has_memory) {
-        bql_describe_use(self->round, self->section);
+    bql_round *const round = bql_run_halves(self->halves, self->out, false);
+    if (round != NULL) {
+        bql_describe_use(round, self->section);
         *size = write_section(self);
     }
-    bql_end_round(self->round);
-    return has_memory && !self->out->failed;
+    bql_end_halves(self->halves);
+    return round != NULL && !self->out->failed;
 }
 
 static bool learn(const learner *self, uint32_t most, const bql_progress *progress)
@@ -96,23 +93,20 @@ static bool learn(const learner *self, uint32_t most, const bql_progress *progre
     return true;
 }
 
-bq_status bql_write_shapes(const bql_page_sample *sample, uint64_t budget, uint64_t max_shapes,
-                           const bql_progress *progress, bq_buffer *out, bql_error *error)
+bq_status bql_write_shapes(const bql_page_sample *sample, uint64_t budget, const bql_build_settings *settings,
+                           bq_buffer *out, bql_error *error)
 {
     bq_heap heap = {0};
     bq_pool pool = {.heap = &heap};
-    bql_regression regression;
-    bql_start_regression(&regression);
-    learner self = {.sheets.heap = &heap, .regression = &regression, .budget = budget, .out = out};
-    bool has_memory = budget < LEAST_BUDGET || bql_gather_sheets(sample, &self.sheets);
-    if (has_memory && self.sheets.size > 0) {
-        self.round = bq_pool_take(&pool, 1, sizeof *self.round);
-        self.section = bq_pool_take(&pool, 1, sizeof *self.section);
-        has_memory =
-            self.round != NULL && self.section != NULL &&
-            learn(&self, (uint32_t)bq_min64(max_shapes != 0 ? max_shapes : UINT32_MAX, UINT32_MAX), progress);
+    bq_buffer sheets = {.heap = &heap};
+    bool has_memory = budget < LEAST_BUDGET || bql_gather_sheets(sample, settings->threads, &sheets);
+    if (has_memory && sheets.size > 0) {
+        const learner self = {bql_make_halves(&pool, &sheets, settings->threads),
+                              bq_pool_take(&pool, 1, sizeof *self.section), budget, out};
+        const uint64_t most = settings->max_shapes != 0 ? settings->max_shapes : UINT32_MAX;
+        has_memory = !pool.failed && learn(&self, (uint32_t)bq_min64(most, UINT32_MAX), &settings->progress);
     }
-    bql_free_sheets(&self.sheets);
+    bql_free_sheets(&sheets);
     bq_pool_free(&pool);
     return !bql_buffer_is_whole(out, error) ? BQ_ERROR_MEMORY
            : has_memory                     ? BQ_OK

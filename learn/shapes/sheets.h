@@ -13,7 +13,7 @@ typedef struct bql_sheet {
 
 /* Adds a bql_sheet to `sheets` for each piece that looks like print, unless those are few. False if memory
  * runs out on its heap. */
-bool bql_gather_sheets(const bql_page_sample *sample, bq_buffer *sheets);
+bool bql_gather_sheets(const bql_page_sample *sample, uint32_t threads, bq_buffer *sheets);
 void bql_free_sheets(bq_buffer *sheets);
 
 #endif

@@ -4,12 +4,14 @@ target_include_directories(learn_support PUBLIC ${PROJECT_SOURCE_DIR} SYSTEM PUB
 target_compile_definitions(learn_support PUBLIC _GNU_SOURCE _FILE_OFFSET_BITS=64)
 target_link_libraries(learn_support PUBLIC bitquilt_learn_static PkgConfig::CMOCKA)
 
-foreach(suite base binarize cluster counts huffman label_trainer learned_dictionaries merge network out_of_memory
-              page_sample runs store_format struct_sizes)
+foreach(suite base binarize building_threads cluster counts huffman label_trainer learned_dictionaries merge network
+              out_of_memory page_sample runs store_format struct_sizes)
   bitquilt_test(test_${suite} learn_support)
 endforeach()
-target_sources(test_out_of_memory PRIVATE ../codec/support/pictures.c ../codec/support/print.c)
-target_link_libraries(test_out_of_memory PRIVATE m)
+foreach(suite building_threads out_of_memory)
+  target_sources(test_${suite} PRIVATE ../codec/support/pictures.c ../codec/support/print.c)
+  target_link_libraries(test_${suite} PRIVATE m)
+endforeach()
 target_link_options(test_out_of_memory PRIVATE
                     LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=aligned_alloc,--wrap=mdb_env_set_mapsize)
 if(BITQUILT_THREADS)

@@ -32,7 +32,7 @@ static size_t measure(built file, bool has_network)
     return total;
 }
 
-static void shards_give_the_same_network_and_it_pays(void **state)
+static void shards_and_threads_give_the_same_network_and_it_pays(void **state)
 {
     (void)state;
     bql_store *const whole = sampled_store("whole", 0, IMAGES, 1);
@@ -41,7 +41,10 @@ static void shards_give_the_same_network_and_it_pays(void **state)
     assert_int_equal(bql_merge(sum, shards, 2, NULL, NULL), BQ_OK);
     assert_true(bql_store_describe(sum)->has_samples);
     const built trained = build_dictionary(whole, SIZE);
-    assert_same_dictionary(build_dictionary(sum, SIZE), trained);
+    const bql_build_options on_threads = {.struct_size = sizeof on_threads, .max_size = SIZE, .threads = 3};
+    built of_shards;
+    assert_int_equal(bql_build(sum, &on_threads, &of_shards.data, &of_shards.size, NULL), BQ_OK);
+    assert_same_dictionary(of_shards, trained);
     assert_true(measure(trained, true) < measure(build_dictionary(whole, TOO_SMALL), false));
     bql_store_close(whole);
     bql_store_close(shards[0]);
@@ -68,7 +71,8 @@ static void stores_with_and_without_samples_do_not_mix(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {IN_SCRATCH_FOLDER(shards_give_the_same_network_and_it_pays),
-                                       IN_SCRATCH_FOLDER(stores_with_and_without_samples_do_not_mix)};
+    const struct CMUnitTest tests[] = {
+        IN_SCRATCH_FOLDER(shards_and_threads_give_the_same_network_and_it_pays),
+        IN_SCRATCH_FOLDER(stores_with_and_without_samples_do_not_mix)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -111,6 +111,13 @@ class SameDictionary(LearningTest):
             self.messages("merge", f"merged-{shards}", *stores)
             self.assertEqual(self.built(f"merged-{shards}"), self.trained("images"))
 
+    def test_a_serial_network_is_trained_as_the_first_release_did(self) -> None:
+        release = Path(__file__).resolve().parents[1] / "release/1.0.0"
+        recipe = "--base", "none", "--no-shapes", "--network", "--max-size", "192K", release / "images/kinds.pbm", "-o", "-"
+        released = (release / "files/network.bqd").read_bytes()
+        self.assertEqual(self.output("train", "-T2", "--serial-network", *recipe), released)
+        self.assertNotEqual(self.output("train", "-T2", *recipe), released)
+
     def test_options_reach_the_builder(self) -> None:
         make_corpus(width=500, height=400)
         default = self.trained("--store", "store", "images")

@@ -6,6 +6,7 @@
 static const option OPTIONS[] = {
     BUILD_OPTIONS(0),
     {0, "no-shapes", OPTION_FLAG, offsetof(build_settings, no_shapes), NULL, "leave shapes out", 0, 0},
+    THREADS_OPTION(build_settings, threads),
     END_OF_OPTIONS,
 };
 

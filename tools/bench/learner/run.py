@@ -100,6 +100,23 @@ def measure_speed(build: Path, corpus: Path, scratch: Path) -> None:
         show("  train", watched(bitquilt, "train", "-qf", folder, "-o", scratch / "out.bqd"))
 
 
+def measure_threads(build: Path, folders: List[Path], rounds: int, scratch: Path) -> None:
+    """The whole build command on one thread and on two; medians of interleaved rounds."""
+    bitquilt, store = build / "bitquilt", scratch / "store"
+    for folder, counting in [(folder, []) for folder in folders] + [(folders[-1], ["--network"])]:
+        shutil.rmtree(store, ignore_errors=True)
+        timed(bitquilt, "count", "-q", *counting, store, folder)
+
+        def seconds_on(threads: int) -> float:
+            return undisturbed(lambda: timed(bitquilt, "build", "-qf", f"-T{threads}", store, "-o", scratch / f"{threads}.bqd"))
+
+        times = [(seconds_on(1), seconds_on(2)) for _ in range(rounds)]
+        one, two = (statistics.median(pair[column] for pair in times) for column in (0, 1))
+        if (scratch / "1.bqd").read_bytes() != (scratch / "2.bqd").read_bytes():
+            raise SystemExit(f"{folder}: the dictionary depends on the threads")
+        print(folder, *counting, f"- build -T1 {one:.2f} s, -T2 {two:.2f} s, -T1 / -T2 {one / two:.2f}", flush=True)
+
+
 def measure_scale(build: Path, gigapixels: float, threads: int, scratch: Path) -> None:
     """Noise is the worst case: every 8x8 and 16x16 patch is a singleton."""
     names: List[str] = []
@@ -118,7 +135,7 @@ def measure_scale(build: Path, gigapixels: float, threads: int, scratch: Path) -
         show(f"count {count * NOISE_SIDE**2 / 1e9:.1f} gigapixels into {store_mb(store):.0f} MB", usage)
         seconds.append(usage.seconds)
     print(f"all / a tenth: {seconds[1] / seconds[0]:.2f}", flush=True)
-    show("build", watched(build / "bitquilt", "build", "-q", store, "-o", scratch / "out.bqd"))
+    show("build", watched(build / "bitquilt", "build", f"-qT{threads}", store, "-o", scratch / "out.bqd"))
 
 
 def main() -> None:
@@ -127,6 +144,9 @@ def main() -> None:
     parser.add_argument("--scratch", type=Path, default=Path("/var/tmp"), help="a folder on a local disk")
     kinds = parser.add_subparsers(dest="kind", required=True)
     kinds.add_parser("speed", help="count beside reading alone and libjbig").add_argument("corpus", type=Path)
+    threads = kinds.add_parser("threads", help="build on two threads against one; the last folder is also counted with --network")
+    threads.add_argument("folders", type=Path, nargs="+")
+    threads.add_argument("--rounds", type=int, default=3)
     scale = kinds.add_parser("scale", help="memory and time on generated noise; 1 GB of disk a gigapixel")
     scale.add_argument("--gigapixels", type=float, default=20)
     scale.add_argument("--threads", type=int, default=0)
@@ -134,6 +154,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory(dir=options.scratch) as scratch:
         if options.kind == "speed":
             measure_speed(options.build.resolve(), options.corpus, Path(scratch))
+        elif options.kind == "threads":
+            measure_threads(options.build.resolve(), options.folders, options.rounds, Path(scratch))
         else:
             measure_scale(options.build.resolve(), options.gigapixels, options.threads, Path(scratch))
 

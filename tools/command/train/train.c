@@ -92,7 +92,7 @@ static bool has_options_for_bits(const settings *chosen)
 {
     const build_settings *const build = &chosen->build;
     return chosen->store != NULL || chosen->count.augment || chosen->count.network || build->max_size != 0 ||
-           build->min_count != 0 || build->largest_patch != 0 || build->no_shapes;
+           build->min_count != 0 || build->largest_patch != 0 || build->no_shapes || build->serial_network;
 }
 
 /* For --tone and --labels. */
@@ -100,11 +100,11 @@ static exit_status run_without_store(const command *self, const settings *chosen
 {
     if (chosen->tone && (has_options_for_bits(chosen) || chosen->build.base != NULL)) {
         return usage_error(self, "--tone takes none of --store, --augment, --network, --max-size, "
-                                 "--min-count, --largest-patch, --base and --no-shapes");
+                                 "--min-count, --largest-patch, --serial-network, --base and --no-shapes");
     }
     if (chosen->labels && (has_options_for_bits(chosen) || chosen->tone)) {
         return usage_error(self, "--labels takes none of --store, --augment, --network, --max-size, "
-                                 "--min-count, --largest-patch, --tone and --no-shapes");
+                                 "--min-count, --largest-patch, --serial-network, --tone and --no-shapes");
     }
     const exit_status checked = refuse_cluster(self, chosen->tone ? "--tone" : "--labels");
     if (checked != EXIT_DONE) {
@@ -183,6 +183,7 @@ static exit_status run(const command *self, int argc, char **argv)
     settings chosen = {.count = DEFAULT_COUNT_SETTINGS};
     const operands paths = parse_arguments(self, argc, argv, &chosen);
     chosen.build.no_shapes = chosen.count.no_shapes;
+    chosen.build.threads = chosen.count.threads;
     exit_status checked = check_corpus_arguments(self, &chosen.count, paths);
     if (checked != EXIT_DONE || (checked = check_build_arguments(self, &chosen.build)) != EXIT_DONE) {
         return checked;

@@ -167,6 +167,8 @@ bool build_dictionary(const named_store *store, const build_settings *settings, 
     options.max_size = settings->max_size;
     options.min_count = settings->min_count;
     options.largest_patch = (uint32_t)settings->largest_patch;
+    options.threads = resolve_threads(settings->threads);
+    options.serial_network = settings->serial_network;
     bql_error error;
     const bq_status status =
         cluster != NULL

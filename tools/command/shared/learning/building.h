@@ -13,6 +13,8 @@ typedef struct build_settings {
     uint64_t largest_patch;
     const char *base; /* a shipped dictionary's name, a file, "none", or NULL for the nearest */
     bool no_shapes;   /* not among BUILD_OPTIONS, since train has the row of COUNT_OPTIONS */
+    uint64_t threads; /* as -T; nor is this */
+    bool serial_network;
     const char *output;
     bool force;
 } build_settings;
@@ -31,7 +33,9 @@ typedef struct build_settings {
     {0, "min-count", OPTION_NUMBER, (at) + offsetof(build_settings, min_count), "N", \
      "leave out 8x8 and 16x16 patches seen fewer\ntimes (default 2)", 1, UINT64_MAX}, \
     {0, "largest-patch", OPTION_NUMBER, (at) + offsetof(build_settings, largest_patch), "N", \
-     "2, 4, 8 or 16 (default)", 2, 16}
+     "2, 4, 8 or 16 (default)", 2, 16}, \
+    {0, "serial-network", OPTION_FLAG, (at) + offsetof(build_settings, serial_network), NULL, \
+     "train level 3's network on one thread, as the\nshipped dictionaries were", 0, 0}
 /* clang-format on */
 
 bool is_patch_size(uint64_t size);

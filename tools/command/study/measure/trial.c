@@ -2,6 +2,7 @@
 #include "tools/command/study/measure/trial.h"
 
 #include "tools/command/shared/cli/progress.h"
+#include "tools/command/shared/cli/threads.h"
 
 static const bq_method METHODS[STUDY_METHODS] = {BQ_METHOD_LEVEL_1, BQ_METHOD_LEVEL_2, BQ_METHOD_LEVEL_3,
                                                  BQ_METHOD_PAPER};
@@ -45,6 +46,7 @@ static bq_dictionary *build(const named_store *store, const bql_build_options *o
 
 bool run_trial(const bench *on, trial *point, const trial *previous)
 {
+    point->build.threads = resolve_threads(on->threads);
     bq_dictionary *const dictionary = build(&on->store, &point->build);
     if (dictionary == NULL) {
         return false;
