@@ -1,42 +1,10 @@
 /* The decoder context: has batches of tiles decoded and hands out their rows. */
+#include "codec/api/decoder.h"
+
 #include "codec/base/sized.h"
-#include "codec/container/decode_group.h"
-#include "codec/container/layers.h"
 #include "codec/container/lost_tiles.h"
-#include "codec/container/pipeline.h"
 
 #include <inttypes.h>
-
-typedef enum decoder_state { NO_FILE, BEFORE_FIRST_PAGE, INSIDE_PAGE, AT_END } decoder_state;
-
-struct bq_decoder {
-    bq_heap heap;
-    bq_options options;
-    bq_observer observer;
-
-    decoder_state state;
-    bq_reader reader;
-    /* The current page as the caller sees it: its picture, or else its stored numbers. */
-    bq_page page;
-    bq_metadata metadata;
-    bool makes_picture;
-
-    bq_tile_settings settings;
-    bq_rectangle crop;
-    uint32_t next_row; /* on the page */
-    /* Decoded tiles whose rows the caller takes in pieces, cropped or in another layout. */
-    bq_tile_rows held;
-    bq_buffer held_memory;
-    bq_layers layers;
-    bq_group_decoder group;
-
-    bq_batch batch;
-    bq_pipeline pipeline;
-    bq_rows_function use; /* during bq_decoder_push_rows() */
-    void *use_user;
-    bq_failure failure;
-    bq_failure refusal; /* apart, as rows are handed out while another thread reads */
-};
 
 bq_decoder *bq_decoder_create(void)
 {
@@ -51,6 +19,7 @@ bq_decoder *bq_decoder_create_with(const bq_allocator *allocator)
         decoder->failure.heap = decoder->held_memory.heap = decoder->pipeline.slots.heap = &decoder->heap;
         bq_reader_init(&decoder->reader, &decoder->options, &decoder->failure);
         bq_group_decoder_init(&decoder->group, &decoder->reader, &decoder->refusal);
+        bq_queue_init(&decoder->queue, &decoder->failure, &decoder->options, &decoder->group.history);
         decoder->batch = decoder->layers.store = BQ_BATCH_ON(&decoder->heap);
     }
     return decoder;
@@ -65,6 +34,7 @@ void bq_decoder_destroy(bq_decoder *decoder)
         bq_batch_free(&decoder->layers.store);
         bq_batch_free(&decoder->batch);
         bq_pipeline_free(&decoder->pipeline);
+        bq_queue_free(&decoder->queue);
         bq_release(&decoder->heap, decoder);
     }
 }
@@ -266,22 +236,18 @@ static bq_status read_tiles(bq_decoder *decoder, bq_batch *batch, size_t count)
     return status;
 }
 
-/* A tile that does not decode gets a fault, like one that could not be read. */
-static bq_status decode_job(const bq_tile_rows *rows, bq_job *job, bq_workspace *workspace)
+bq_status bq_show_tile(const bq_tile_rows *rows, bq_job *job, bq_workspace *workspace, bool makes_picture,
+                       bq_stored_decoder decode)
 {
-    bq_decoder *const decoder = rows->context;
     const bq_storage *const storage = rows->page->storage;
     const bq_rectangle place = bq_tile_place(rows->page, job->tile_index);
     const bq_image shown = bq_tile_pixels(rows, place);
     bq_tile_rows stored = {.area = {0, 0, shown.width, shown.height}, .pixels = shown};
-    if (decoder->makes_picture && !bq_hold_pixels(&stored, storage->layout, &workspace->numbers)) {
+    if (makes_picture && !bq_hold_pixels(&stored, storage->layout, &workspace->numbers)) {
         return BQ_ERROR_MEMORY;
     }
     const bq_status status =
-        job->fault.status != BQ_OK ? BQ_OK
-        : decoder->layers.passes > 0
-            ? bq_decode_layers(&decoder->layers, rows->page, rows->settings, workspace, place, &stored.pixels)
-            : bq_decode_in_group(&decoder->group, rows->settings, workspace, job, &stored.pixels);
+        job->fault.status != BQ_OK ? BQ_OK : decode(rows, job, workspace, &stored.pixels);
     if (status == BQ_ERROR_DAMAGED) {
         job->fault = (bq_fault){status, "damaged: a tile does not decode", job->tile_index};
     } else if (status != BQ_OK) {
@@ -290,19 +256,36 @@ static bq_status decode_job(const bq_tile_rows *rows, bq_job *job, bq_workspace 
     if (job->fault.status != BQ_OK) {
         bq_fill_as_lost(storage, place, &stored.pixels);
     }
-    if (decoder->makes_picture) {
+    if (makes_picture) {
         bq_make_picture(storage, &stored.pixels, &shown);
     }
     return BQ_OK;
 }
 
-static bq_status report_lost_tiles(bq_decoder *decoder, bq_batch *batch, size_t count)
+static bq_status decode_stored(const bq_tile_rows *rows, bq_job *job, bq_workspace *workspace,
+                               const bq_image *stored)
 {
-    return bq_report_lost_tiles(&decoder->reader, bq_batch_jobs(batch, count), count, &decoder->refusal);
+    bq_decoder *const decoder = rows->context;
+    return decoder->layers.passes > 0
+               ? bq_decode_layers(&decoder->layers, rows->page, rows->settings, workspace,
+                                  bq_tile_place(rows->page, job->tile_index), stored)
+               : bq_decode_in_group(&decoder->group, rows->settings, workspace, job, stored);
 }
 
-/* For what goes wrong on threads that may not word it. */
-static bq_status explain(bq_decoder *decoder, bq_status status)
+static bq_status decode_job(const bq_tile_rows *rows, bq_job *job, bq_workspace *workspace)
+{
+    const bq_decoder *const decoder = rows->context;
+    return bq_show_tile(rows, job, workspace, decoder->makes_picture, decode_stored);
+}
+
+static bq_status report_lost_tiles(bq_decoder *decoder, bq_batch *batch, size_t count)
+{
+    const bq_reader *const reader = &decoder->reader;
+    return bq_report_lost_tiles(reader->report, reader->report_user, &decoder->page,
+                                bq_batch_jobs(batch, count), count, &decoder->refusal);
+}
+
+bq_status bq_explain_decoding(bq_decoder *decoder, bq_status status)
 {
     if (decoder->refusal.text[0] != '\0') {
         memcpy(decoder->failure.text, decoder->refusal.text, sizeof decoder->failure.text);
@@ -327,7 +310,8 @@ static bq_status decode_area(bq_decoder *decoder, const bq_tile_rows *rows)
         return status;
     }
     const bq_status decoded = bq_batch_run(&decoder->batch, count, thread_count(decoder), decode_job, rows);
-    return explain(decoder, decoded != BQ_OK ? decoded : report_lost_tiles(decoder, &decoder->batch, count));
+    return bq_explain_decoding(
+        decoder, decoded != BQ_OK ? decoded : report_lost_tiles(decoder, &decoder->batch, count));
 }
 
 /* Moves the crop's part of the next row to `to`, which may be at or before it in `held`. Leaves the held row
@@ -373,7 +357,7 @@ static bq_status deliver_rows(bq_decoder *decoder, const bq_image *rows)
         }
         const bq_status status = bq_hold_pixels(held, page->layout, &decoder->held_memory)
                                      ? decode_area(decoder, held)
-                                     : explain(decoder, BQ_ERROR_MEMORY);
+                                     : bq_explain_decoding(decoder, BQ_ERROR_MEMORY);
         if (status != BQ_OK) {
             return status;
         }
@@ -382,16 +366,21 @@ static bq_status deliver_rows(bq_decoder *decoder, const bq_image *rows)
     return BQ_OK;
 }
 
-/* Before any rows are decoded. */
-static bq_status prepare_tiles(bq_decoder *decoder)
+bq_status bq_settle_decoding(bq_decoder *decoder)
 {
     const bq_page *const page = &decoder->page;
     decoder->settings =
         (bq_tile_settings){page->method, bq_cpu_of(&decoder->options), .observer = decoder->observer,
                            .heap = &decoder->heap, .maximum = decoder->reader.header.metadata.colour_maximum};
-    const bq_status status =
-        page->has_dictionary ? find_dictionary(decoder, page->dictionary_id, &decoder->settings.dictionary)
-                             : BQ_OK;
+    return page->has_dictionary ? find_dictionary(decoder, page->dictionary_id, &decoder->settings.dictionary)
+                                : BQ_OK;
+}
+
+/* Before any rows are decoded. */
+static bq_status prepare_tiles(bq_decoder *decoder)
+{
+    const bq_page *const page = &decoder->page;
+    const bq_status status = bq_settle_decoding(decoder);
     const uint32_t passes = bq_min(page->passes, (uint32_t)decoder->options.passes);
     return status == BQ_OK && passes > 0 && decoder->next_row == decoder->crop.y
                ? bq_read_layers(&decoder->layers, &decoder->reader, decoder->crop, passes)
@@ -457,7 +446,8 @@ bq_status bq_decoder_push_rows(bq_decoder *decoder, bq_rows_function use, void *
                                   thread_count(decoder)};
         bq_stage failed = BQ_STAGE_FILL;
         status = bq_pipeline_run(&decoder->pipeline, &decoder->batch, &stages, &failed);
-        status = failed == BQ_STAGE_FILL && status != BQ_ERROR_MEMORY ? status : explain(decoder, status);
+        status = failed == BQ_STAGE_FILL && status != BQ_ERROR_MEMORY ? status
+                                                                      : bq_explain_decoding(decoder, status);
     }
     return enter(decoder, INSIDE_PAGE, status);
 }

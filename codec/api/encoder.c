@@ -1,48 +1,7 @@
 /* The encoder context: gathers rows into batches of tiles, has them coded, and frames the result. */
-#include "codec/container/encode_extras.h"
-#include "codec/container/encode_frames.h"
-#include "codec/container/encode_group.h"
+#include "codec/api/encoder.h"
+
 #include "codec/container/encode_lossy.h"
-#include "codec/container/pipeline.h"
-
-typedef enum encoder_state {
-    NO_FILE,
-    BETWEEN_PAGES,
-    INSIDE_PAGE,
-    /* A lossy page or one of one tile is coded but not written: its framing depends on whether it is the
-       last. */
-    HOLDING_PAGE
-} encoder_state;
-
-struct bq_encoder {
-    bq_heap heap;
-    bq_options options;
-    const bq_dictionary *dictionary;
-
-    encoder_state state;
-    bq_framer framer;
-    bq_extras extras;
-    bq_group_encoder group;
-    uint32_t pages_begun;
-    bq_loss_report loss_report;
-
-    bq_header header;
-    bq_tile_settings settings;
-    bq_loss page_loss;
-    bool is_taken_whole;
-    uint32_t threads;
-    uint32_t batch_rows;
-    uint32_t rows_coded;
-    uint32_t rows_waiting;
-
-    bq_buffer waiting; /* rows, in the page's layout, that do not yet fill a batch */
-    bq_buffer file;    /* the result of bq_encoder_encode() */
-    bq_batch batch;
-    bq_pipeline pipeline;
-    bq_rows_function fill; /* during bq_encoder_pull_rows() */
-    void *fill_user;
-    bq_failure failure;
-};
 
 bq_encoder *bq_encoder_create(void)
 {
@@ -61,6 +20,7 @@ bq_encoder *bq_encoder_create_with(const bq_allocator *allocator)
         bq_extras_init(&encoder->extras, &encoder->failure);
         encoder->batch = BQ_BATCH_ON(&encoder->heap);
         encoder->group = BQ_GROUP_ENCODER_ON(&encoder->heap);
+        bq_queue_init(&encoder->queue, &encoder->failure, &encoder->options, &encoder->group.history);
     }
     return encoder;
 }
@@ -76,6 +36,7 @@ void bq_encoder_destroy(bq_encoder *encoder)
         bq_buffer_free(&encoder->file);
         bq_batch_free(&encoder->batch);
         bq_pipeline_free(&encoder->pipeline);
+        bq_queue_free(&encoder->queue);
         bq_release(&encoder->heap, encoder);
     }
 }
@@ -100,9 +61,11 @@ const char *bq_encoder_error(const bq_encoder *encoder)
     return encoder->failure.text;
 }
 
-static bq_status abandon_on_failure(bq_encoder *encoder, bq_status status)
+bq_status bq_abandon_on_failure(bq_encoder *encoder, bq_status status)
 {
     if (status != BQ_OK) {
+        bq_drop_gathering(encoder);
+        status = bq_queue_finish(&encoder->queue, status);
         encoder->state = NO_FILE;
         bq_extras_clear(&encoder->extras);
     }
@@ -111,12 +74,12 @@ static bq_status abandon_on_failure(bq_encoder *encoder, bq_status status)
 
 bq_status bq_encoder_set_storage(bq_encoder *encoder, const bq_storage *storage)
 {
-    return abandon_on_failure(encoder, bq_extras_set_storage(&encoder->extras, storage));
+    return bq_abandon_on_failure(encoder, bq_extras_set_storage(&encoder->extras, storage));
 }
 
 bq_status bq_encoder_attach(bq_encoder *encoder, const uint8_t *data, size_t size)
 {
-    return abandon_on_failure(encoder, bq_extras_attach(&encoder->extras, data, size));
+    return bq_abandon_on_failure(encoder, bq_extras_attach(&encoder->extras, data, size));
 }
 
 static bq_status write_tiles(bq_encoder *encoder, bq_batch *batch, size_t count)
@@ -125,8 +88,7 @@ static bq_status write_tiles(bq_encoder *encoder, bq_batch *batch, size_t count)
     return bq_frame_tiles(&encoder->framer, &encoder->header, bq_batch_jobs(batch, count), count);
 }
 
-/* For what goes wrong on threads that may not word it. */
-static bq_status explain(bq_encoder *encoder, bq_status status)
+bq_status bq_explain_encoding(bq_encoder *encoder, bq_status status)
 {
     switch (status) {
     case BQ_ERROR_ARGUMENT:
@@ -138,6 +100,29 @@ static bq_status explain(bq_encoder *encoder, bq_status status)
     default:
         return bq_fail_plainly(&encoder->failure, status);
     }
+}
+
+/* Before the page's first rows. How it is coded follows from the pages before it, which may still be queued.
+ */
+static bq_status plan_page(bq_encoder *encoder)
+{
+    if (encoder->is_planned) {
+        return BQ_OK;
+    }
+    encoder->is_planned = true;
+    const bq_page *const page = &encoder->header.page;
+    if (bq_should_queue(encoder)) {
+        encoder->batch_rows = page->height;
+        return bq_start_gathering(encoder);
+    }
+    const bq_status status = bq_queue_finish(&encoder->queue, BQ_OK);
+    const bq_page_plan plan = bq_plan_page(&encoder->group, &encoder->page_options, page, &encoder->settings);
+    encoder->is_taken_whole = plan.is_taken_whole;
+    encoder->threads = plan.is_serial ? 1 : (uint32_t)encoder->page_options.threads;
+    encoder->batch_rows = plan.is_taken_whole ? page->height
+                                              : bq_max(bq_batch_rows(page, page->width, encoder->threads),
+                                                       bq_choice_rows(page->width));
+    return status;
 }
 
 /* `rows` are the page's first. */
@@ -153,13 +138,13 @@ static bq_status encode_batch(bq_encoder *encoder, const bq_image *rows)
     const bq_page *const page = &encoder->header.page;
     bq_status status = encoder->rows_coded == 0 ? settle_page(encoder, rows) : BQ_OK;
     if (status != BQ_OK) {
-        return explain(encoder, status);
+        return bq_explain_encoding(encoder, status);
     }
-    if (bq_is_lossy(&encoder->page_loss)) {
+    if (bq_is_lossy(&encoder->page_options.loss)) {
         encoder->state = HOLDING_PAGE;
-        return bq_code_lossy_page(&(bq_lossy_page){encoder->page_loss, &encoder->settings, encoder->threads,
-                                                   &encoder->header, &encoder->batch, &encoder->loss_report,
-                                                   &encoder->failure},
+        return bq_code_lossy_page(&(bq_lossy_page){encoder->page_options.loss, &encoder->settings,
+                                                   encoder->threads, &encoder->header, &encoder->batch,
+                                                   &encoder->loss_report, &encoder->failure},
                                   rows);
     }
     const bq_tile_rows input = {
@@ -167,7 +152,7 @@ static bq_status encode_batch(bq_encoder *encoder, const bq_image *rows)
     const size_t count = bq_batch_cover(&encoder->batch, page, input.area);
     status = bq_batch_run(&encoder->batch, count, encoder->threads, bq_encode_in_group, &input);
     if (status != BQ_OK) {
-        return explain(encoder, status);
+        return bq_explain_encoding(encoder, status);
     }
     encoder->rows_coded += rows->height;
     if (bq_tile_count(page) == 1) {
@@ -187,19 +172,21 @@ static bq_status take_rows(bq_encoder *encoder, const bq_image *rows, uint32_t *
         bq_min(encoder->batch_rows, encoder->header.page.height - encoder->rows_coded);
     *taken = bq_min(rows->height, batch_rows - encoder->rows_waiting);
     const bq_layout layout = encoder->header.page.layout;
-    if (rows->layout == layout && *taken == batch_rows) {
+    bq_queued *const queued = encoder->gathering;
+    if (queued == NULL && rows->layout == layout && *taken == batch_rows) {
         const bq_image in_place = bq_image_part(rows, 0, 0, rows->width, batch_rows);
         return encode_batch(encoder, &in_place);
     }
     const size_t stride = bq_layout_row_size(layout, rows->width);
-    if (encoder->rows_waiting == 0 &&
+    if (queued == NULL && encoder->rows_waiting == 0 &&
         !bq_hold_pixels(&(bq_tile_rows){.area = {0, 0, rows->width, batch_rows}}, layout,
                         &encoder->waiting)) {
         return bq_fail_plainly(&encoder->failure, BQ_ERROR_MEMORY);
     }
+    uint8_t *const held = queued != NULL ? queued->pixels.data : encoder->waiting.data;
     for (uint32_t y = 0; y < *taken; y++) {
         const uint8_t *const from = rows->pixels + y * rows->stride;
-        uint8_t *const to = encoder->waiting.data + encoder->rows_waiting++ * stride;
+        uint8_t *const to = held + encoder->rows_waiting++ * stride;
         if (rows->layout == layout) {
             memcpy(to, from, stride);
         } else {
@@ -210,24 +197,26 @@ static bq_status take_rows(bq_encoder *encoder, const bq_image *rows, uint32_t *
         return BQ_OK;
     }
     encoder->rows_waiting = 0;
-    const bq_image gathered = {rows->width, batch_rows, layout, stride, encoder->waiting.data};
-    return encode_batch(encoder, &gathered);
+    const bq_image gathered = {rows->width, batch_rows, layout, stride, held};
+    return queued != NULL ? bq_queue_gathered(encoder) : encode_batch(encoder, &gathered);
 }
 
 bq_status bq_encoder_write_rows(bq_encoder *encoder, const bq_image *rows)
 {
     if (encoder->state != INSIDE_PAGE) {
-        return abandon_on_failure(encoder, bq_fail(&encoder->failure, BQ_ERROR_ARGUMENT, "no page is open"));
+        return bq_abandon_on_failure(encoder,
+                                     bq_fail(&encoder->failure, BQ_ERROR_ARGUMENT, "no page is open"));
     }
     const bq_page *const page = &encoder->header.page;
     bq_status status =
         bq_check_rows(rows, page->layout, page->width,
                       page->height - encoder->rows_coded - encoder->rows_waiting, &encoder->failure);
+    status = status == BQ_OK ? plan_page(encoder) : status;
     for (uint32_t y = 0, taken = 0; status == BQ_OK && y < rows->height; y += taken) {
         const bq_image rest = bq_image_part(rows, 0, y, rows->width, rows->height);
         status = take_rows(encoder, &rest, &taken);
     }
-    return abandon_on_failure(encoder, status);
+    return bq_abandon_on_failure(encoder, status);
 }
 
 static bq_status fill_band(void *context, bq_band *band)
@@ -246,14 +235,19 @@ static bq_status write_band(void *context, bq_band *band)
 
 static bq_status pull_page(bq_encoder *encoder)
 {
+    if (encoder->gathering != NULL) {
+        return encoder->fill(encoder->fill_user, &encoder->gathering->rows.pixels)
+                   ? bq_queue_gathered(encoder)
+                   : bq_explain_encoding(encoder, BQ_ERROR_IO);
+    }
     const bq_page *const page = &encoder->header.page;
     bq_tile_rows whole = {page, &encoder->settings, .area = {0, 0, page->width, page->height}};
     if (encoder->is_taken_whole) {
         if (!bq_hold_pixels(&whole, page->layout, &encoder->waiting)) {
-            return explain(encoder, BQ_ERROR_MEMORY);
+            return bq_explain_encoding(encoder, BQ_ERROR_MEMORY);
         }
         return encoder->fill(encoder->fill_user, &whole.pixels) ? encode_batch(encoder, &whole.pixels)
-                                                                : explain(encoder, BQ_ERROR_IO);
+                                                                : bq_explain_encoding(encoder, BQ_ERROR_IO);
     }
     const uint32_t band_rows = bq_max(page->tile_height, bq_choice_rows(page->width));
     const bq_stages stages = {whole,      encoder,   fill_band,       bq_encode_in_group,
@@ -261,27 +255,30 @@ static bq_status pull_page(bq_encoder *encoder)
     bq_stage failed = BQ_STAGE_FILL;
     const bq_status status = bq_pipeline_run(&encoder->pipeline, &encoder->batch, &stages, &failed);
     encoder->state = BETWEEN_PAGES;
-    return status == BQ_OK || failed == BQ_STAGE_DRAIN ? status : explain(encoder, status);
+    return status == BQ_OK || failed == BQ_STAGE_DRAIN ? status : bq_explain_encoding(encoder, status);
 }
 
 bq_status bq_encoder_pull_rows(bq_encoder *encoder, bq_rows_function fill, void *user)
 {
     if (encoder->state != INSIDE_PAGE || encoder->rows_coded + encoder->rows_waiting > 0 || fill == NULL) {
-        return abandon_on_failure(encoder,
-                                  bq_fail(&encoder->failure, BQ_ERROR_ARGUMENT,
-                                          "pulling rows takes a function, and a page that has none yet"));
+        return bq_abandon_on_failure(encoder,
+                                     bq_fail(&encoder->failure, BQ_ERROR_ARGUMENT,
+                                             "pulling rows takes a function, and a page that has none yet"));
     }
     encoder->fill = fill;
     encoder->fill_user = user;
-    return abandon_on_failure(encoder, pull_page(encoder));
+    const bq_status status = plan_page(encoder);
+    return bq_abandon_on_failure(encoder, status != BQ_OK ? status : pull_page(encoder));
 }
 
 bq_status bq_encoder_begin(bq_encoder *encoder, bq_write_function write, void *user)
 {
     if (write == NULL) {
-        return abandon_on_failure(encoder,
-                                  bq_fail(&encoder->failure, BQ_ERROR_ARGUMENT, "no write function"));
+        return bq_abandon_on_failure(encoder,
+                                     bq_fail(&encoder->failure, BQ_ERROR_ARGUMENT, "no write function"));
     }
+    bq_drop_gathering(encoder);
+    bq_queue_cancel(&encoder->queue);
     encoder->state = BETWEEN_PAGES;
     encoder->pages_begun = 0;
     bq_group_encoder_reset(&encoder->group);
@@ -344,7 +341,8 @@ static bq_status open_page(bq_encoder *encoder, uint32_t width, uint32_t height,
     if (bq_is_lossy(&encoder->options.loss) && bq_has_samples(layout)) {
         return bq_fail(&encoder->failure, BQ_ERROR_ARGUMENT, "lossy coding takes bi-level pages only");
     }
-    if (encoder->pages_begun > 0 && (encoder->options.loss.max_bytes | encoder->page_loss.max_bytes) != 0) {
+    if (encoder->pages_begun > 0 &&
+        (encoder->options.loss.max_bytes | encoder->page_options.loss.max_bytes) != 0) {
         return bq_fail(&encoder->failure, BQ_ERROR_ARGUMENT, "a limit on the bytes takes a file of one page");
     }
     const bq_page asked = {.width = width, .height = height, .layout = layout};
@@ -367,13 +365,8 @@ static bq_status open_page(bq_encoder *encoder, uint32_t width, uint32_t height,
                                            .heap = &encoder->heap,
                                            .finds_shapes = encoder->options.shapes != 0,
                                            .dictionary = page->has_dictionary ? encoder->dictionary : NULL};
-    const bq_page_plan plan = bq_plan_page(&encoder->group, &encoder->options, page, &encoder->settings);
-    encoder->page_loss = encoder->options.loss;
-    encoder->is_taken_whole = plan.is_taken_whole;
-    encoder->threads = plan.is_serial ? 1 : (uint32_t)encoder->options.threads;
-    encoder->batch_rows = plan.is_taken_whole
-                              ? height
-                              : bq_max(bq_batch_rows(page, width, encoder->threads), bq_choice_rows(width));
+    encoder->page_options = encoder->options;
+    encoder->is_planned = false;
     encoder->rows_coded = 0;
     encoder->rows_waiting = 0;
     encoder->pages_begun++;
@@ -385,8 +378,8 @@ bq_status bq_encoder_begin_page(bq_encoder *encoder, uint32_t width, uint32_t he
                                 const bq_metadata *metadata)
 {
     const bq_status status = close_page(encoder, false);
-    return abandon_on_failure(encoder,
-                              status != BQ_OK ? status : open_page(encoder, width, height, layout, metadata));
+    return bq_abandon_on_failure(
+        encoder, status != BQ_OK ? status : open_page(encoder, width, height, layout, metadata));
 }
 
 static bq_status write_parcel(bq_encoder *encoder, const uint8_t *data, size_t size)
@@ -401,22 +394,25 @@ static bq_status write_parcel(bq_encoder *encoder, const uint8_t *data, size_t s
     const bq_status status = close_page(encoder, false);
     encoder->state = BETWEEN_PAGES;
     encoder->framer.cpu = bq_cpu_of(&encoder->options);
-    return status != BQ_OK ? status : bq_frame_parcel(&encoder->framer, data, size);
+    return status != BQ_OK                      ? status
+           : bq_queue_is_empty(&encoder->queue) ? bq_frame_parcel(&encoder->framer, data, size)
+                                                : bq_queue_parcel(encoder, data, size);
 }
 
 bq_status bq_encoder_write_parcel(bq_encoder *encoder, const uint8_t *data, size_t size)
 {
-    return abandon_on_failure(encoder, write_parcel(encoder, data, size));
+    return bq_abandon_on_failure(encoder, write_parcel(encoder, data, size));
 }
 
 bq_status bq_encoder_finish(bq_encoder *encoder)
 {
-    bq_status status = close_page(encoder, true);
+    bq_status status = bq_queue_finish(&encoder->queue, BQ_OK);
+    status = status == BQ_OK ? close_page(encoder, true) : status;
     encoder->state = NO_FILE;
     if (status == BQ_OK && encoder->framer.written == 0) {
         status = bq_fail(&encoder->failure, BQ_ERROR_ARGUMENT, "a file needs at least one page");
     }
-    return abandon_on_failure(encoder, status != BQ_OK ? status : bq_framer_finish(&encoder->framer));
+    return bq_abandon_on_failure(encoder, status != BQ_OK ? status : bq_framer_finish(&encoder->framer));
 }
 
 static bool append_to_buffer(void *user, const uint8_t *data, size_t size)
@@ -432,7 +428,7 @@ bq_status bq_encoder_encode(bq_encoder *encoder, const bq_image *image, const bq
     *data = NULL;
     *size = 0;
     if (image == NULL) {
-        return abandon_on_failure(encoder, bq_fail(&encoder->failure, BQ_ERROR_ARGUMENT, "no image"));
+        return bq_abandon_on_failure(encoder, bq_fail(&encoder->failure, BQ_ERROR_ARGUMENT, "no image"));
     }
     bq_buffer_clear(&encoder->file);
     bq_encoder_begin(encoder, append_to_buffer, &encoder->file);

@@ -5,6 +5,7 @@
 #ifndef BQ_THREADS_H
 #define BQ_THREADS_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 enum { BQ_MAX_THREADS = 1024 }; /* that a caller may ask for; a build gives BQ_LARGEST_TEAM */
@@ -24,6 +25,8 @@ uint32_t bq_cpu_quota(const char *root);
 #ifdef BQ_HAVE_THREADS
 #include <pthread.h>
 
+typedef pthread_t bq_thread;
+
 typedef struct bq_monitor {
     pthread_mutex_t lock;
     pthread_cond_t changed;
@@ -40,6 +43,7 @@ typedef struct bq_monitor {
 #define BQ_MONITOR_END(monitor)                                                                              \
     (pthread_cond_destroy(&(monitor)->changed), pthread_mutex_destroy(&(monitor)->lock))
 #else
+typedef uint8_t bq_thread;
 typedef uint8_t bq_monitor;
 
 #define BQ_LARGEST_TEAM 1
@@ -50,5 +54,9 @@ typedef uint8_t bq_monitor;
 #define BQ_WAIT(monitor) (void)(monitor)
 #define BQ_MONITOR_END(monitor) (void)(monitor)
 #endif
+
+/* For a team that grows while it works. False if the system refuses the thread. */
+bool bq_start_thread(bq_thread *thread, void *(*run)(void *), void *argument);
+void bq_join_thread(const bq_thread *thread);
 
 #endif

@@ -185,11 +185,28 @@ bq_status bq_decode_in_group(bq_group_decoder *group, const bq_tile_settings *se
     const bq_shared_tile tile = bq_shared_tile_of(&reader->header.page, job->tile_index);
     bq_status status = catch_up(group, settings, workspace, &tile);
     if (status == BQ_OK && (group->is_broken || bq_is_before(tile.turn, group->next))) {
-        job->fault =
-            (bq_fault){BQ_ERROR_DAMAGED, "damaged: an earlier tile of its group is lost", job->tile_index};
+        job->fault = bq_fault_of_group(job);
     } else if (status == BQ_OK) {
         status = advance(group, *settings, workspace, &tile, &job->coded, pixels);
     }
     bq_backlog_drop(&reader->backlog, (bq_turn){tile.turn.page, tile.turn.tile + 1});
     return status;
+}
+
+bool bq_is_groups_turn(const bq_group_decoder *group, const bq_dictionary *dictionary)
+{
+    const bq_shared_tile tile = bq_shared_tile_of(&group->reader->header.page, 0);
+    return group->dictionary != NULL && group->dictionary == dictionary && !group->is_broken &&
+           bq_is_same_group(tile.group, group->key) && group->next.page == tile.turn.page &&
+           group->next.tile == 0;
+}
+
+void bq_hand_page_over(bq_group_decoder *group, const bq_dictionary *dictionary)
+{
+    const bq_shared_tile tile = bq_shared_tile_of(&group->reader->header.page, 0);
+    group->key = tile.group;
+    group->dictionary = dictionary;
+    group->next = (bq_turn){tile.turn.page + 1, 0};
+    group->is_broken = false;
+    bq_backlog_drop(&group->reader->backlog, group->next);
 }

@@ -39,4 +39,14 @@ void bq_group_decoder_reset(bq_group_decoder *group);
 bq_status bq_decode_in_group(bq_group_decoder *group, const bq_tile_settings *settings,
                              bq_workspace *workspace, bq_job *job, const bq_image *pixels);
 
+static inline bq_fault bq_fault_of_group(const bq_job *job)
+{
+    return (bq_fault){BQ_ERROR_DAMAGED, "damaged: an earlier tile of its group is lost", job->tile_index};
+}
+
+/* These two are for a page of the reader that can be in a group, and that others decode with the history.
+ * The first tells whether the history has come right up to the page, and the second counts it as decoded. */
+bool bq_is_groups_turn(const bq_group_decoder *group, const bq_dictionary *dictionary);
+void bq_hand_page_over(bq_group_decoder *group, const bq_dictionary *dictionary);
+
 #endif

@@ -51,9 +51,9 @@ void bq_fill_as_lost(const bq_storage *storage, bq_rectangle place, const bq_ima
     }
 }
 
-bq_status bq_report_lost_tiles(const bq_reader *reader, const bq_job *jobs, size_t count, bq_failure *refusal)
+bq_status bq_report_lost_tiles(bq_damage_function report, void *user, const bq_page *page, const bq_job *jobs,
+                               size_t count, bq_failure *refusal)
 {
-    const bq_page *const page = &reader->header.page;
     for (const bq_job *job = jobs; job < jobs + count; job++) {
         if (job->fault.status != BQ_OK) {
             const bq_rectangle place = bq_tile_place(page, job->tile_index);
@@ -62,7 +62,7 @@ bq_status bq_report_lost_tiles(const bq_reader *reader, const bq_job *jobs, size
                                       place.x,      place.y,
                                       place.width,  place.height,
                                       refusal->text};
-            if (reader->report == NULL || !reader->report(reader->report_user, &damage)) {
+            if (report == NULL || !report(user, &damage)) {
                 return damage.status;
             }
             refusal->text[0] = '\0';

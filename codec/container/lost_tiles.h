@@ -9,7 +9,7 @@
 void bq_fill_as_lost(const bq_storage *storage, bq_rectangle place, const bq_image *pixels);
 
 /* Reports those of the jobs that have a fault. If the caller will not go on, the cause goes to `refusal`. */
-bq_status bq_report_lost_tiles(const bq_reader *reader, const bq_job *jobs, size_t count,
-                               bq_failure *refusal);
+bq_status bq_report_lost_tiles(bq_damage_function report, void *user, const bq_page *page, const bq_job *jobs,
+                               size_t count, bq_failure *refusal);
 
 #endif

@@ -440,6 +440,23 @@ BQ_API bq_status bq_encoder_write_parcel(bq_encoder *encoder, const uint8_t *dat
  * may then run on any of those threads and beside each other, but neither beside itself. */
 BQ_API bq_status bq_encoder_pull_rows(bq_encoder *encoder, bq_rows_function fill, void *user);
 
+/* Codes a file's pages beside each other, on BQ_OPTION_THREADS threads and to the same bytes. It runs `give`,
+ * which calls the encoder as ever, and may also raise the number of threads. A page of up to
+ * BQ_MAX_QUEUED_PAGE bytes is then only copied, and is coded and written later; so a call may fail for the
+ * sake of an earlier page. It returns once all is written, with any failure that no call has returned yet.
+ * A dictionary must stay open until then. The pages that wait take up to BQ_QUEUE_BYTES_PER_THREAD. */
+BQ_API bq_status bq_encoder_queue_pages(bq_encoder *encoder, void (*give)(void *user), void *user);
+
+#define BQ_MAX_QUEUED_PAGE (UINT32_C(16) << 20)
+#define BQ_QUEUE_BYTES_PER_THREAD (UINT32_C(64) << 20)
+
+/* As bq_encoder_pull_rows(), for rows that take long to make. If the page is queued, `fill` runs later, on
+ * any thread and beside the `fill` of other pages. `end` then runs once whatever happens, on the calling
+ * thread and in the order of the pages. It learns whether the page is the one that has made the file fail,
+ * and must not call the encoder. */
+BQ_API bq_status bq_encoder_defer_rows(bq_encoder *encoder, bq_rows_function fill,
+                                       void (*end)(void *user, bool has_failed), void *user);
+
 /* Over the lossy pages of the latest file, each sized as a file of its own. */
 typedef struct bq_loss_report {
     uint64_t pixels;
@@ -633,6 +650,28 @@ BQ_API bq_status bq_decoder_read_rows(bq_decoder *decoder, const bq_image *rows)
 /* In place of bq_decoder_read_rows(): gives `use` all rows of the page or its crop, from the top. `use` and
  * the source's callbacks run as in bq_encoder_pull_rows(). */
 BQ_API bq_status bq_decoder_push_rows(bq_decoder *decoder, bq_rows_function use, void *user);
+
+/* Takes pages from bq_decoder_push_pages(). None of its functions may call the decoder, but `begin` may raise
+ * the number of threads. */
+typedef struct bq_page_taker {
+    uint32_t struct_size;
+    void *user;
+    /* Runs on the calling thread before the page's rows, and returns whether to go on. `prepared` may be
+     * NULL. It and the page last until the last rows have been used. */
+    bool (*begin)(void *user, const bq_page *page, void *prepared);
+    bq_rows_function use; /* as in bq_decoder_push_rows() */
+    /* These two may be NULL. `prepare` may be shown all rows of a sound page before its turn, on any thread
+     * and beside any callback. It can do what needs no order, such as compressing them. `release` gets each
+     * result that is not NULL, whether the page's turn has come or not. */
+    void *(*prepare)(void *user, const bq_page *page, const bq_image *rows);
+    void (*release)(void *user, void *prepared);
+} bq_page_taker;
+
+/* Gives `taker` the current page, which has given no rows yet, and those after it up to the index `last`;
+ * BQ_END if the file ends before that. Pages and groups are decoded beside each other, in the memory that
+ * bq_encoder_queue_pages() takes. Rows, parcels, damage and failures still come in the order in which
+ * bq_decoder_push_rows() and bq_decoder_next_page() would give them. Only the source is read ahead. */
+BQ_API bq_status bq_decoder_push_pages(bq_decoder *decoder, uint32_t last, const bq_page_taker *taker);
 
 /* As bq_encoder_error(). For BQ_ERROR_DICTIONARY it names the ID that is needed. */
 BQ_API const char *bq_decoder_error(const bq_decoder *decoder);

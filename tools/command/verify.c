@@ -21,19 +21,20 @@ static bool show_progress(void *user, const bq_image *band, failure *why)
     return true;
 }
 
-static bool verify_page(verification *state)
+static bool verify_metadata(void *user, const void *prepared, failure *why)
 {
-    job *task = state->task;
+    (void)prepared;
+    verification *state = user;
+    job_take_spare_threads(state->task);
     item_list items = {0};
     failure cause;
     const bool is_read = read_page_items(state->reader.page, &items, &cause);
     clear_items(&items);
     if (!is_read && cause.is_local) {
-        return FAIL(&task->why, "%s", cause.text);
+        return FAIL(why, "%s", cause.text);
     }
-    return (is_read || log_damage(&state->damage,
-                                  &(bq_damage){BQ_LOST_METADATA, BQ_ERROR_DAMAGED, .text = cause.text})) &&
-           coded_reader_decode(&state->reader, show_progress, state, &task->why);
+    return is_read ||
+           log_damage(&state->damage, &(bq_damage){BQ_LOST_METADATA, BQ_ERROR_DAMAGED, .text = cause.text});
 }
 
 static bool verify_original(verification *state)
@@ -58,14 +59,13 @@ static bool verify_file(job *task)
                            (damage_handler){log_damage, &state.damage}, &task->why)) {
         return false;
     }
-    page_result result;
-    while ((result = coded_reader_next_page(&state.reader, &task->why)) == PAGE_READY) {
-        if (!verify_page(&state)) {
-            return false;
-        }
-    }
+    const page_result first = coded_reader_next_page(&state.reader, &task->why);
+    const page_taker taker = {&state, verify_metadata, .use = show_progress};
+    const bool done = first == PAGE_READY
+                          ? coded_reader_decode_pages(&state.reader, UINT64_MAX, &taker, &task->why)
+                          : first == PAGE_NONE_LEFT && FAIL(&task->why, "no page is sound");
     task->losses = state.damage.count;
-    return result == PAGE_NONE_LEFT && (state.reader.page_number > 0 || FAIL(&task->why, "no page is sound"));
+    return done;
 }
 
 static exit_status run(const command *self, int argc, char **argv)

@@ -214,6 +214,25 @@ bool page_reader_read_rows(page_reader *pages, uint8_t *rows, uint32_t count, fa
     return two_tone_read(&pages->tones, rows, count, why) == TWO_TONE_OK;
 }
 
+bool page_reader_lend(page_reader *pages, page_reader *lent)
+{
+    const bool is_read =
+        pages->whole.pixels != NULL || (pages->page.layout == BQ_LAYOUT_BITS && pages->seen != NULL);
+    const image_page *page = NULL;
+    image_reader *const reader = is_read ? NULL : image_lend_page(pages->reader, &page);
+    if (reader == NULL) {
+        return false;
+    }
+    *lent = (page_reader){pages->page, reader, .tones = pages->tones, .seen = pages->seen,
+                          .packed_row = pages->packed_row};
+    lent->tones.reader = reader;
+    lent->tones.page = page;
+    pages->tones = (two_tone){0};
+    pages->seen = NULL;
+    pages->packed_row = NULL;
+    return true;
+}
+
 void page_reader_close(page_reader *pages)
 {
     release_page(pages);

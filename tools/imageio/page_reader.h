@@ -30,6 +30,9 @@ page_result page_reader_next(page_reader *pages, failure *why);
 /* The next rows, with zero padding and no gap between them. */
 bool page_reader_read_rows(page_reader *pages, uint8_t *rows, uint32_t count, failure *why);
 
+/* As image_lend_page(), before the page's first row. `lent` can only read rows and be closed. */
+bool page_reader_lend(page_reader *pages, page_reader *lent);
+
 void page_reader_close(page_reader *pages);
 
 #endif

@@ -125,6 +125,20 @@ static void describe_unknown_format(input_file *input, failure *why)
     }
 }
 
+static image_reader *create_reader(const source_format *format, input_file *input,
+                                   const reading_options *options, failure *why)
+{
+    image_reader *reader = allocate(1, sizeof *reader, why);
+    void *state = allocate(1, format->state_size, why);
+    if (reader == NULL || state == NULL) {
+        free(reader);
+        free(state);
+        return NULL;
+    }
+    *reader = (image_reader){.format = format, .state = state, .input = input, .options = *options};
+    return reader;
+}
+
 image_reader *image_open(input_file *input, const reading_options *options, failure *why)
 {
     const source_format *format = find_format(input);
@@ -135,15 +149,7 @@ image_reader *image_open(input_file *input, const reading_options *options, fail
         describe_unknown_format(input, why);
         return NULL;
     }
-    image_reader *reader = allocate(1, sizeof *reader, why);
-    void *state = allocate(1, format->state_size, why);
-    if (reader == NULL || state == NULL) {
-        free(reader);
-        free(state);
-        return NULL;
-    }
-    *reader = (image_reader){.format = format, .state = state, .input = input, .options = *options};
-    return reader;
+    return create_reader(format, input, options, why);
 }
 
 void image_close(image_reader *reader)
@@ -247,6 +253,34 @@ bool image_read_rows(image_reader *reader, uint8_t *rows, uint32_t count, failur
         }
     }
     return true;
+}
+
+/* Repairs are counted in the order of the pages, and a picture needs the page's palette. */
+image_reader *image_lend_page(image_reader *reader, const image_page **page)
+{
+    if (reader->format->lend_page == NULL || reader->options.accepts_damage || reader->stored_row != NULL) {
+        return NULL;
+    }
+    failure ignored;
+    image_reader *const lent = create_reader(reader->format, NULL, &reader->options, &ignored);
+    if (lent == NULL || !reader->format->lend_page(reader, lent)) {
+        image_close(lent);
+        return NULL;
+    }
+    lent->page = reader->page;
+    lent->shown = reader->shown;
+    *page = &lent->shown;
+    return lent;
+}
+
+bool image_take_back(image_reader *reader, const image_reader *lent, failure *why)
+{
+    return reader->format->take_back(reader, lent, why);
+}
+
+bool image_is_at_last_page(const image_reader *reader)
+{
+    return reader->format->is_at_last_page != NULL && reader->format->is_at_last_page(reader);
 }
 
 bool image_is_lossy(const image_reader *reader)

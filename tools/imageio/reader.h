@@ -63,6 +63,18 @@ page_result image_next_page(image_reader *reader, const image_page **page, failu
 /* The page's next rows, page->row_size bytes apart. */
 bool image_read_rows(image_reader *reader, uint8_t *rows, uint32_t count, failure *why);
 
+/* Moves the rows that are left of the page to a reader of their own, for any thread, while this one goes on
+ * to the next page. NULL if that cannot be done, and they then stay. *page lasts as long as the new reader.
+ */
+image_reader *image_lend_page(image_reader *reader, const image_page **page);
+
+/* Takes note of what the lent reader has read, before that is closed. All must be back before the reader is
+ * moved past its last page. */
+bool image_take_back(image_reader *reader, const image_reader *lent, failure *why);
+
+/* False in a format that lends no pages. */
+bool image_is_at_last_page(const image_reader *reader);
+
 /* Whether the format can have more than one page. */
 bool image_holds_pages(const image_reader *reader);
 

@@ -281,6 +281,7 @@ bool writer_begin_page(image_writer *writer, const image_page *page, uint32_t ch
     writer->width = page->width;
     writer->height = page->height;
     writer->next_row = 0;
+    writer->is_page_written = false;
     writer->layout = page->layout;
     writer->given_storage = page->storage;
     const bool is_stored = writes_stored(format, page);
@@ -334,6 +335,9 @@ static bool write_each_row(image_writer *writer, const uint8_t *rows, uint32_t c
 bool writer_write_rows(image_writer *writer, const uint8_t *rows, uint32_t count, failure *why)
 {
     const image_format *format = writer->format;
+    if (writer->is_page_written) {
+        return true;
+    }
     if (writer->storage.layout == BQ_LAYOUT_BITS && format->write_packed_rows != NULL) {
         writer->next_row += count;
         if (!format->write_packed_rows(writer, rows, count, why)) {
@@ -343,6 +347,35 @@ bool writer_write_rows(image_writer *writer, const uint8_t *rows, uint32_t count
         return false;
     }
     return writer->next_row < writer->height || format->end_page == NULL || format->end_page(writer, why);
+}
+
+bool writer_prepares(const image_writer *writer)
+{
+    return writer->format->preparer != NULL;
+}
+
+/* Any failure is met again when the rows are written. */
+image_writer *writer_prepare_page(image_writer *writer, const image_page *page, const uint8_t *rows)
+{
+    failure ignored;
+    const image_format *const preparer = writer->format->preparer;
+    image_writer *const prepared = preparer != NULL ? writer_open(preparer, NULL, &ignored) : NULL;
+    if (prepared == NULL) {
+        return NULL;
+    }
+    prepared->file_hints = &writer->hints;
+    if (!writer_begin_page(prepared, page, 0, &ignored) ||
+        !writer_write_rows(prepared, rows, page->height, &ignored)) {
+        writer_close(prepared);
+        return NULL;
+    }
+    release_page(prepared);
+    return prepared;
+}
+
+bool writer_take_prepared(image_writer *writer, const image_writer *prepared, failure *why)
+{
+    return writer->format->write_prepared(writer, prepared, why);
 }
 
 bool writer_finish(image_writer *writer, failure *why)

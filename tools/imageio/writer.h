@@ -37,6 +37,16 @@ bool writer_begin_page(image_writer *writer, const image_page *page, uint32_t ch
 /* The page's next rows, in its layout with no gap between them. The last row completes the page. */
 bool writer_write_rows(image_writer *writer, const uint8_t *rows, uint32_t count, failure *why);
 
+/* Compresses a whole page before its turn, on any thread and beside any call but writer_close(). The result
+ * is for writer_take_prepared() and then writer_close(). NULL if the format gains nothing by it, or on
+ * failure.
+ */
+image_writer *writer_prepare_page(image_writer *writer, const image_page *page, const uint8_t *rows);
+bool writer_prepares(const image_writer *writer);
+
+/* Right after writer_begin_page() for that page. Its rows must still be given, but may then be ignored. */
+bool writer_take_prepared(image_writer *writer, const image_writer *prepared, failure *why);
+
 /* After the last page. */
 bool writer_finish(image_writer *writer, failure *why);
 

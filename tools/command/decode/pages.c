@@ -52,12 +52,18 @@ static bool open_reader(decoding *state)
     return coded_reader_open(&state->reader, task->decoder, task->input, handler, &task->why);
 }
 
+/* Its rows are then replaced. */
+static bool is_of_one_colour(const decode_settings *settings, const bq_page *page)
+{
+    return is_binarized(settings, page) && colours_are_equal(page->metadata);
+}
+
 static bool write_band(void *user, const bq_image *band, failure *why)
 {
     const decoding *state = user;
     const bq_page *const page = state->reader.page;
     job_advance(state->task, state->reader.position);
-    if (is_binarized(state->task->settings, page) && colours_are_equal(page->metadata)) {
+    if (is_of_one_colour(state->task->settings, page)) {
         memset(band->pixels, 0, band->stride * band->height);
         tidy_packed_rows(band->pixels, band->width, band->height, colour_is_dark(page->metadata, 0));
     }
@@ -97,16 +103,20 @@ static bool read_items(decoding *state)
     return FAIL(&task->why, "%s%s", cause.text, cause.is_local ? "" : "; --strip decodes without it");
 }
 
-/* Looks past the range's end, once a page's metadata depends on what is there. The page is then read again.
- */
-static bool find_company(decoding *state)
+static bool depends_on_company(const item_list *items)
+{
+    bool depends = false;
+    for (size_t i = 0; i < items->count; i++) {
+        depends |= (item_depends_on(&items->items[i]) & CHANGED_COMPANY) != 0;
+    }
+    return depends;
+}
+
+/* Looks past the range's end, if what is there may matter. The page is then read again. */
+static bool find_company(decoding *state, bool matters)
 {
     const page_range range = ((const decode_settings *)state->task->settings)->pages;
     coded_reader *const reader = &state->reader;
-    bool matters = false;
-    for (size_t i = 0; i < state->items.count; i++) {
-        matters |= (item_depends_on(&state->items.items[i]) & CHANGED_COMPANY) != 0;
-    }
     if (state->knows_company) {
         return true;
     }
@@ -134,29 +144,26 @@ static bool is_unfit_for_crop(const decoding *state)
            (form_value(&state->items, FORM_SUBFILE_TYPE, 0) & REDUCED) != 0;
 }
 
-static bool decode_page(decoding *state)
+static bool check_page(decoding *state)
 {
     job *task = state->task;
     const decode_settings *settings = task->settings;
-    coded_reader *const reader = &state->reader;
+    const coded_reader *const reader = &state->reader;
     if (settings->binarize && reader->page->layout != BQ_LAYOUT_BITS) {
         return FAIL(&task->why,
                     "page %" PRIu64
                     " is grey or colour, which only 'encode --binarize' turns into black and white",
                     reader->page_number);
     }
-    rectangle area = settings->crop;
-    if (!read_items(state)) {
-        return false;
-    }
-    if (is_unfit_for_crop(state)) {
-        add_to_list(task->dropped, sizeof task->dropped, "thumbnails and overviews");
-        state->pages_done++;
-        return true;
-    }
-    if (!find_company(state) || !coded_reader_crop(reader, &area, &task->why)) {
-        return false;
-    }
+    return read_items(state);
+}
+
+static bool begin_writing(decoding *state)
+{
+    job *task = state->task;
+    const decode_settings *settings = task->settings;
+    const coded_reader *const reader = &state->reader;
+    const rectangle area = reader->area;
     if (reader->page->storage->repaired != 0 && !state->has_warned_of_repair) {
         state->has_warned_of_repair = true;
         report_warning("%s: page %" PRIu64 " was encoded from a damaged original, as it could be repaired",
@@ -174,20 +181,78 @@ static bool decode_page(decoding *state)
         return false;
     }
     state->pages_done++;
-    return job_wrote(task, writer_begin_page(state->writer, &page, changes, &task->why)) &&
-           coded_reader_decode(reader, write_band, state, &task->why);
+    return job_wrote(task, writer_begin_page(state->writer, &page, changes, &task->why));
+}
+
+static bool decode_page_alone(decoding *state)
+{
+    job *task = state->task;
+    if (!check_page(state)) {
+        return false;
+    }
+    if (is_unfit_for_crop(state)) {
+        add_to_list(task->dropped, sizeof task->dropped, "thumbnails and overviews");
+        state->pages_done++;
+        return true;
+    }
+    rectangle area = ((const decode_settings *)task->settings)->crop;
+    return find_company(state, depends_on_company(&state->items)) &&
+           coded_reader_crop(&state->reader, &area, &task->why) && begin_writing(state) &&
+           coded_reader_decode(&state->reader, write_band, state, &task->why);
+}
+
+static bool begin_page(void *user, const void *prepared, failure *why)
+{
+    decoding *state = user;
+    job_take_spare_threads(state->task);
+    return check_page(state) && begin_writing(state) &&
+           (prepared == NULL || job_wrote(state->task, writer_take_prepared(state->writer, prepared, why)));
+}
+
+/* It runs beside the other callbacks, so it touches nothing that they change. */
+static void *compress_page(void *user, const bq_page *coded, const bq_image *rows)
+{
+    const decoding *state = user;
+    const decode_settings *settings = state->task->settings;
+    item_list items = {0};
+    image_writer *prepared = NULL;
+    if (!is_of_one_colour(settings, coded) && read_page_items(coded, &items, &(failure){0})) {
+        const image_page page = page_to_write(settings, coded, &items);
+        prepared = writer_prepare_page(state->writer, &page, rows->pixels);
+    }
+    clear_items(&items);
+    return prepared;
+}
+
+static void release_compressed(void *prepared)
+{
+    writer_close(prepared);
+}
+
+/* The reader cannot look around while pages are decoded beside each other, so it does that first. */
+static bool decode_pages_together(decoding *state)
+{
+    const page_taker taker = {state, begin_page, write_band,
+                              writer_prepares(state->writer) ? compress_page : NULL, release_compressed};
+    const decode_settings *settings = state->task->settings;
+    return find_company(state, true) &&
+           coded_reader_decode_pages(&state->reader, settings->pages.last, &taker, &state->task->why);
 }
 
 static bool decode_pages(decoding *state)
 {
     job *task = state->task;
     const decode_settings *settings = task->settings;
+    const bool is_together = settings->crop_text == NULL && settings->pages.first < settings->pages.last;
     page_result result;
     state->pages_done = 0;
     while ((result = next_page_in_range(settings->pages, settings->salvage, &state->reader, &task->why)) ==
            PAGE_READY) {
-        if (!decode_page(state)) {
+        if (!(is_together ? decode_pages_together : decode_page_alone)(state)) {
             return false;
+        }
+        if (is_together) {
+            break;
         }
     }
     const page_range range = settings->pages;

@@ -10,6 +10,7 @@
 #include "tools/imageio/tones.h"
 
 typedef struct comparison {
+    job *task;
     coded_reader coded;
     page_reader original;
     item_list items;
@@ -127,35 +128,40 @@ static bool compare_page(comparison *both)
     }
     free(both->row);
     both->row = allocate(1, bq_row_size(page->layout, page->width), both->why);
-    return both->row != NULL && coded_reader_decode(&both->coded, compare_band, both, both->why);
+    return both->row != NULL;
+}
+
+static bool step_original(comparison *both, page_result coded)
+{
+    const page_result original = page_reader_next(&both->original, both->why);
+    return original != PAGE_FAILED &&
+           (original == coded || FAIL(both->why, "the number of pages differs from the input's"));
+}
+
+static bool begin_page(void *user, const void *prepared, failure *why)
+{
+    (void)prepared;
+    (void)why;
+    comparison *both = user;
+    job_take_spare_threads(both->task);
+    return step_original(both, PAGE_READY) && compare_page(both);
 }
 
 static bool compare_pages(comparison *both)
 {
-    for (;;) {
-        const page_result coded = coded_reader_next_page(&both->coded, both->why);
-        const page_result original =
-            coded != PAGE_FAILED ? page_reader_next(&both->original, both->why) : coded;
-        if (original == PAGE_FAILED) {
-            return false;
-        }
-        if (coded != original) {
-            return FAIL(both->why, "the number of pages differs from the input's");
-        }
-        if (coded == PAGE_NONE_LEFT) {
-            return true;
-        }
-        if (!compare_page(both)) {
-            return false;
-        }
-    }
+    const page_result first = coded_reader_next_page(&both->coded, both->why);
+    const page_taker taker = {both, begin_page, .use = compare_band};
+    return (first == PAGE_READY ? coded_reader_decode_pages(&both->coded, UINT64_MAX, &taker, both->why)
+                                : first == PAGE_NONE_LEFT) &&
+           step_original(both, PAGE_NONE_LEFT);
 }
 
-bool compare_with_original(bq_decoder *decoder, input_file *coded, input_file *original,
-                           const reading_options *reading, bool binarize, failure *why)
+bool compare_with_original(job *task, input_file *coded, const reading_options *reading, bool binarize)
 {
+    bq_decoder *const decoder = task->decoder;
+    input_file *const original = task->input;
     failure cause;
-    comparison both = {.why = &cause};
+    comparison both = {task, .why = &cause};
     input_seek(original, 0);
     bq_decoder_set(decoder, BQ_OPTION_STORED_NUMBERS, 1);
     const bool same = page_reader_open(&both.original, original, reading, binarize, &cause) &&
@@ -164,5 +170,5 @@ bool compare_with_original(bq_decoder *decoder, input_file *coded, input_file *o
     page_reader_close(&both.original);
     clear_items(&both.items);
     free(both.row);
-    return same || FAIL(why, VERIFY_COMPLAINT, cause.text);
+    return same || FAIL(&task->why, VERIFY_COMPLAINT, cause.text);
 }

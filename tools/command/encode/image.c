@@ -14,8 +14,7 @@ static bool verify_output(job *task)
     const encode_settings *settings = task->settings;
     input_file *coded = read_back(task);
     const reading_options reading = reading_of(settings);
-    const bool same = coded != NULL && compare_with_original(task->decoder, coded, task->input, &reading,
-                                                             settings->binarize, &task->why);
+    const bool same = coded != NULL && compare_with_original(task, coded, &reading, settings->binarize);
     input_close(coded);
     return same;
 }

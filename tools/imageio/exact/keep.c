@@ -26,6 +26,7 @@ typedef struct keeper {
     const keeping_options *options;
     exact_summary *summary;
     failure *why;
+    bool is_written;
 
     inventory found; /* once a page is traced, a stream's size is what its recipe gives, or else 0 */
     size_t *firsts;  /* as find_repeats() gives them; or NULL */
@@ -342,11 +343,19 @@ static bool write_content(keeper *state)
     return found->page_count > 0 || (put_rest(state) && send_parcel(state));
 }
 
+static void give_content(void *user)
+{
+    keeper *const state = user;
+    state->is_written = write_content(state);
+}
+
 bool keep_file(input_file *input, bq_encoder *encoder, const keeping_options *options, exact_summary *summary,
                failure *why)
 {
     keeper state = {.input = input, .encoder = encoder, .options = options, .summary = summary, .why = why};
-    const bool done = describe_original(&state) && find_images(&state) && write_content(&state) &&
+    const bool done = describe_original(&state) && find_images(&state) &&
+                      check(&state, bq_encoder_queue_pages(encoder, give_content, &state)) &&
+                      state.is_written &&
                       (!input_has_changed(input) || FAIL(why, "the file changed while it was being read")) &&
                       check(&state, bq_encoder_finish(encoder));
     clear_inventory(&state.found);

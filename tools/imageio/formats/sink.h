@@ -32,6 +32,11 @@ struct image_format {
     void (*close)(image_writer *writer);
     /* Needed by a format that sets `outgrown`: empties the output, and takes up its larger form. */
     bool (*start_over)(image_writer *writer, failure *why);
+    /* Optional, both or neither. The first is a format that only compresses a page, into its state. The
+     * second writes that as the page which has just begun and sets `is_page_written`, unless it does not
+     * suit. */
+    const image_format *preparer;
+    bool (*write_prepared)(image_writer *writer, const image_writer *prepared, failure *why);
 };
 
 struct image_writer {
@@ -41,8 +46,12 @@ struct image_writer {
     uint64_t pages_begun;
     char dropped[256];
     bool outgrown; /* the file passed a size limit that another form of the format lacks */
+    /* What the format knows of the file that lets a preparer guess better; a preparer points to it. */
+    _Atomic uint32_t hints;
+    _Atomic uint32_t *file_hints;
 
     /* The page in progress. */
+    bool is_page_written;
     uint32_t width;
     uint32_t height;
     uint32_t next_row;

@@ -16,6 +16,10 @@ typedef struct source_format {
     bool (*read_rows)(image_reader *reader, uint8_t *rows, uint32_t count, failure *why);
     /* Optional. */
     void (*close)(image_reader *reader);
+    /* Optional, all three or none; see image_lend_page(). `lent` has a state of zeros. */
+    bool (*lend_page)(image_reader *reader, image_reader *lent);
+    bool (*take_back)(image_reader *reader, const image_reader *lent, failure *why);
+    bool (*is_at_last_page)(const image_reader *reader);
 } source_format;
 
 struct image_reader {

@@ -113,6 +113,19 @@ input_file *input_open_memory(const uint8_t *data, size_t size, failure *why)
     return input;
 }
 
+input_file *input_open_beside(const input_file *input, failure *why)
+{
+    if (input->descriptor < 0) {
+        return input_open_memory(input->window, input->window_size, why);
+    }
+    input_file *second = create(input->descriptor, why);
+    if (second != NULL) {
+        second->seekable = true;
+        second->size = input->size;
+    }
+    return second;
+}
+
 void input_close(input_file *input)
 {
     if (input != NULL && input->owns_descriptor) {

@@ -20,6 +20,9 @@ input_file *input_open_descriptor(int descriptor, failure *why);
 /* The data must stay in place. */
 input_file *input_open_memory(const uint8_t *data, size_t size, failure *why);
 
+/* A second input on the bytes of a seekable one, which must outlive it. Each thread can have its own. */
+input_file *input_open_beside(const input_file *input, failure *why);
+
 /* NULL is allowed. */
 void input_close(input_file *input);
 

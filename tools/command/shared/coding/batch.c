@@ -28,11 +28,19 @@ typedef struct stream_claims {
     stream_claim *first;
 } stream_claims;
 
+/* The threads that have no file left, for the jobs that still run. */
+typedef struct thread_supply {
+    uint32_t total;
+    _Atomic uint32_t workers;
+    _Atomic uint32_t spare;
+} thread_supply;
+
 typedef struct batch {
     const batch_task *task;
     const coding_settings *settings;
     plan work;
     stream_claims claims;
+    thread_supply supply;
     bool is_single; /* one file was asked for, so its own line is the summary */
     atomic_bool has_exact;
     atomic_size_t next;
@@ -153,6 +161,25 @@ bool job_need_decoder(job *task)
     return task->decoder != NULL || FAIL_MEMORY(&task->why, "a decoder");
 }
 
+void job_take_spare_threads(job *task)
+{
+    thread_supply *const supply = task->supply;
+    uint32_t spare = supply != NULL ? supply->spare : 0;
+    const uint32_t share = spare > 0 ? (supply->total - 1) / supply->workers + 1 : 0;
+    const uint32_t wanted = share > task->threads ? share - task->threads : 0;
+    const uint32_t taken = wanted < spare ? wanted : spare;
+    if (taken == 0 || !atomic_compare_exchange_strong(&supply->spare, &spare, spare - taken)) {
+        return;
+    }
+    task->threads += taken;
+    if (task->encoder != NULL) {
+        bq_encoder_set(task->encoder, BQ_OPTION_THREADS, task->threads);
+    }
+    if (task->decoder != NULL) {
+        bq_decoder_set(task->decoder, BQ_OPTION_THREADS, task->threads);
+    }
+}
+
 void job_advance(job *task, uint64_t position)
 {
     if (position > task->progress) {
@@ -203,6 +230,7 @@ static void run_job(batch *all, job *task, const planned_file *file)
     task->output_at_fault = task->is_exact = false;
     task->dropped[0] = task->remark[0] = '\0';
     task->progress = task->losses = 0;
+    job_take_spare_threads(task);
     task->input = input_open(file->input->path, &task->why);
     task->mode = task->input != NULL ? input_mode(task->input) : 0;
     bool done = task->input != NULL && all->task->run(task);
@@ -235,26 +263,33 @@ static void run_job(batch *all, job *task, const planned_file *file)
     input_close(task->input);
 }
 
-/* Takes files until the one at `end`. */
-static void work_through(batch *all, size_t end, uint32_t codec_threads)
+/* Takes files until the one at `end`. Returns the threads that it has come to have. */
+static uint32_t work_through(batch *all, size_t end, uint32_t codec_threads)
 {
-    job task = {
-        .settings = all->settings, .threads = codec_threads, .work = &all->work, .claims = &all->claims};
+    job task = {.settings = all->settings,
+                .threads = codec_threads,
+                .work = &all->work,
+                .claims = &all->claims,
+                .supply = &all->supply};
     for (size_t i = all->next++; i < end; i = all->next++) {
         run_job(all, &task, &all->work.files[i]);
     }
     bq_encoder_destroy(task.encoder);
     bq_decoder_destroy(task.decoder);
+    return task.threads;
 }
 
 static void work_through_the_rest(void *shared)
 {
     batch *all = shared;
-    work_through(all, all->work.count, 1);
+    const uint32_t threads = work_through(all, all->work.count, 1);
+    all->supply.workers--;
+    all->supply.spare += threads;
 }
 
 /* A thread for each file wastes least, as reading and writing then overlap too. But a file that dwarfs all
- * the rest would leave the other threads idle, so they share its tiles. */
+ * the rest would leave the other threads idle, so they share its tiles. Threads that run out of files join
+ * those that are left, at their next page. */
 static void run_all(batch *all)
 {
     const plan *work = &all->work;
@@ -271,7 +306,11 @@ static void run_all(batch *all)
     work_through(all, alone, threads);
     all->next = alone;
     const size_t rest = work->count - alone;
-    run_on_threads(rest < threads ? (uint32_t)rest : threads, work_through_the_rest, all);
+    const uint32_t workers = rest < threads ? (uint32_t)rest + (rest == 0) : threads;
+    all->supply.total = threads;
+    all->supply.workers = workers;
+    all->supply.spare = threads - workers;
+    run_on_threads(workers, work_through_the_rest, all);
     progress_end();
 }
 

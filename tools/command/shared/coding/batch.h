@@ -10,7 +10,7 @@
 /* One thread's state, and the file that it is working on. */
 typedef struct job {
     const void *settings; /* the subcommand's, which start with coding_settings */
-    uint32_t threads;     /* for the codec */
+    uint32_t threads;     /* for the codec; it grows as others run out of files */
     bq_encoder *encoder;  /* these two are made on first use, and kept from file to file */
     bq_decoder *decoder;
 
@@ -27,6 +27,7 @@ typedef struct job {
 
     const plan *work;
     struct stream_claims *claims;
+    struct thread_supply *supply; /* or NULL */
     const planned_file *file;
     char output_path[PATH_MAX];
     uint64_t progress; /* input bytes reported */
@@ -50,6 +51,10 @@ bool job_open_output(job *task, const char *extension, output_options options);
 
 /* Makes task->decoder if there is none yet. */
 bool job_need_decoder(job *task);
+
+/* Gives the job's encoder and decoder its share of the threads that have no file left. It is for the job's
+ * own thread, between pages. */
+void job_take_spare_threads(job *task);
 
 /* Moves the progress bar to that position in the input. */
 void job_advance(job *task, uint64_t position);

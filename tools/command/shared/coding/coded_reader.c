@@ -93,6 +93,13 @@ bool coded_reader_open(coded_reader *reader, bq_decoder *decoder, input_file *in
     return check(reader, bq_decoder_open_seekable(decoder, &source, seekable ? seek_bytes : NULL), 0, why);
 }
 
+static void show_page(coded_reader *reader, const bq_page *page)
+{
+    reader->page = page;
+    reader->page_number = (uint64_t)page->index + 1;
+    reader->area = (rectangle){0, 0, page->width, page->height};
+}
+
 static page_result take_page(coded_reader *reader, bq_status status, uint64_t number, failure *why)
 {
     if (status == BQ_END) {
@@ -101,8 +108,7 @@ static page_result take_page(coded_reader *reader, bq_status status, uint64_t nu
     if (!check(reader, status, number, why)) {
         return PAGE_FAILED;
     }
-    reader->page_number = (uint64_t)reader->page->index + 1;
-    reader->area = (rectangle){0, 0, reader->page->width, reader->page->height};
+    show_page(reader, reader->page);
     return PAGE_READY;
 }
 
@@ -158,6 +164,56 @@ bool coded_reader_decode(coded_reader *reader, band_function use, void *user, fa
     band_user taker = {use, user, why, false};
     reader->status = bq_decoder_push_rows(reader->decoder, use_band, &taker);
     return !taker.failed && check(reader, reader->status, reader->page_number, why);
+}
+
+typedef struct page_user {
+    coded_reader *reader;
+    const page_taker *taker;
+    failure *why;
+    bool failed;
+    uint32_t rows_left; /* of the latest page that has begun */
+} page_user;
+
+static bool begin_page(void *user, const bq_page *page, void *prepared)
+{
+    page_user *state = user;
+    prepare_heap_for_page(page->width, page->height, page->layout);
+    show_page(state->reader, page);
+    state->rows_left = page->height;
+    state->failed = !state->taker->begin(state->taker->user, prepared, state->why);
+    return !state->failed;
+}
+
+static bool use_rows(void *user, const bq_image *rows)
+{
+    page_user *state = user;
+    state->rows_left -= rows->height;
+    state->failed = !state->taker->use(state->taker->user, rows, state->why);
+    return !state->failed;
+}
+
+static void *prepare_page(void *user, const bq_page *page, const bq_image *rows)
+{
+    const page_taker *taker = ((const page_user *)user)->taker;
+    return taker->prepare(taker->user, page, rows);
+}
+
+static void release_page(void *user, void *prepared)
+{
+    ((const page_user *)user)->taker->release(prepared);
+}
+
+bool coded_reader_decode_pages(coded_reader *reader, uint64_t last, const page_taker *taker, failure *why)
+{
+    page_user state = {reader, taker, why, false, 0};
+    const bq_page_taker pages = {
+        sizeof pages, &state, begin_page, use_rows, taker->prepare != NULL ? prepare_page : NULL,
+        release_page};
+    reader->status = bq_decoder_push_pages(reader->decoder,
+                                           last <= UINT32_MAX ? (uint32_t)(last - 1) : UINT32_MAX, &pages);
+    reader->page = NULL;
+    return !state.failed && check(reader, reader->status == BQ_END ? BQ_OK : reader->status,
+                                  reader->page_number + (state.rows_left == 0), why);
 }
 
 bool coded_reader_had_page(const coded_reader *reader, uint64_t wanted, failure *why)

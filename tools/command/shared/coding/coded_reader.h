@@ -49,6 +49,19 @@ typedef bool (*band_function)(void *user, const bq_image *band, failure *why);
 /* Decodes the page or its crop, and hands it from the top to `use`, which may be NULL. */
 bool coded_reader_decode(coded_reader *reader, band_function use, void *user, failure *why);
 
+/* As bq_page_taker. When `begin` runs, the reader shows its page, and must not be called. */
+typedef struct page_taker {
+    void *user;
+    bool (*begin)(void *user, const void *prepared, failure *why);
+    band_function use;
+    void *(*prepare)(void *user, const bq_page *page, const bq_image *rows);
+    void (*release)(void *prepared);
+} page_taker;
+
+/* Decodes the page at hand and those after it, up to the number `last` or the end of the file, beside each
+ * other. The reader then has no page. */
+bool coded_reader_decode_pages(coded_reader *reader, uint64_t last, const page_taker *taker, failure *why);
+
 /* After the last page: whether page `wanted` was among them. 0 wants none. */
 bool coded_reader_had_page(const coded_reader *reader, uint64_t wanted, failure *why);
 

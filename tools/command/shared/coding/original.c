@@ -49,6 +49,7 @@ typedef struct restoring {
     job *task;
     raster page;
     uint32_t next_row;
+    uint64_t losses; /* before the page */
     byte_buffer memory;
 } restoring;
 
@@ -115,6 +116,25 @@ bool read_exact_file(bq_decoder *decoder, input_file *input, bool is_whole, exac
            !(why->is_local || state.reader.status == BQ_ERROR_MEMORY || input_failed(input));
 }
 
+static uint64_t count_losses(const restoring *state)
+{
+    return state->damage != NULL ? state->damage->count : 0;
+}
+
+static bool begin_page(void *user, const void *prepared, failure *why)
+{
+    (void)prepared;
+    restoring *const state = user;
+    const bq_page *const page = state->reader.page;
+    if (page->layout != BQ_LAYOUT_BITS || !fits_raster(page->width, page->height)) {
+        return FAIL(why, "damaged: page %" PRIu32 " cannot be part of an exact file", page->index + 1);
+    }
+    job_take_spare_threads(state->task);
+    state->losses = count_losses(state);
+    state->next_row = 0;
+    return clear_raster(&state->page, page->width, page->height, &state->memory, why);
+}
+
 static bool take_rows(void *user, const bq_image *band, failure *why)
 {
     (void)why;
@@ -122,28 +142,21 @@ static bool take_rows(void *user, const bq_image *band, failure *why)
     memcpy(raster_row(&state->page, state->next_row), band->pixels, band->stride * band->height);
     state->next_row += band->height;
     job_advance(state->task, state->reader.position);
-    return true;
+    return state->next_row < state->page.height || count_losses(state) > state->losses ||
+           restore_page(&state->original, state->reader.page->index, &state->page, &state->cause) ||
+           get_past(state);
 }
 
-static bool take_page(restoring *state, failure *why)
+static bool take_pages(restoring *state, failure *why)
 {
-    const bq_page *const page = state->reader.page;
-    if (page->layout != BQ_LAYOUT_BITS || !fits_raster(page->width, page->height)) {
-        return FAIL(why, "damaged: page %" PRIu32 " cannot be part of an exact file", page->index + 1);
-    }
-    const uint64_t losses = state->damage != NULL ? state->damage->count : 0;
-    state->next_row = 0;
-    if (!clear_raster(&state->page, page->width, page->height, &state->memory, why) ||
-        !coded_reader_decode(&state->reader, take_rows, state, why)) {
-        return false;
-    }
-    const bool is_lost = state->damage != NULL && state->damage->count > losses;
-    if (!is_lost && !restore_page(&state->original, page->index, &state->page, &state->cause) &&
-        !get_past(state)) {
+    bq_decoder_set_parcel_taker(state->reader.decoder, take_parcel, state);
+    const bool done = coded_reader_decode_pages(&state->reader, UINT64_MAX,
+                                                &(page_taker){state, begin_page, .use = take_rows}, why);
+    bq_decoder_set_parcel_taker(state->reader.decoder, NULL, NULL);
+    if (state->has_failed) {
         *why = state->cause;
-        return false;
     }
-    return true;
+    return done;
 }
 
 /* After other damage, a wrong hash is no news. */
@@ -164,11 +177,10 @@ bool restore_original(job *task, input_file *coded, int descriptor, damage_log *
     restoring state = {.original = {.descriptor = descriptor, .most_bytes = settings->max_file_size},
                        .damage = damage,
                        .task = task};
-    page_result result = open_reader(&state, task->decoder, coded, &task->why) ? PAGE_READY : PAGE_FAILED;
-    while (result == PAGE_READY && (result = next_page(&state, &task->why)) == PAGE_READY) {
-        result = take_page(&state, &task->why) ? PAGE_READY : PAGE_FAILED;
-    }
-    const bool done = result == PAGE_NONE_LEFT && finish(&state, &task->why);
+    const page_result first =
+        open_reader(&state, task->decoder, coded, &task->why) ? next_page(&state, &task->why) : PAGE_FAILED;
+    const bool done = (first == PAGE_READY ? take_pages(&state, &task->why) : first == PAGE_NONE_LEFT) &&
+                      finish(&state, &task->why);
     task->output_at_fault |= state.original.output_at_fault;
     free_restorer(&state.original);
     free_buffer(&state.memory);

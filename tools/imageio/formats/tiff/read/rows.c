@@ -205,7 +205,8 @@ static void unpack_rgba(const image_page *page, const uint8_t *from, uint8_t *ro
 
 bool tiff_read_row(image_reader *reader, uint8_t *row, failure *why)
 {
-    tiff_page *page = &((tiff_state *)reader->state)->page;
+    tiff_state *state = reader->state;
+    tiff_page *page = &state->page;
     const size_t y = page->next_row % page->band_height;
     if (y == 0 && !load_band(reader, why)) {
         return false;
@@ -224,6 +225,9 @@ bool tiff_read_row(image_reader *reader, uint8_t *row, failure *why)
                          page->format == SAMPLEFORMAT_INT);
         }
     }
-    page->next_row++;
+    /* Many lent pages may wait to be taken back. */
+    if (++page->next_row == reader->page.height && state->is_lent) {
+        tiff_end_page(state);
+    }
     return true;
 }

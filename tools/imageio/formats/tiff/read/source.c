@@ -124,6 +124,12 @@ static bool check_rest_of_file(image_reader *reader, failure *why)
     return true;
 }
 
+static bool is_at_last_page(const image_reader *reader)
+{
+    const tiff_state *state = reader->state;
+    return state->directories_begun == state->tree.offsets.count && state->plane + 1 >= state->planes;
+}
+
 static page_result next_page(image_reader *reader, failure *why)
 {
     tiff_state *state = reader->state;
@@ -132,18 +138,55 @@ static page_result next_page(image_reader *reader, failure *why)
          !read_tree(&state->file, reader->options.limits.pages, &state->tree, why))) {
         return PAGE_FAILED;
     }
-    if (state->directories_begun == state->tree.offsets.count && state->plane + 1 >= state->planes) {
+    if (is_at_last_page(reader)) {
         reader->is_past_pages = true;
         return check_rest_of_file(reader, why) ? PAGE_NONE_LEFT : PAGE_FAILED;
     }
     return begin_page(reader, why) ? PAGE_READY : PAGE_FAILED;
 }
 
+static bool lend_page(image_reader *reader, image_reader *lent)
+{
+    tiff_state *const state = reader->state;
+    failure ignored;
+    input_file *const input = input_open_beside(reader->input, &ignored);
+    if (input == NULL) {
+        return false;
+    }
+    tiff_state *const moved = lent->state;
+    *moved = (tiff_state){state->file, .tiff = state->tiff, state->view, state->page, .is_lent = true};
+    moved->file.input = input;
+    TIFFSetClientdata(moved->tiff, moved);
+    state->tiff = NULL;
+    state->page.band = state->page.tile = state->page.empty_row = NULL;
+    return true;
+}
+
+static bool take_back(image_reader *reader, const image_reader *lent, failure *why)
+{
+    const range_set *const taken = &((const tiff_state *)lent->state)->taken;
+    bool done = true;
+    for (size_t i = 0; done && i < taken->count; i++) {
+        const byte_range range = taken->ranges[i];
+        done = add_range(&((tiff_state *)reader->state)->taken, range.start, range.end - range.start, why);
+    }
+    return done;
+}
+
+void tiff_end_page(tiff_state *state)
+{
+    tiff_release_rows(&state->page);
+    tiff_close_view(state);
+    if (state->is_lent) {
+        input_close(state->file.input);
+        state->file.input = NULL;
+    }
+}
+
 static void close_tiff(image_reader *reader)
 {
     tiff_state *state = reader->state;
-    tiff_release_rows(&state->page);
-    tiff_close_view(state);
+    tiff_end_page(state);
     free_directory(&state->directory);
     free_tree(&state->tree);
     free(state->landmarks.ranges);
@@ -156,4 +199,7 @@ const source_format TIFF_SOURCE = {.recognise = is_tiff_signature,
                                    .state_size = sizeof(tiff_state),
                                    .next_page = next_page,
                                    .read_row = tiff_read_row,
-                                   .close = close_tiff};
+                                   .close = close_tiff,
+                                   .lend_page = lend_page,
+                                   .take_back = take_back,
+                                   .is_at_last_page = is_at_last_page};

@@ -64,6 +64,7 @@ typedef struct tiff_state {
     TIFF *tiff;
     tiff_view view;
     tiff_page page;
+    bool is_lent; /* it has only the file, with an input of its own, and the last four */
 } tiff_state;
 
 /* Opens state->tiff anew, on the directory and the plane in hand. */
@@ -83,5 +84,8 @@ bool tiff_piece_is_empty(const tiff_state *state, uint32_t number);
 bool tiff_prepare_rows(image_reader *reader, failure *why);
 bool tiff_read_row(image_reader *reader, uint8_t *row, failure *why);
 void tiff_release_rows(tiff_page *page);
+
+/* Lets go of all that it takes to read the rows. */
+void tiff_end_page(tiff_state *state);
 
 #endif

@@ -11,6 +11,11 @@
 
 bool write_bytes_at(tiff_output *output, uint64_t position, const void *data, size_t size, failure *why)
 {
+    if (output->memory != NULL) {
+        put_bytes(output->memory, data, size);
+        output->end = output->memory->size;
+        return check_buffer(output->memory, why);
+    }
     if (!output->is_big && position + size > UINT32_MAX) {
         output->is_outgrown = true;
         return FAIL(why, "a classic TIFF ends at 4 GiB, and a pipe cannot be read again for a BigTIFF; "

@@ -4,9 +4,11 @@
 #define BITQUILT_TOOLS_TIFF_OUTPUT_H
 
 #include "tools/imageio/formats/tiff/tags.h"
+#include "tools/imageio/streams/bytes.h"
 
 typedef struct tiff_output {
     int descriptor;
+    byte_buffer *memory; /* if not NULL, it takes the place of the file, and is only appended to */
     bool is_big;
     bool is_high_first;
     bool is_outgrown; /* a write failed because a classic TIFF ends at 4 GiB */

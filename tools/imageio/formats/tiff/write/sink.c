@@ -32,6 +32,17 @@ typedef struct tiff_state {
     strip_writer strips;
 } tiff_state;
 
+/* A page's strips in memory, as they would stand at the start of a file. */
+typedef struct prepared_strips {
+    tiff_output output;
+    byte_buffer bytes;
+    tiff_form form;
+    uint64_t *places;
+    strip_writer strips;
+} prepared_strips;
+
+enum { HINT_HIGH_FIRST = 1, HINT_BARE_PLANES = 2 };
+
 static bool fit_colours(bq_metadata *metadata)
 {
     return fills_its_bits(metadata->colour_maximum) || fit_whole_bytes(metadata);
@@ -156,6 +167,8 @@ static bool begin_directory(image_writer *writer, failure *why)
     }
     output->end = (uint64_t)size;
     directory->layout = choose_strips(form, directory->planes > 1);
+    writer->hints =
+        (output->is_high_first ? HINT_HIGH_FIRST : 0U) | (directory->planes > 1 ? HINT_BARE_PLANES : 0U);
     directory->places = allocate((size_t)directory->layout.count * form->planes, 2 * sizeof(uint64_t), why);
     if (directory->places == NULL ||
         !add_structure(output, &directory->fields, form, directory->layout, why) ||
@@ -227,18 +240,83 @@ static bool start_over(image_writer *writer, failure *why)
     return ftruncate(output_descriptor(writer->output), 0) == 0 || FAIL_ERRNO(why, "cannot write");
 }
 
-const image_format TIFF_SINK = {.name = "tif",
+/* Bare planes are not compressed. Only the first says so, and the writer may not have come to it yet. */
+static bool begin_prepared(image_writer *writer, failure *why)
+{
+    prepared_strips *const state = writer->state;
+    const uint32_t hints = *writer->file_hints |=
+        (form_value(&writer->items, FORM_HIGH_FIRST, 0) == 1 ? HINT_HIGH_FIRST : 0U) |
+        (form_value(&writer->items, FORM_PLANES, 1) > 1 ? HINT_BARE_PLANES : 0U);
+    if ((hints & HINT_BARE_PLANES) != 0 || !choose_form(writer, &state->form, why)) {
+        return false;
+    }
+    state->output = (tiff_output){.memory = &state->bytes, .is_high_first = (hints & HINT_HIGH_FIRST) != 0};
+    const strip_layout layout = choose_strips(&state->form, false);
+    state->places = allocate((size_t)layout.count * state->form.planes, 2 * sizeof(uint64_t), why);
+    return state->places != NULL &&
+           begin_strips(&state->strips, &state->output, &state->form, layout, state->places, why);
+}
+
+static bool prepare_row(image_writer *writer, const uint8_t *row, failure *why)
+{
+    return write_strip_row(&((prepared_strips *)writer->state)->strips, row, writer->next_row, why);
+}
+
+static bool end_prepared(image_writer *writer, failure *why)
+{
+    (void)why;
+    release_strips(&((prepared_strips *)writer->state)->strips);
+    return true;
+}
+
+static void close_prepared(image_writer *writer)
+{
+    prepared_strips *const state = writer->state;
+    release_strips(&state->strips);
+    free_buffer(&state->bytes);
+    free(state->form.shorts);
+    free(state->places);
+}
+
+static bool write_prepared(image_writer *writer, const image_writer *prepared, failure *why)
+{
+    tiff_state *const state = writer->state;
+    const prepared_strips *const given = prepared->state;
+    const strip_writer *const strips = &state->strips;
+    if (strips->layout.compression != given->strips.layout.compression ||
+        !same_form(strips->form, &given->form) ||
+        state->output.is_high_first != given->output.is_high_first) {
+        return true;
+    }
+    const size_t count = (size_t)strips->layout.count * given->form.planes;
+    for (size_t i = 0; i < 2 * count; i++) {
+        strips->places[i] = given->places[i] + (i < count ? strips->start : 0);
+    }
+    writer->is_page_written = true;
+    return report(writer,
+                  write_bytes_at(&state->output, strips->start, given->bytes.data, given->bytes.size, why));
+}
+
+#define TIFF_SAMPLES                                                                                         \
+    .name = "tif", .holds_metadata = true, .order = NATIVE_ORDER, .fit_colours = fit_colours,                \
+    .fit_tones = fit_tones, .holds_stored = tiff_holds_stored
+
+static const image_format TIFF_PREPARER = {TIFF_SAMPLES,
+                                           .state_size = sizeof(prepared_strips),
+                                           .begin_page = begin_prepared,
+                                           .write_row = prepare_row,
+                                           .end_page = end_prepared,
+                                           .close = close_prepared};
+
+const image_format TIFF_SINK = {TIFF_SAMPLES,
                                 .origin = BQ_ORIGIN_TIFF,
                                 .seeks = true,
                                 .holds_pages = true,
-                                .holds_metadata = true,
-                                .order = NATIVE_ORDER,
                                 .state_size = sizeof(tiff_state),
-                                .fit_colours = fit_colours,
-                                .fit_tones = fit_tones,
-                                .holds_stored = tiff_holds_stored,
                                 .begin_page = begin_page,
                                 .write_row = write_row,
                                 .finish = finish,
                                 .close = close_tiff,
-                                .start_over = start_over};
+                                .start_over = start_over,
+                                .preparer = &TIFF_PREPARER,
+                                .write_prepared = write_prepared};
