@@ -8,7 +8,7 @@ target_link_libraries(codec_test_support PUBLIC bitquilt_static PkgConfig::CMOCK
 
 file(GLOB suites CONFIGURE_DEPENDS test_*.c)
 if(NOT BITQUILT_THREADS)
-  list(FILTER suites EXCLUDE REGEX "test_threads.c$")
+  list(FILTER suites EXCLUDE REGEX "test_(queue|threads).c$")
 endif()
 foreach(suite IN LISTS suites)
   cmake_path(GET suite STEM name)
@@ -29,6 +29,8 @@ target_link_options(test_allocation PRIVATE LINKER:--wrap=malloc,--wrap=calloc,-
 target_link_options(test_allocator PRIVATE LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc)
 if(BITQUILT_THREADS)
   target_link_options(test_threads PRIVATE LINKER:--wrap=pthread_create)
+  target_sources(test_queue PRIVATE support/medley.c)
+  target_link_options(test_queue PRIVATE LINKER:--wrap=bq_decode_tile,--wrap=bq_start_thread)
 endif()
 
 # The golden files on emulated CPUs that have AVX2 but lack one of the other extensions of the fast kernels. Without

@@ -17,7 +17,7 @@ endfunction()
 
 add_wrapped_command(bitquilt-faulty faults.c
   malloc calloc realloc aligned_alloc strdup pthread_create statfs statfs64 bq_encoder_pull_rows
-  bq_encoder_write_rows)
+  bq_encoder_defer_rows bq_encoder_write_rows)
 add_wrapped_command(bitquilt-mocked file_system.c open64 stat64 lstat64 mkdir rmdir unlink link rename renameat2 fsync)
 
 add_executable(show-text show_text.c)

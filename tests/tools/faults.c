@@ -85,6 +85,20 @@ bq_status __wrap_bq_encoder_pull_rows(bq_encoder *encoder, bq_rows_function fill
                : __real_bq_encoder_pull_rows(encoder, fill, user);
 }
 
+bq_status __real_bq_encoder_defer_rows(bq_encoder *encoder, bq_rows_function fill,
+                                       void (*end)(void *user, bool has_failed), void *user);
+
+bq_status __wrap_bq_encoder_defer_rows(bq_encoder *encoder, bq_rows_function fill,
+                                       void (*end)(void *user, bool has_failed), void *user)
+{
+    if (getenv("FLIP_PIXEL") == NULL) {
+        return __real_bq_encoder_defer_rows(encoder, fill, end, user);
+    }
+    const bq_status status = __wrap_bq_encoder_pull_rows(encoder, fill, user);
+    end(user, status != BQ_OK);
+    return status;
+}
+
 bq_status __real_bq_encoder_write_rows(bq_encoder *encoder, const bq_image *rows);
 
 bq_status __wrap_bq_encoder_write_rows(bq_encoder *encoder, const bq_image *rows)
