@@ -2,6 +2,9 @@
 #include "codec/container/queue_steps.h"
 
 enum {
+    /* A group of 16 pages at 600 dpi, or of 64 at 300. */
+    BYTES_PER_THREAD = 64 << 20,
+    MOST_THREADS_WITH_BYTES = SIZE_MAX > UINT32_MAX ? 32 : 4,
     /* What a page weighs besides its bytes, which also bounds how many tiny ones wait. */
     PAGE_OVERHEAD = 4096,
     /* Enough for the helpers while the caller codes a page that takes several times as long as theirs. */
@@ -149,7 +152,7 @@ static void call_helpers(bq_queue *queue)
 static bool wants_page(const bq_queue *queue)
 {
     const size_t threads = (size_t)queue->options->threads;
-    const size_t most_weight = bq_min64(threads, SIZE_MAX > UINT32_MAX ? 32 : 4) * BQ_QUEUE_BYTES_PER_THREAD;
+    const uint64_t most_weight = bq_min64(threads, MOST_THREADS_WITH_BYTES) * BYTES_PER_THREAD;
     return !queue->has_failure && queue->weight < most_weight &&
            queue->unfilled < UNFILLED_PAGES_PER_THREAD * threads &&
            (queue->ready < threads || queue->unfinished < UNFINISHED_PAGES_PER_THREAD * threads ||

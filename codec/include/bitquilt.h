@@ -444,11 +444,10 @@ BQ_API bq_status bq_encoder_pull_rows(bq_encoder *encoder, bq_rows_function fill
  * which calls the encoder as ever, and may also raise the number of threads. A page of up to
  * BQ_MAX_QUEUED_PAGE bytes is then only copied, and is coded and written later; so a call may fail for the
  * sake of an earlier page. It returns once all is written, with any failure that no call has returned yet.
- * A dictionary must stay open until then. The pages that wait take up to BQ_QUEUE_BYTES_PER_THREAD. */
+ * A dictionary must stay open until then. The pages that wait take up to 64 MiB a thread. */
 BQ_API bq_status bq_encoder_queue_pages(bq_encoder *encoder, void (*give)(void *user), void *user);
 
 #define BQ_MAX_QUEUED_PAGE (UINT32_C(16) << 20)
-#define BQ_QUEUE_BYTES_PER_THREAD (UINT32_C(64) << 20)
 
 /* As bq_encoder_pull_rows(), for rows that take long to make. If the page is queued, `fill` runs later, on
  * any thread and beside the `fill` of other pages. `end` then runs once whatever happens, on the calling

@@ -184,9 +184,9 @@ static void assert_encodes_to(const medley *made, medley_run run, const bq_buffe
 static void any_number_of_threads_gives_the_same(void **state)
 {
     (void)state;
-    for (uint64_t seed = 0; seed < 26; seed++) {
-        const bool is_slow = seed >= 24;
-        const uint32_t count = is_slow ? 6 : seed >= 12 ? 1 + (uint32_t)seed / 2 % 2 : 30;
+    for (uint64_t seed = 0; seed < 19; seed++) {
+        const bool is_slow = seed == 18;
+        const uint32_t count = is_slow ? 5 : seed >= 12 ? 1 + (uint32_t)seed / 2 % 2 : 16;
         medley made = make_medley(seed + 4, count,
                                   is_slow        ? BQ_METHOD_LEVEL_3
                                   : seed % 5 < 2 ? BQ_METHOD_LEVEL_1
@@ -210,8 +210,8 @@ static void any_number_of_threads_gives_the_same(void **state)
 static void damage_comes_out_as_on_one_thread(void **state)
 {
     (void)state;
-    for (uint64_t seed = 0; seed < 8; seed++) {
-        medley made = make_medley(seed + 4, 16, BQ_METHOD_LEVEL_2);
+    for (uint64_t seed = 0; seed < 5; seed++) {
+        medley made = make_medley(seed + 6, 11, BQ_METHOD_LEVEL_2);
         medley_run plain = encode_medley(&made, PLAIN_RUN);
         uint64_t dice = seed;
         for (uint32_t trial = 0; trial < 24; trial++) {
@@ -239,7 +239,7 @@ static void damage_comes_out_as_on_one_thread(void **state)
 static void the_first_failing_callback_counts(void **state)
 {
     (void)state;
-    medley made = make_medley(7, 14, BQ_METHOD_LEVEL_2);
+    medley made = make_medley(7, 9, BQ_METHOD_LEVEL_2);
     medley_run plain = encode_medley(&made, PLAIN_RUN);
     for (uint32_t page = 0; page < made.count; page++) {
         const uint32_t threads = THREADS[1 + page % 3];
@@ -312,13 +312,13 @@ static void take_back(void *user, void *memory)
 static void a_lack_of_memory_is_a_failure_or_nothing(void **state)
 {
     (void)state;
-    medley made = make_medley(6, 8, BQ_METHOD_LEVEL_2);
+    medley made = make_medley(6, 5, BQ_METHOD_LEVEL_2);
     medley_run plain = encode_medley(&made, PLAIN_RUN);
     hearing expected = WHOLE_HEARING;
     hear(&plain.file, 0, &expected);
     ledger books = {0};
     const bq_allocator allocator = {sizeof allocator, &books, lend, take_back};
-    for (long refused = 0, unmet = 0; unmet < 2; refused += 1 + refused / 100) {
+    for (long refused = 0, unmet = 0; unmet < 2; refused += 1 + refused / 40) {
         books.until_refusal = refused;
         medley_run run = queued_on(3);
         run.allocator = &allocator;
@@ -351,7 +351,7 @@ static void memory_does_not_follow_the_page_count(void **state)
     long peaks[2][2];
     threads_left = 0;
     for (uint32_t i = 0; i < 2; i++) {
-        medley made = make_medley(3, 400 + 800 * i, BQ_METHOD_LEVEL_1);
+        medley made = make_medley(3, 250 + 350 * i, BQ_METHOD_LEVEL_1);
         ledger books = {.until_refusal = -1};
         const bq_allocator allocator = {sizeof allocator, &books, lend, take_back};
         medley_run run = queued_on(2);

@@ -22,6 +22,7 @@ class Setting(NamedTuple):
     bitquilt: str
     pages: List[Path]  # the folder's images, as PBM files in pbm/
     rounds: int
+    parts: Sequence[str]  # of the measurement, that are to be run
 
 
 def seconds_of_others() -> float:
@@ -31,13 +32,15 @@ def seconds_of_others() -> float:
 
 
 @contextlib.contextmanager
-def measurement(description: Optional[str], rounds: int) -> Iterator[Setting]:
+def measurement(description: Optional[str], rounds: int, parts: Sequence[str] = ()) -> Iterator[Setting]:
     """Reads the arguments, and moves into a scratch folder."""
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("folder", type=Path, help="of bi-level images")
     parser.add_argument("--bitquilt", type=Path, default=Path(__file__).resolve().parents[3] / "build/bitquilt")
     parser.add_argument("--rounds", type=int, default=rounds)
     parser.add_argument("--scratch", default="/dev/shm", help="by default in memory, so that no disk is timed")
+    if parts:
+        parser.add_argument("--only", action="append", choices=parts, help="may be repeated")
     arguments = parser.parse_args()
     bitquilt, folder = str(arguments.bitquilt.resolve()), str(arguments.folder.resolve())
     with tempfile.TemporaryDirectory(dir=arguments.scratch) as scratch:
@@ -45,7 +48,7 @@ def measurement(description: Optional[str], rounds: int) -> Iterator[Setting]:
         subprocess.run([bitquilt, "encode", "-q", "-1", "-r", folder, "-o", "coded"], check=True)
         subprocess.run([bitquilt, "decode", "-q", "-r", "coded", "--page=1", "--format=pbm", "-o", "pbm"], check=True)
         start, others = time.monotonic(), seconds_of_others()
-        yield Setting(bitquilt, sorted(Path("pbm").rglob("*.pbm")), arguments.rounds)
+        yield Setting(bitquilt, sorted(Path("pbm").rglob("*.pbm")), arguments.rounds, parts and (arguments.only or parts))
         cores = (seconds_of_others() - others) / (time.monotonic() - start)
         print(f"Other programs used {cores:.2f} cores meanwhile.", file=sys.stderr)
 
