@@ -1,5 +1,6 @@
 /* Writes TIFF files: plain black and white as G4, and other samples with Deflate. A page's directory waits
  * until a page comes that is neither a plane of its stack nor under it. */
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -244,9 +245,9 @@ static bool start_over(image_writer *writer, failure *why)
 static bool begin_prepared(image_writer *writer, failure *why)
 {
     prepared_strips *const state = writer->state;
-    const uint32_t hints = *writer->file_hints |=
-        (form_value(&writer->items, FORM_HIGH_FIRST, 0) == 1 ? HINT_HIGH_FIRST : 0U) |
-        (form_value(&writer->items, FORM_PLANES, 1) > 1 ? HINT_BARE_PLANES : 0U);
+    const uint32_t own = (form_value(&writer->items, FORM_HIGH_FIRST, 0) == 1 ? HINT_HIGH_FIRST : 0U) |
+                         (form_value(&writer->items, FORM_PLANES, 1) > 1 ? HINT_BARE_PLANES : 0U);
+    const uint32_t hints = atomic_fetch_or(writer->file_hints, own) | own;
     if ((hints & HINT_BARE_PLANES) != 0 || !choose_form(writer, &state->form, why)) {
         return false;
     }
