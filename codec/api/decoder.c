@@ -427,7 +427,9 @@ static bq_status hand_over_band(void *context, bq_band *band)
         take_row(decoder, &band->rows, rows.layout, rows.pixels + y * rows.stride);
     }
     decoder->next_row = area.y + area.height;
-    return decoder->use(decoder->use_user, &rows) ? BQ_OK : BQ_ERROR_IO;
+    const bool is_used = decoder->use(decoder->use_user, &rows);
+    band->threads = thread_count(decoder);
+    return is_used ? BQ_OK : BQ_ERROR_IO;
 }
 
 bq_status bq_decoder_push_rows(bq_decoder *decoder, bq_rows_function use, void *user)

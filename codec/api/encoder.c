@@ -118,6 +118,7 @@ static bq_status plan_page(bq_encoder *encoder)
     const bq_status status = bq_queue_finish(&encoder->queue, BQ_OK);
     const bq_page_plan plan = bq_plan_page(&encoder->group, &encoder->page_options, page, &encoder->settings);
     encoder->is_taken_whole = plan.is_taken_whole;
+    encoder->is_serial = plan.is_serial;
     encoder->threads = plan.is_serial ? 1 : (uint32_t)encoder->page_options.threads;
     encoder->batch_rows = plan.is_taken_whole ? page->height
                                               : bq_max(bq_batch_rows(page, page->width, encoder->threads),
@@ -225,6 +226,7 @@ static bq_status fill_band(void *context, bq_band *band)
     if (!encoder->fill(encoder->fill_user, &band->rows.pixels)) {
         return BQ_ERROR_IO;
     }
+    band->threads = encoder->is_serial ? 1 : (uint32_t)encoder->options.threads;
     return band->rows.area.y == 0 ? settle_page(encoder, &band->rows.pixels) : BQ_OK;
 }
 

@@ -32,8 +32,9 @@ struct bq_encoder {
     bq_header header;
     bq_tile_settings settings;
     bq_options page_options; /* as they were when the page was begun */
-    bool is_planned;         /* the next three, or `gathering`, have been set */
+    bool is_planned;         /* the next four, or `gathering`, have been set */
     bool is_taken_whole;
+    bool is_serial;
     uint32_t threads;
     uint32_t batch_rows;
     uint32_t rows_coded;

@@ -23,7 +23,8 @@ typedef struct schedule {
     const bq_stages *stages;
     slot *slots;
     size_t slot_count;
-    uint32_t band_count; /* cut short by a failure */
+    uint32_t band_count; /* cut short by a failure, or for more threads */
+    uint32_t wanted_threads;
     uint32_t bands_filled;
     uint32_t bands_drained;
     bool is_filling;
@@ -48,6 +49,7 @@ static bool prepare_band(const bq_stages *stages, slot *held)
     bq_rectangle area = stages->whole.area;
     area.y += held->index * stages->band_rows;
     area.height = bq_min(stages->band_rows, area.height - held->index * stages->band_rows);
+    held->band.threads = 0;
     held->band.rows = stages->whole;
     held->band.rows.area = area;
     return bq_hold_pixels(&held->band.rows, stages->whole.page->layout, &held->pixels) &&
@@ -75,6 +77,15 @@ static bool can_drain(const schedule *plan, const slot *held)
            held->index == plan->bands_drained;
 }
 
+/* The team ends with the bands that it has, and a larger one takes the rest. */
+static void heed_threads(schedule *plan, const slot *held)
+{
+    if (held->band.threads > plan->wanted_threads) {
+        plan->wanted_threads = held->band.threads;
+        plan->band_count = plan->bands_filled;
+    }
+}
+
 static void fill(schedule *plan, slot *held, size_t thread)
 {
     *held = (slot){.band = held->band, .pixels = held->pixels, .state = FILLING, .owner = thread};
@@ -88,6 +99,7 @@ static void fill(schedule *plan, slot *held, size_t thread)
     plan->is_filling = false;
     held->state = FILLED;
     held->fill_status = status;
+    heed_threads(plan, held);
     if (status != BQ_OK) {
         held->band.tile_count = 0;
         plan->band_count = plan->bands_filled;
@@ -127,6 +139,7 @@ static void drain(schedule *plan, slot *held)
     BQ_LOCK(&plan->monitor);
     held->state = FREE;
     plan->bands_drained++;
+    heed_threads(plan, held);
     plan->status = status;
     plan->failed = stage;
 }
@@ -191,7 +204,8 @@ static size_t count_slots(const bq_stages *stages, uint32_t threads, uint32_t ba
     return threads == 1 ? 1 : bq_max((uint32_t)affordable, bq_divide_up(threads, band_tiles) + 1);
 }
 
-bq_status bq_pipeline_run(bq_pipeline *pipeline, bq_batch *batch, const bq_stages *stages, bq_stage *failed)
+/* Leaves in *stages what is left of the page. */
+static bq_status run_team(bq_pipeline *pipeline, bq_batch *batch, bq_stages *stages, bq_stage *failed)
 {
     BQ_ASSERT(stages->band_rows % stages->whole.page->tile_height == 0);
     const bq_page *const page = stages->whole.page;
@@ -199,6 +213,7 @@ bq_status bq_pipeline_run(bq_pipeline *pipeline, bq_batch *batch, const bq_stage
     const uint32_t threads = (uint32_t)bq_min64(
         stages->threads, (uint64_t)columns * bq_divide_up(stages->whole.area.height, page->tile_height));
     schedule plan = {.stages = stages,
+                     .wanted_threads = stages->threads,
                      .monitor = BQ_MONITOR_INIT,
                      .slot_count =
                          count_slots(stages, threads, columns * (stages->band_rows / page->tile_height)),
@@ -216,5 +231,20 @@ bq_status bq_pipeline_run(bq_pipeline *pipeline, bq_batch *batch, const bq_stage
     bq_run_team(threads, work, &plan);
     BQ_MONITOR_END(&plan.monitor);
     *failed = plan.failed;
+    bq_rectangle *const area = &stages->whole.area;
+    const uint32_t done = (uint32_t)bq_min64((uint64_t)plan.bands_drained * stages->band_rows, area->height);
+    area->y += done;
+    area->height -= done;
+    stages->threads = plan.wanted_threads;
     return plan.status;
+}
+
+bq_status bq_pipeline_run(bq_pipeline *pipeline, bq_batch *batch, const bq_stages *stages, bq_stage *failed)
+{
+    bq_stages rest = *stages;
+    bq_status status = BQ_OK;
+    while (status == BQ_OK && rest.whole.area.height > 0) {
+        status = run_team(pipeline, batch, &rest, failed);
+    }
+    return status;
 }

@@ -11,6 +11,7 @@ typedef struct bq_band {
     bq_tile_rows rows; /* with no gap between them, and a spare byte after */
     size_t tile_count;
     bq_batch tiles;
+    uint32_t threads; /* a fill or a drain may set it, to go on with more of them */
 } bq_band;
 
 /* Bands are filled in order and one at a time, and drained likewise; a fill may run beside a drain. */

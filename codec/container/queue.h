@@ -120,8 +120,7 @@ void bq_queue_cancel(bq_queue *queue);
  * reads or writes one band of it while it codes another. */
 static inline bool bq_queue_takes(const bq_queue *queue, const bq_page *page, bool is_first)
 {
-    return queue->is_open && bq_min64(queue->options->threads, BQ_LARGEST_TEAM) > 1 &&
-           (!is_first || bq_tile_count(page) == 1) &&
+    return queue->is_open && queue->options->threads > 1 && (!is_first || bq_tile_count(page) == 1) &&
            bq_layout_row_size(page->layout, page->width) <= BQ_MAX_QUEUED_PAGE / page->height;
 }
 

@@ -130,7 +130,7 @@ typedef struct bq_image {
 
 /* Fills or uses a page's next rows, and returns whether it could. They belong to the context, have the page's
  * layout (BQ_LAYOUT_BITS if it is bi-level) and no gap between them, and last until it returns. It
- * must not call the context. */
+ * must not call the context, except to raise its number of threads. */
 typedef bool (*bq_rows_function)(void *user, const bq_image *rows);
 
 typedef enum bq_unit {
@@ -451,8 +451,8 @@ BQ_API bq_status bq_encoder_queue_pages(bq_encoder *encoder, void (*give)(void *
 
 /* As bq_encoder_pull_rows(), for rows that take long to make. If the page is queued, `fill` runs later, on
  * any thread and beside the `fill` of other pages. `end` then runs once whatever happens, on the calling
- * thread and in the order of the pages. It learns whether the page is the one that has made the file fail,
- * and must not call the encoder. */
+ * thread and in the order of the pages. It learns whether the page is the one that has made the file fail.
+ * Neither may call the encoder. */
 BQ_API bq_status bq_encoder_defer_rows(bq_encoder *encoder, bq_rows_function fill,
                                        void (*end)(void *user, bool has_failed), void *user);
 
@@ -650,8 +650,8 @@ BQ_API bq_status bq_decoder_read_rows(bq_decoder *decoder, const bq_image *rows)
  * the source's callbacks run as in bq_encoder_pull_rows(). */
 BQ_API bq_status bq_decoder_push_rows(bq_decoder *decoder, bq_rows_function use, void *user);
 
-/* Takes pages from bq_decoder_push_pages(). None of its functions may call the decoder, but `begin` may raise
- * the number of threads. */
+/* Takes pages from bq_decoder_push_pages(). None of its functions may call the decoder, but `begin` and `use`
+ * may raise the number of threads. */
 typedef struct bq_page_taker {
     uint32_t struct_size;
     void *user;

@@ -80,6 +80,62 @@ static void a_forked_child_and_refused_threads_change_nothing(void **state)
     free(image.pixels);
 }
 
+/* Each band's callback asks for one more thread. */
+typedef struct growing {
+    bq_encoder *encoder;
+    bq_decoder *decoder;
+    uint32_t threads;
+    const uint8_t *next;
+    bq_buffer pixels;
+} growing;
+
+static bool fill_and_grow(void *user, const bq_image *rows)
+{
+    growing *const state = user;
+    memcpy(rows->pixels, state->next, rows->height * rows->stride);
+    state->next += rows->height * rows->stride;
+    return bq_encoder_set(state->encoder, BQ_OPTION_THREADS, ++state->threads) == BQ_OK;
+}
+
+static bool use_and_grow(void *user, const bq_image *rows)
+{
+    growing *const state = user;
+    return append_rows(&state->pixels, rows) &&
+           bq_decoder_set(state->decoder, BQ_OPTION_THREADS, bq_min(++state->threads, 4)) == BQ_OK;
+}
+
+static void threads_can_be_added_inside_a_page(void **state)
+{
+    (void)state;
+    const recipe alone = {.method = BQ_METHOD_LEVEL_1, .tile_size = 128};
+    const bq_image image = make_picture(PICTURE_LINES, 140, 9000, 1);
+    bq_buffer expected = encode_picture(&image, alone);
+    bq_buffer file = {0};
+    growing both = {encoder_for(alone), decoder_for(alone), 1, image.pixels, {0}};
+    threads_left = 1L << 30;
+    bq_encoder_begin(both.encoder, append_to, &file);
+    bq_encoder_begin_page(both.encoder, image.width, image.height, image.layout, NULL);
+    assert_int_equal(bq_encoder_pull_rows(both.encoder, fill_and_grow, &both), BQ_OK);
+    assert_int_equal(bq_encoder_finish(both.encoder), BQ_OK);
+    assert_same_bytes(&file, &expected);
+    assert_true(atomic_exchange(&threads_left, 1L << 30) < 1L << 30);
+
+    const bq_page *page = NULL;
+    both.threads = 1;
+    bq_decoder_open_memory(both.decoder, file.data, file.size);
+    assert_int_equal(bq_decoder_next_page(both.decoder, &page), BQ_OK);
+    assert_int_equal(bq_decoder_push_rows(both.decoder, use_and_grow, &both), BQ_OK);
+    assert_int_equal(both.pixels.size, image.height * image.stride);
+    assert_memory_equal(both.pixels.data, image.pixels, both.pixels.size);
+    assert_true(threads_left < 1L << 30);
+    bq_encoder_destroy(both.encoder);
+    bq_decoder_destroy(both.decoder);
+    bq_buffer_free(&both.pixels);
+    bq_buffer_free(&file);
+    bq_buffer_free(&expected);
+    free(image.pixels);
+}
+
 /* Removes a file, and the folders that this leaves empty. */
 static void remove_with_folders(char *path)
 {
@@ -155,6 +211,7 @@ static void the_default_heeds_the_quota_and_the_environment(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(a_forked_child_and_refused_threads_change_nothing),
+                                       cmocka_unit_test(threads_can_be_added_inside_a_page),
                                        cmocka_unit_test(the_tightest_quota_counts),
                                        cmocka_unit_test(the_default_heeds_the_quota_and_the_environment)};
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -41,6 +41,7 @@ class PagesOnThreads(CommandTest):
         self.round_trip("book.tif", "--group 5", (2, 8))
         for line in "decode a.bq --page 3-9 -o out/a.tif", "decode a.bq --page 1-7 -o out/a.pbm", "decode a.bq -o out/a.png":
             self.alike(line)
+        self.assertEqual(self.alike("decode a.bq -o out/a.pdf")[0], 0)
         self.assertEqual(self.alike("decode - -o -", stdin=read("a.bq"))[1], read("book.pbm"))
         self.alike("encode --group 5 - -o -", stdin=read("book.pbm"))
         self.round_trip("book.tif", "-1 --tile-size 64")

@@ -25,7 +25,6 @@ static bool verify_metadata(void *user, const void *prepared, failure *why)
 {
     (void)prepared;
     verification *state = user;
-    job_take_spare_threads(state->task);
     item_list items = {0};
     failure cause;
     const bool is_read = read_page_items(state->reader.page, &items, &cause);

@@ -204,7 +204,6 @@ static bool decode_page_alone(decoding *state)
 static bool begin_page(void *user, const void *prepared, failure *why)
 {
     decoding *state = user;
-    job_take_spare_threads(state->task);
     return check_page(state) && begin_writing(state) &&
            (prepared == NULL || job_wrote(state->task, writer_take_prepared(state->writer, prepared, why)));
 }

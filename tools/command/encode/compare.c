@@ -27,6 +27,7 @@ static bool differ(const comparison *both, const char *what)
 static bool compare_band(void *user, const bq_image *band, failure *why)
 {
     comparison *both = user;
+    job_advance(both->task, 0); /* the bar is at its end, but threads may have become free */
     for (size_t y = 0; y < band->height; y++) {
         if (!page_reader_read_rows(&both->original, both->row, 1, why)) {
             return false;
@@ -143,7 +144,6 @@ static bool begin_page(void *user, const void *prepared, failure *why)
     (void)prepared;
     (void)why;
     comparison *both = user;
-    job_take_spare_threads(both->task);
     return step_original(both, PAGE_READY) && compare_page(both);
 }
 

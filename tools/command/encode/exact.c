@@ -13,7 +13,6 @@
 static void show_progress(void *task, uint64_t bytes)
 {
     job_advance(task, bytes);
-    job_take_spare_threads(task);
 }
 
 static void report_fates(const char *name, const exact_summary *summary)

@@ -161,7 +161,8 @@ bool job_need_decoder(job *task)
     return task->decoder != NULL || FAIL_MEMORY(&task->why, "a decoder");
 }
 
-void job_take_spare_threads(job *task)
+/* Its share of those that have no file left. */
+static void take_spare_threads(job *task)
 {
     thread_supply *const supply = task->supply;
     uint32_t spare = supply != NULL ? supply->spare : 0;
@@ -182,6 +183,7 @@ void job_take_spare_threads(job *task)
 
 void job_advance(job *task, uint64_t position)
 {
+    take_spare_threads(task);
     if (position > task->progress) {
         progress_advance(position - task->progress);
         task->progress = position;
@@ -230,7 +232,7 @@ static void run_job(batch *all, job *task, const planned_file *file)
     task->output_at_fault = task->is_exact = false;
     task->dropped[0] = task->remark[0] = '\0';
     task->progress = task->losses = 0;
-    job_take_spare_threads(task);
+    take_spare_threads(task);
     task->input = input_open(file->input->path, &task->why);
     task->mode = task->input != NULL ? input_mode(task->input) : 0;
     bool done = task->input != NULL && all->task->run(task);
@@ -289,7 +291,7 @@ static void work_through_the_rest(void *shared)
 
 /* A thread for each file wastes least, as reading and writing then overlap too. But a file that dwarfs all
  * the rest would leave the other threads idle, so they share its tiles. Threads that run out of files join
- * those that are left, at their next page. */
+ * those that are left. */
 static void run_all(batch *all)
 {
     const plan *work = &all->work;

@@ -52,11 +52,8 @@ bool job_open_output(job *task, const char *extension, output_options options);
 /* Makes task->decoder if there is none yet. */
 bool job_need_decoder(job *task);
 
-/* Gives the job's encoder and decoder its share of the threads that have no file left. It is for the job's
- * own thread, between pages. */
-void job_take_spare_threads(job *task);
-
-/* Moves the progress bar to that position in the input. */
+/* Moves the progress bar to that position in the input, and gives the job's encoder and decoder any threads
+ * that have become free. */
 void job_advance(job *task, uint64_t position);
 
 /* Notes that a failed step was the output's, and passes its result on. */

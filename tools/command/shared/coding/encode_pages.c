@@ -131,7 +131,6 @@ bool begin_coded_file(job *task)
 
 static void give_next_page(encoding *state)
 {
-    job_take_spare_threads(state->task);
     state->number++;
     const page_result result = page_reader_next(state->pages, &state->task->why);
     state->is_at_end = result == PAGE_NONE_LEFT;

@@ -129,7 +129,6 @@ static bool begin_page(void *user, const void *prepared, failure *why)
     if (page->layout != BQ_LAYOUT_BITS || !fits_raster(page->width, page->height)) {
         return FAIL(why, "damaged: page %" PRIu32 " cannot be part of an exact file", page->index + 1);
     }
-    job_take_spare_threads(state->task);
     state->losses = count_losses(state);
     state->next_row = 0;
     return clear_raster(&state->page, page->width, page->height, &state->memory, why);

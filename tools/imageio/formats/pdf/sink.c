@@ -128,6 +128,16 @@ static bool put_page(image_writer *writer, failure *why)
     return true;
 }
 
+static bool begin_fax(image_writer *writer, failure *why)
+{
+    pdf_sink *const state = writer->state;
+    state->made = (choices){0};
+    state->bits = (bit_writer){.out = &state->coded};
+    close_fax_encoder(&state->encoder);
+    return open_fax_encoder(&state->encoder, (fax_rules){.period = FAX_GROUP_4}, writer->width, &state->made,
+                            &state->bits, why);
+}
+
 static bool begin_page(image_writer *writer, failure *why)
 {
     pdf_sink *const state = writer->state;
@@ -148,11 +158,7 @@ static bool begin_page(image_writer *writer, failure *why)
           writer->width, writer->height, writer->width, writer->height,
           FIRST_OF_PAGES + state->offsets.count);
     state->image_start = output_size(writer->output);
-    state->made = (choices){0};
-    state->bits = (bit_writer){.out = &state->coded};
-    close_fax_encoder(&state->encoder);
-    return open_fax_encoder(&state->encoder, (fax_rules){.period = FAX_GROUP_4}, writer->width, &state->made,
-                            &state->bits, why);
+    return begin_fax(writer, why);
 }
 
 static bool put_coded(image_writer *writer, failure *why)
@@ -163,22 +169,31 @@ static bool put_coded(image_writer *writer, failure *why)
     return check_buffer(coded, why) && !output_failed(writer->output, why);
 }
 
-static bool write_row(image_writer *writer, const uint8_t *row, failure *why)
+static bool code_row(image_writer *writer, const uint8_t *row, failure *why)
 {
-    encode_fax_row(&((pdf_sink *)writer->state)->encoder, row);
-    return put_coded(writer, why);
+    pdf_sink *const state = writer->state;
+    encode_fax_row(&state->encoder, row);
+    return check_buffer(&state->coded, why);
 }
 
-static bool end_page(image_writer *writer, failure *why)
+static bool write_row(image_writer *writer, const uint8_t *row, failure *why)
+{
+    return code_row(writer, row, why) && put_coded(writer, why);
+}
+
+static bool end_fax(image_writer *writer, failure *why)
 {
     pdf_sink *const state = writer->state;
     /* T.6's EOFB. */
     put_bits(&state->bits, 1, END_OF_LINE_BITS);
     put_bits(&state->bits, 1, END_OF_LINE_BITS);
     finish_bits(&state->bits);
-    if (!put_coded(writer, why)) {
-        return false;
-    }
+    return check_buffer(&state->coded, why);
+}
+
+static bool end_image(image_writer *writer, failure *why)
+{
+    const pdf_sink *const state = writer->state;
     const uint64_t length = output_size(writer->output) - state->image_start;
     print(writer, "\nendstream\nendobj\n");
     if (!begin_object(writer, why)) {
@@ -186,6 +201,19 @@ static bool end_page(image_writer *writer, failure *why)
     }
     print(writer, "%" PRIu64 "\nendobj\n", length);
     return true;
+}
+
+static bool end_page(image_writer *writer, failure *why)
+{
+    return end_fax(writer, why) && put_coded(writer, why) && end_image(writer, why);
+}
+
+static bool write_prepared(image_writer *writer, const image_writer *prepared, failure *why)
+{
+    const byte_buffer *const coded = &((const pdf_sink *)prepared->state)->coded;
+    output_write(writer->output, coded->data, coded->size);
+    writer->is_page_written = true;
+    return !output_failed(writer->output, why) && end_image(writer, why);
 }
 
 static bool finish(image_writer *writer, failure *why)
@@ -228,6 +256,15 @@ static bool fit_no_tones(bq_metadata *metadata)
     return false;
 }
 
+static const image_format PDF_PREPARER = {.name = "pdf",
+                                          .state_size = sizeof(pdf_sink),
+                                          .fit_colours = fit_white_and_black,
+                                          .fit_tones = fit_no_tones,
+                                          .begin_page = begin_fax,
+                                          .write_row = code_row,
+                                          .end_page = end_fax,
+                                          .close = close_sink};
+
 const image_format PDF_SINK = {.name = "pdf",
                                .origin = BQ_ORIGIN_PDF,
                                .holds_pages = true,
@@ -239,4 +276,6 @@ const image_format PDF_SINK = {.name = "pdf",
                                .write_row = write_row,
                                .end_page = end_page,
                                .finish = finish,
-                               .close = close_sink};
+                               .close = close_sink,
+                               .preparer = &PDF_PREPARER,
+                               .write_prepared = write_prepared};
