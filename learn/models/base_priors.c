@@ -32,8 +32,11 @@ const bq_dictionary *bql_nearest_shipped(const uint64_t *counts)
 {
     uint64_t events[BQ_SIGNATURE_COSTS] = {0};
     for (uint32_t i = 0; i < 2U << bq_footprint_pixels(&bq_largest_footprint); i++) {
-        events[2 * bq_narrow_context(i / 2, &bq_largest_footprint, &bq_signature_footprint) + i % 2] +=
-            counts[2 * BQ_DECISION_CONTEXTS + i];
+        const uint64_t count = counts[2 * BQ_DECISION_CONTEXTS + i];
+        if (count > 0) {
+            events[2 * bq_narrow_context(i / 2, &bq_largest_footprint, &bq_signature_footprint) + i % 2] +=
+                count;
+        }
     }
     const bq_dictionary *nearest = NULL;
     uint64_t least = UINT64_MAX;

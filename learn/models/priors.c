@@ -38,17 +38,34 @@ static size_t context_count(const bq_footprint *footprint)
     return (size_t)1 << bq_footprint_pixels(footprint);
 }
 
-/* NULL if memory runs out. */
-static pair *narrow_counts(const uint64_t *counts, const bq_footprint *footprint, bql_error *error)
+/* From the counts of each context's two values under `outer`. NULL if memory runs out. */
+static pair *narrow_counts(const uint64_t *counts, const bq_footprint *outer, const bq_footprint *inner,
+                           bql_error *error)
 {
-    pair *const narrow = bql_allocate(context_count(footprint), sizeof *narrow, error);
-    const uint64_t *const pixel_counts = counts + 2 * BQ_DECISION_CONTEXTS;
-    for (uint32_t i = 0; narrow != NULL && i < 2 * context_count(&bq_largest_footprint); i++) {
-        if (pixel_counts[i] > 0) {
-            narrow[bq_narrow_context(i / 2, &bq_largest_footprint, footprint)].of[i % 2] += pixel_counts[i];
+    pair *const narrow = bql_allocate(context_count(inner), sizeof *narrow, error);
+    const size_t end = narrow != NULL ? 2 * context_count(outer) : 0;
+    for (uint32_t i = 0; i < end; i++) {
+        if (counts[i] > 0) {
+            narrow[bq_narrow_context(i / 2, outer, inner)].of[i % 2] += counts[i];
         }
     }
     return narrow;
+}
+
+/* The counts under every footprint, each made from those of the next. False if memory runs out. */
+static bool fill_ladder(const uint64_t *counts, pair **ladder, bql_error *error)
+{
+    const bq_footprint *outer = &bq_largest_footprint;
+    counts += 2 * BQ_DECISION_CONTEXTS;
+    for (size_t i = BQ_COUNT_OF(footprints); i-- > 0;) {
+        ladder[i] = narrow_counts(counts, outer, &footprints[i], error);
+        if (ladder[i] == NULL) {
+            return false;
+        }
+        counts = (const uint64_t *)ladder[i];
+        outer = &footprints[i];
+    }
+    return true;
 }
 
 static pair estimate(pair seen, pair parent)
@@ -72,21 +89,18 @@ static void put_prior(pair seen, pair shares, bq_buffer *out)
                   bql_prior_byte(shares.of[0], shares.of[1], seen.of[0] + seen.of[1] < BQL_TRUSTED_COUNT), 1);
 }
 
-static size_t choose_footprint(const uint64_t *counts, uint32_t pixels_of_base, uint64_t budget, bool *failed,
-                               bql_error *error)
+static size_t choose_footprint(pair *const *ladder, uint32_t pixels_of_base, uint64_t budget)
 {
     size_t best = 0;
     uint64_t least = UINT64_MAX;
     for (size_t i = 0; i < BQ_COUNT_OF(footprints) && context_count(&footprints[i]) <= budget; i++) {
-        pair *const seen = narrow_counts(counts, &footprints[i], error);
-        *failed |= seen == NULL;
+        const pair *const seen = ladder[i];
         uint64_t cost = 0;
         uint64_t pixels = 0;
-        for (size_t context = 0; seen != NULL && context < context_count(&footprints[i]); context++) {
+        for (size_t context = 0; context < context_count(&footprints[i]); context++) {
             cost += bq_learning_cost(seen[context].of[0], seen[context].of[1]);
             pixels += seen[context].of[0] + seen[context].of[1];
         }
-        free(seen);
         const bool may_grow =
             pixels_of_base == 0 || pixels / PIXELS_TO_OUTGROW >= context_count(&footprints[i]);
         if ((may_grow && cost < least - least / LEAST_GAIN) ||
@@ -98,48 +112,56 @@ static size_t choose_footprint(const uint64_t *counts, uint32_t pixels_of_base, 
     return best;
 }
 
-bool bql_write_priors(const uint64_t *counts, const bq_dictionary *base, uint64_t budget, bq_buffer *out,
-                      bql_error *error)
+/* Turns the ladder's counts into estimates, up to the chosen footprint. */
+static void put_own_priors(const uint64_t *counts, pair *const *ladder, size_t chosen, bq_buffer *out)
 {
-    bool failed = false;
-    const size_t chosen = choose_footprint(counts, base != NULL ? bq_footprint_pixels(&base->footprint) : 0,
-                                           budget, &failed, error);
-    BQ_ASSERT(chosen == 0 || context_count(&footprints[chosen]) <= budget);
-    bq_put_number(out, footprints[chosen].left, 1);
-    for (size_t row = 0; row < BQ_FOOTPRINT_ROWS; row++) {
-        bq_put_number(out, footprints[chosen].rows[row].before << 8 | footprints[chosen].rows[row].after, 2);
-    }
-    if (base != NULL) {
-        return !failed && bql_move_priors(base, counts, &footprints[chosen], out, error);
-    }
     for (size_t context = 0; context < BQ_DECISION_CONTEXTS; context++) {
         const pair seen = {{counts[2 * context], counts[2 * context + 1]}};
         put_prior(seen, estimate(seen, even), out);
     }
-    pair *parents = NULL;
-    for (size_t i = 0; i <= chosen && !failed; i++) {
-        pair *const pairs = narrow_counts(counts, &footprints[i], error);
-        failed |= pairs == NULL;
-        for (uint32_t context = 0; pairs != NULL && context < context_count(&footprints[i]); context++) {
-            const pair seen = pairs[context];
-            pairs[context] =
-                estimate(seen, parents == NULL
-                                   ? even
-                                   : parents[bq_narrow_context(context, &footprints[i], &footprints[i - 1])]);
+    for (size_t i = 0; i <= chosen; i++) {
+        for (uint32_t context = 0; context < context_count(&footprints[i]); context++) {
+            const pair seen = ladder[i][context];
+            ladder[i][context] = estimate(
+                seen, i == 0 ? even
+                             : ladder[i - 1][bq_narrow_context(context, &footprints[i], &footprints[i - 1])]);
             if (i == chosen) {
-                put_prior(seen, pairs[context], out);
+                put_prior(seen, ladder[i][context], out);
             }
         }
-        free(parents);
-        parents = pairs;
     }
-    free(parents);
-    return !failed;
+}
+
+bool bql_write_priors(const uint64_t *counts, const bq_dictionary *base, uint64_t budget, bq_buffer *out,
+                      bql_error *error)
+{
+    pair *ladder[BQ_COUNT_OF(footprints)] = {NULL};
+    bool has_memory = fill_ladder(counts, ladder, error);
+    if (has_memory) {
+        const size_t chosen =
+            choose_footprint(ladder, base != NULL ? bq_footprint_pixels(&base->footprint) : 0, budget);
+        BQ_ASSERT(chosen == 0 || context_count(&footprints[chosen]) <= budget);
+        bq_put_number(out, footprints[chosen].left, 1);
+        for (size_t row = 0; row < BQ_FOOTPRINT_ROWS; row++) {
+            bq_put_number(out, footprints[chosen].rows[row].before << 8 | footprints[chosen].rows[row].after,
+                          2);
+        }
+        if (base != NULL) {
+            has_memory = bql_move_priors(base, counts, &footprints[chosen], out, error);
+        } else {
+            put_own_priors(counts, ladder, chosen, out);
+        }
+    }
+    for (size_t i = 0; i < BQ_COUNT_OF(footprints); i++) {
+        free(ladder[i]);
+    }
+    return has_memory;
 }
 
 bool bql_write_signature(const uint64_t *counts, bq_buffer *out, bql_error *error)
 {
-    pair *const seen = narrow_counts(counts, &bq_signature_footprint, error);
+    pair *const seen = narrow_counts(counts + 2 * BQ_DECISION_CONTEXTS, &bq_largest_footprint,
+                                     &bq_signature_footprint, error);
     if (seen == NULL) {
         return false;
     }

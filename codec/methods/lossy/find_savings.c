@@ -42,25 +42,41 @@ void bq_count_events(bq_rate_model *model, const bq_bitmap *page)
     model->counts[BQ_RATE_EVENTS - 1] += flat[1];
 }
 
+/* Of a context's two events. `parent` has their shares in the smaller footprint. */
+static void price_context(const uint64_t counts[2], const uint64_t parent[2], uint16_t costs[2])
+{
+    const uint64_t zeros = (counts[0] << SHARE_BITS) + PARENT_WEIGHT * parent[0];
+    const uint64_t ones = (counts[1] << SHARE_BITS) + PARENT_WEIGHT * parent[1];
+    costs[0] = (uint16_t)(bq_cost(zeros, zeros + ones) >> (BQ_COST_SHIFT - BQ_RATE_SHIFT));
+    costs[1] = (uint16_t)(bq_cost(ones, zeros + ones) >> (BQ_COST_SHIFT - BQ_RATE_SHIFT));
+}
+
 void bq_price_events(bq_rate_model *model)
 {
     uint64_t parents[BQ_SIGNATURE_COSTS] = {0};
     for (uint32_t event = 0; event < BQ_RATE_EVENTS; event++) {
-        parents[bq_narrow_context(event / 2, &footprint, &bq_signature_footprint) * 2 + event % 2] +=
-            model->counts[event];
+        if (model->counts[event] > 0) {
+            parents[bq_narrow_context(event / 2, &footprint, &bq_signature_footprint) * 2 + event % 2] +=
+                model->counts[event];
+        }
     }
     uint64_t shares[BQ_SIGNATURE_COSTS];
     for (uint32_t event = 0; event < BQ_SIGNATURE_COSTS; event++) {
         shares[event] =
             1 + ((2 * parents[event] + 1) << SHARE_BITS) / (2 * (parents[event] + parents[event ^ 1]) + 2);
     }
+    /* Most contexts are never seen, and cost what their parent does. */
+    uint16_t unseen[BQ_SIGNATURE_COSTS];
+    for (uint32_t event = 0; event < BQ_SIGNATURE_COSTS; event += 2) {
+        price_context((const uint64_t[]){0, 0}, shares + event, unseen + event);
+    }
     for (uint32_t event = 0; event < BQ_RATE_EVENTS; event += 2) {
-        const uint64_t *const parent =
-            shares + 2 * (size_t)bq_narrow_context(event / 2, &footprint, &bq_signature_footprint);
-        const uint64_t zeros = (model->counts[event] << SHARE_BITS) + PARENT_WEIGHT * parent[0];
-        const uint64_t ones = (model->counts[event + 1] << SHARE_BITS) + PARENT_WEIGHT * parent[1];
-        model->costs[event] = (uint16_t)(bq_cost(zeros, zeros + ones) >> (BQ_COST_SHIFT - BQ_RATE_SHIFT));
-        model->costs[event + 1] = (uint16_t)(bq_cost(ones, zeros + ones) >> (BQ_COST_SHIFT - BQ_RATE_SHIFT));
+        const size_t parent = 2 * (size_t)bq_narrow_context(event / 2, &footprint, &bq_signature_footprint);
+        if ((model->counts[event] | model->counts[event + 1]) == 0) {
+            memcpy(model->costs + event, unseen + parent, 2 * sizeof *unseen);
+        } else {
+            price_context(model->counts + event, shares + parent, model->costs + event);
+        }
     }
 }
 
