@@ -92,8 +92,7 @@ class Study(LearningTest):
         self.assertEqual(Page().text.count(f"{baselines['png']:,}" * 4), 4)  # a row under each table with level 3
         self.assertIn(shlex.join(("bitquilt", *STUDY)), Page().text)
 
-    def test_the_released_columns_keep_their_places(self) -> None:
-        self.messages(*STUDY, *QUICK, "--no-shapes")
+    def check_released_columns(self) -> None:
         sizes = "level_1_bytes,level_2_bytes,paper_bytes,"
         result = "max_size,dictionary_bytes," + sizes
         speeds = "level_1_decode_mpixel_s,level_2_decode_mpixel_s,paper_decode_mpixel_s,"
@@ -106,8 +105,9 @@ class Study(LearningTest):
         }.items():
             self.assertRegex(read(f"out/{name}.csv").decode(), "^" + start)
 
-    def test_options_leave_sweeps_out(self) -> None:
+    def test_options_leave_sweeps_out_and_the_released_columns_keep_their_places(self) -> None:
         self.messages(*STUDY, *QUICK, "--no-shapes")
+        self.check_released_columns()
         self.assertEqual((rows("shapes.csv"), rows("training-amount-with-base.csv")), ([], []))
         row = rows("dictionary-size.csv")[-1]
         self.assertEqual((row.pop("level_3_bytes"), row["shipped_level_3_bytes"], row["shapes"]), ("", "", "0"))

@@ -101,6 +101,7 @@ class SameDictionary(LearningTest):
         make_corpus()
         for i in range(6):
             shutil.copy("images/0.pbm", f"images/copy-{i}.pbm")
+        whole = self.trained("images")
         for shards in 3, 12:
             stores = [f"shard-{i}-of-{shards}" for i in range(shards)]
             for i, store in enumerate(stores):
@@ -109,7 +110,7 @@ class SameDictionary(LearningTest):
             self.assertEqual(sum(sizes), 8)
             self.assertLess(max(sizes), 8)
             self.messages("merge", f"merged-{shards}", *stores)
-            self.assertEqual(self.built(f"merged-{shards}"), self.trained("images"))
+            self.assertEqual(self.built(f"merged-{shards}"), whole)
 
     def test_a_serial_network_is_trained_as_the_first_release_did(self) -> None:
         release = Path(__file__).resolve().parents[1] / "release/1.0.0"

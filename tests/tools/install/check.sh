@@ -111,13 +111,13 @@ dpkg-deb --extract package/*.deb unpacked
 check_prefix "$work/unpacked/usr"
 echo "Unpacked from the .deb: OK"
 
-cmake -S "$root" -B bare -DCMAKE_BUILD_TYPE=None -DCMAKE_C_FLAGS=-O1 -DBITQUILT_DECODER_ONLY=ON -DBITQUILT_DICTIONARIES=OFF \
-    -DCMAKE_INSTALL_PREFIX="$work/bare-prefix" -DCMAKE_INSTALL_LIBDIR=lib >/dev/null
+cmake -S "$root" -B bare -DCMAKE_BUILD_TYPE=Debug -DCMAKE_C_FLAGS_DEBUG=-O1 -DBITQUILT_DECODER_ONLY=ON \
+    -DBITQUILT_DICTIONARIES=OFF -DBITQUILT_THREADS=OFF -DCMAKE_INSTALL_PREFIX="$work/bare-prefix" -DCMAKE_INSTALL_LIBDIR=lib >/dev/null
 cmake --build bare --parallel "$(nproc)" --target install >/dev/null
 read -ra flags < <(PKG_CONFIG_PATH=bare-prefix/lib/pkgconfig pkg-config --cflags --libs bitquilt)
 cc "$release/checks/decode_pages.c" "${flags[@]}" -o decode_pages
 LD_LIBRARY_PATH=bare-prefix/lib ./decode_pages "$release" bare-prefix/share/bitquilt >/dev/null
-echo "The decoder alone, with its dictionaries as files: OK"
+echo "The decoder alone, without threads and with its dictionaries as files: OK"
 
 build_user_project fetched -DGIT_URL="file://$root" -DGIT_TAG="$(git -C "$root" rev-parse HEAD)"
 if grep -iE '^[a-z_]*(lmdb|png|tiff|jpeg|gif)' fetched/CMakeCache.txt; then
