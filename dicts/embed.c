@@ -14,7 +14,7 @@ enum { CHARACTERS_PER_LINE = 256 };
 static size_t element_size(size_t array)
 {
     if (array < BQ_ARRAY_SMALL_CODES) {
-        return sizeof(uint32_t);
+        return array % BQ_BOOK_ARRAYS < BQ_ARRAY_LASTS ? sizeof(uint32_t) : sizeof(uint16_t);
     }
     return array == BQ_ARRAY_SMALL_CODES ? sizeof(uint16_t) : sizeof(uint8_t);
 }

@@ -9,24 +9,24 @@
 
 #include "codec/base/base.h"
 
-/* The bits of `key` at a > b > c > 0 and at 0, side by side. */
-BQ_INLINE uint32_t bq_gather(uint64_t key, uint32_t a, uint32_t b, uint32_t c)
+/* Four bits of `key` side by side: those at 0 and `step`, and the two that lie `apart` above them. Both are
+ * different multiples of 4, so that no stray product of the multiplication reaches the top four bits. */
+BQ_INLINE uint32_t bq_gather(uint64_t key, uint32_t step, uint32_t apart)
 {
-#ifdef BQ_BUILD_AVX2
-    return (uint32_t)_pext_u64(key, UINT64_C(1) << a | UINT64_C(1) << b | UINT64_C(1) << c | 1);
-#else
-    return (uint32_t)((key >> (a - 3) & 8) | (key >> (b - 2) & 4) | (key >> (c - 1) & 2) | (key & 1));
-#endif
+    const uint64_t pair = UINT64_C(1) << step | 1;
+    const uint64_t factor = (UINT64_C(1) << (step - 1) | 1) * (UINT64_C(1) << (apart - 2) | 1);
+    return (uint32_t)((key & (pair << apart | pair)) * (factor << (63 - apart - step)) >> 60);
 }
 
 BQ_INLINE uint32_t bq_bottom_4(uint64_t patch)
 {
-    return bq_gather(patch, 5, 4, 1);
+    return (uint32_t)(patch & 0x33) * 5 >> 2 & 15;
 }
 
 BQ_INLINE uint32_t bq_right_4(uint64_t patch)
 {
-    return bq_gather(patch, 10, 8, 2);
+    const uint32_t pairs = (uint32_t)(patch & 0x505) * 3 & 0x606;
+    return pairs * 65 >> 7 & 15;
 }
 
 BQ_INLINE uint32_t bq_edges_4(uint64_t patch)
@@ -36,12 +36,12 @@ BQ_INLINE uint32_t bq_edges_4(uint64_t patch)
 
 BQ_INLINE uint32_t bq_bottom_8(uint64_t key)
 {
-    return bq_gather(key, 20, 16, 4);
+    return bq_gather(key, 4, 16);
 }
 
 BQ_INLINE uint32_t bq_right_8(uint64_t key)
 {
-    return bq_gather(key, 40, 32, 8);
+    return bq_gather(key, 8, 32);
 }
 
 /* The 8x8 keys around an 8x8 patch. */
@@ -59,12 +59,9 @@ BQ_INLINE uint32_t bq_context_8(bq_neighbours around)
 /* Each argument points at the 8x8 key in the block's first column. */
 BQ_INLINE uint32_t bq_context_16(const uint64_t *above, const uint64_t *top, const uint64_t *bottom)
 {
-    const uint64_t row_pixels = UINT64_C(0x10001);
-    const uint64_t column_pixels = UINT64_C(0x100000001);
-    return (uint32_t)(above[-1] & 1) << 8 |
-           bq_gather((above[0] & row_pixels) << 32 | (above[1] & row_pixels), 48, 32, 16) << 4 |
-           bq_gather((top[-1] & column_pixels) << 16 | (bottom[-1] & column_pixels) >> 24 | (bottom[-1] & 1),
-                     48, 16, 8);
+    const uint64_t row = (above[0] & 0x10001) << 4 | (above[1] & 0x10001);
+    const uint64_t column = (top[-1] & UINT64_C(0x100000001)) << 8 | (bottom[-1] & UINT64_C(0x100000001));
+    return (uint32_t)(above[-1] & 1) << 8 | bq_gather(row, 16, 4) << 4 | bq_gather(column, 32, 8);
 }
 
 /* The border of a patch at the resolution of its quarters' contexts. */
@@ -75,13 +72,8 @@ typedef struct bq_border {
 
 BQ_INLINE bq_border bq_border_8(bq_neighbours around)
 {
-#ifdef BQ_BUILD_AVX2
-    const uint32_t above = (uint32_t)_pext_u64(around.above, UINT64_C(0x00330033));
-    const uint32_t left = (uint32_t)_pext_u64(around.left, UINT64_C(0x050500000505));
-#else
     const uint32_t above = bq_bottom_4(around.above >> 16) << 4 | bq_bottom_4(around.above);
     const uint32_t left = bq_right_4(around.left >> 32) << 4 | bq_right_4(around.left);
-#endif
     return (bq_border){(uint32_t)(around.corner & 1) << 8 | above, left};
 }
 

@@ -48,6 +48,15 @@ BQ_INLINE uint64_t bq_pixels_from(const uint8_t *row, int32_t x)
     return bq_load_be64(row + (x >> 3)) << (x & 7);
 }
 
+/* The place of the `index`-th probe of `size` bytes, which in a narrow tile reach into the margin. The places
+ * follow a low-discrepancy sequence, which cannot fall into step with a halftone's period. */
+static inline const uint8_t *bq_probe_canvas(const bq_canvas *canvas, uint32_t index, uint32_t size)
+{
+    const uint64_t places = bq_max(canvas->width / 8, size) - size + 1;
+    const uint32_t y = (uint32_t)((uint64_t)(index * UINT32_C(0xC13FA9A9)) * canvas->height >> 32);
+    return bq_canvas_row(canvas, y) + ((index * UINT32_C(0x91E10DA5)) * places >> 32);
+}
+
 /* Fills the margins that row `y` decides: its own right one, and the left one of the row below. */
 static inline void bq_canvas_finish_row(const bq_canvas *canvas, uint32_t y)
 {

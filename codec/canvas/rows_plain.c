@@ -1,40 +1,6 @@
-/* The row kernels in plain C, a 64-bit word at a time. */
+/* The row kernels for any CPU. */
+#include "codec/base/vectors.h"
 #include "codec/canvas/rows.h"
-
-#define EACH_BYTE UINT64_C(0x0101010101010101)
-
-static inline uint64_t swap_bits(uint64_t value, bq_bit_swap swap)
-{
-    const uint64_t differing = (value ^ value >> swap.distance) & swap.mask;
-    return value ^ differing ^ differing << swap.distance;
-}
-
-void bq_rows_to_keys_plain(const uint8_t *rows, size_t stride, uint32_t count, uint64_t *keys)
-{
-    for (uint32_t i = 0; i < count; i++) {
-        uint64_t key = 0;
-        for (uint32_t y = 0; y < 8; y++) {
-            key = key << 8 | rows[y * stride + i];
-        }
-        for (uint32_t step = 0; step < 3; step++) {
-            key = swap_bits(key, bq_z_order_swaps[step]);
-        }
-        keys[i] = key;
-    }
-}
-
-void bq_keys_to_rows_plain(const uint64_t *keys, uint32_t count, uint8_t *rows, size_t stride)
-{
-    for (uint32_t i = 0; i < count; i++) {
-        uint64_t key = keys[i];
-        for (uint32_t step = 0; step < 3; step++) {
-            key = swap_bits(key, bq_z_order_swaps[2 - step]);
-        }
-        for (uint32_t y = 0; y < 8; y++) {
-            rows[y * stride + i] = (uint8_t)(key >> (56 - 8 * y));
-        }
-    }
-}
 
 void bq_pack_row_plain(const uint8_t *pixels, uint32_t count, uint8_t *packed)
 {
@@ -57,8 +23,11 @@ void bq_unpack_row_plain(const uint8_t *packed, uint32_t count, uint8_t *pixels)
 void bq_copy_row_plain(const uint8_t *from, size_t size, uint8_t flip, uint8_t *to)
 {
     size_t i = 0;
-    for (; i + 8 <= size; i += 8) {
-        bq_store64(to + i, bq_load64(from + i) ^ flip * EACH_BYTE);
+    for (; i + BQ_VECTOR_BYTES <= size; i += BQ_VECTOR_BYTES) {
+        bq_u8s bytes;
+        BQ_LOAD_VECTOR(bytes, from + i);
+        bytes ^= flip;
+        BQ_STORE_VECTOR(to + i, bytes);
     }
     for (; i < size; i++) {
         to[i] = from[i] ^ flip;

@@ -14,6 +14,13 @@ typedef enum bq_book_array {
     BQ_ARRAY_SLOTS,   /* uint32_t: the encoder's hash tables */
     BQ_ARRAY_ENTRIES, /* uint32_t: see bq_entry() */
     BQ_ARRAY_DECODE,  /* uint32_t: each context's root table, then any linked tables */
+    /* The books with borders have their tables a second time, in a form that is read without a branch. Take
+     * the next BQ_CANONICAL_BITS bits as a number. The code's length is how many of the context's `lasts` lie
+     * below it, and its bits plus the base for that length are its symbol's place. The base for length 0 is
+     * the place of the split. */
+    BQ_ARRAY_BASES, /* uint32_t: BQ_CODE_LENGTHS for each context */
+    BQ_ARRAY_LASTS, /* int16_t: as many */
+    BQ_ARRAY_CELLS, /* uint16_t: for each place, the keys of its patch's 4x4 cells, row by row */
     BQ_BOOK_ARRAYS
 } bq_book_array;
 
@@ -70,11 +77,16 @@ typedef struct bq_table_head {
  *   repeat as needed. Short and long codes thus take one path. The split is told by its head alone. */
 enum { BQ_WORD_SPLIT = 0x40, BQ_WORD_LINK = 0x80, BQ_WORD_VALUE_SHIFT = 8 };
 
+enum { BQ_CANONICAL_BITS = 15, BQ_CODE_LENGTHS = BQ_CANONICAL_BITS + 1 };
+
 typedef struct bq_codebook {
     const bq_table_head *heads;
     const uint32_t *slots;
     const uint32_t *entries;
     const uint32_t *decode;
+    const uint32_t *bases;
+    const int16_t *lasts;
+    const uint16_t *cells;
 } bq_codebook;
 
 /* All of a dictionary's Huffman tables. */
@@ -89,8 +101,10 @@ BQ_INLINE bq_codebooks bq_codebooks_of(const bq_dictionary *dictionary)
     const bq_array *arrays = dictionary->arrays;
     bq_codebooks all = {.small_codes = arrays[BQ_ARRAY_SMALL_CODES].data, arrays[BQ_ARRAY_SMALL_DECODE].data};
     for (size_t book = 0; book < BQ_BOOK_COUNT; book++, arrays += BQ_BOOK_ARRAYS) {
-        all.books[book] = (bq_codebook){arrays[BQ_ARRAY_HEADS].data, arrays[BQ_ARRAY_SLOTS].data,
-                                        arrays[BQ_ARRAY_ENTRIES].data, arrays[BQ_ARRAY_DECODE].data};
+        all.books[book] = (bq_codebook){arrays[BQ_ARRAY_HEADS].data,   arrays[BQ_ARRAY_SLOTS].data,
+                                        arrays[BQ_ARRAY_ENTRIES].data, arrays[BQ_ARRAY_DECODE].data,
+                                        arrays[BQ_ARRAY_BASES].data,   arrays[BQ_ARRAY_LASTS].data,
+                                        arrays[BQ_ARRAY_CELLS].data};
     }
     return all;
 }

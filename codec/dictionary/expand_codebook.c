@@ -204,10 +204,11 @@ static void index_patch(expansion *to, const symbol *added)
     BQ_ASSERT(place + BQ_SLOT_GROUP <= slots->size / sizeof *slot);
     to->probes += (uint64_t)(slot - bq_home_slot(&book, &to->head, hash));
     to->has_repeats |= *slot != 0 || (added->stored != NULL && bq_flat_kind(patch, side) != BQ_SPLIT);
-    ((uint32_t *)slots->data)[place] = is_4 ? (uint32_t)patch[0] << BQ_SLOT_PATCH4_AT |
-                                                  1U << (added->code & BQ_LENGTH_MASK) |
-                                                  added->code >> BQ_LENGTH_BITS
-                                            : (hash & ~(uint32_t)BQ_SLOT_ENTRY) | added->entry;
+    ((uint32_t *)slots->data)[place] =
+        is_4 ? (uint32_t)patch[0] << BQ_SLOT_PATCH4_AT |
+                   ((added->code >> BQ_LENGTH_BITS) * 2 + 1)
+                       << (BQ_SLOT_PATCH4_AT - 1 - (added->code & BQ_LENGTH_MASK))
+             : (hash & ~(uint32_t)BQ_SLOT_ENTRY) | added->entry;
     if (place + BQ_SLOT_GROUP == slots->size / sizeof *slot) {
         append_zeros(slots, 1);
     }
@@ -229,6 +230,45 @@ static void fill_slots(expansion *to)
         } else {
             index_patch(to, &symbols[i]);
         }
+    }
+}
+
+static void append_cells(expansion *to, const symbol *added)
+{
+    const uint32_t across = to->layout.side / 4;
+    uint64_t patch[BQ_MAX_PATCH_WORDS];
+    load_patch(added, to->layout.side, patch);
+    uint16_t cells[4 * BQ_MAX_PATCH_WORDS];
+    for (uint32_t i = 0; i < across * across; i++) {
+        const uint32_t x = i % across;
+        const uint32_t y = i / across;
+        cells[i] = (uint16_t)(patch[(y & 2) + x / 2] >> (across == 1 ? 0 : 48 - 32 * (y % 2) - 16 * (x % 2)));
+    }
+    bq_put_bytes(&to->arrays[BQ_ARRAY_CELLS], cells, sizeof *cells * across * across);
+}
+
+/* Gives the table at hand, in canonical form, to the contexts from `first` to before `end`. */
+static void fill_canonical_form(expansion *to, uint32_t first, uint32_t end)
+{
+    const symbol *const symbols = (const symbol *)to->symbols.data;
+    const size_t count = to->symbols.size / sizeof *symbols;
+    uint32_t place = (uint32_t)(to->arrays[BQ_ARRAY_CELLS].size / bq_patch_bytes(to->layout.side));
+    uint32_t bases[BQ_CODE_LENGTHS] = {0};
+    int16_t lasts[BQ_CODE_LENGTHS];
+    int32_t last = -1;
+    size_t next = 0;
+    for (uint32_t length = 0; length < BQ_CODE_LENGTHS; length++) {
+        for (; next < count && (symbols[next].code & BQ_LENGTH_MASK) == length; next++, place++) {
+            bases[length] = place - (symbols[next].code >> BQ_LENGTH_BITS);
+            bases[0] = symbols[next].kind == BQ_SPLIT ? place : bases[0];
+            last += 1 << (BQ_CANONICAL_BITS - length);
+            append_cells(to, &symbols[next]);
+        }
+        lasts[length] = (int16_t)last;
+    }
+    for (uint32_t context = first; context < end; context++) {
+        memcpy(to->arrays[BQ_ARRAY_BASES].data + context * sizeof bases, bases, sizeof bases);
+        memcpy(to->arrays[BQ_ARRAY_LASTS].data + context * sizeof lasts, lasts, sizeof lasts);
     }
 }
 
@@ -255,7 +295,10 @@ static bool expand_table(expansion *to, bq_parser *section, uint32_t first, uint
         ((bq_table_head *)to->arrays[BQ_ARRAY_HEADS].data)[context] = to->head;
         memcpy(to->arrays[BQ_ARRAY_DECODE].data + context * root_size, root, root_size);
     }
-    return true;
+    if (to->book < BQ_BOOK_PLAIN_4) {
+        fill_canonical_form(to, first, end);
+    }
+    return !has_failed(to);
 }
 
 bool bq_expand_codebook(bq_parser *section, bq_book book, bq_buffer *arrays, uint32_t *entries)
@@ -264,6 +307,10 @@ bool bq_expand_codebook(bq_parser *section, bq_book book, bq_buffer *arrays, uin
     const uint32_t contexts = to.layout.contexts;
     bq_buffer_extend(&arrays[BQ_ARRAY_HEADS], contexts * sizeof(bq_table_head));
     append_zeros(&arrays[BQ_ARRAY_DECODE], (size_t)contexts << to.layout.root_bits);
+    if (book < BQ_BOOK_PLAIN_4) {
+        bq_buffer_extend(&arrays[BQ_ARRAY_BASES], sizeof(uint32_t) * BQ_CODE_LENGTHS * contexts);
+        bq_buffer_extend(&arrays[BQ_ARRAY_LASTS], sizeof(int16_t) * BQ_CODE_LENGTHS * contexts);
+    }
     append_places(&to, 1); /* so that no slot in use is 0 */
 
     bool valid = !has_failed(&to) && expand_table(&to, section, 0, contexts, entries);

@@ -1,10 +1,11 @@
 /* The encoder's hash tables, from a patch to its code. Probing is linear and never wraps: each table ends in
  * a group of empty slots. An empty slot is 0. The others are
- * - at 4x4: patch << 16 | 1 << length | code bits;
+ * - at 4x4: patch << 16 | the code's bits and then a 1, from bit 15 down;
  * - in the other books: the top of the hash << 24 | an entry, so that few misses have to read a patch. */
 #ifndef BQ_SLOTS_H
 #define BQ_SLOTS_H
 
+#include "codec/base/vectors.h"
 #include "codec/dictionary/dictionary.h"
 
 enum {
@@ -17,17 +18,23 @@ enum {
 static inline uint32_t bq_patch_hash(const uint64_t *patch, uint32_t words)
 {
     const uint64_t golden_ratio = UINT64_C(0x9E3779B97F4A7C15);
-    uint64_t hash = 0;
-    for (uint32_t i = 0; i < words; i++) {
-        hash = (hash ^ patch[i] ^ patch[i] >> 29) * golden_ratio;
-        hash ^= hash >> 32;
+    uint64_t sum = patch[0];
+    for (uint32_t i = 1; i < words; i++) {
+        sum = (sum << 23 | sum >> 41) * 9 + patch[i];
     }
-    return (uint32_t)hash;
+    const uint64_t hash = (sum ^ sum >> 29) * golden_ratio;
+    return (uint32_t)(hash >> 32);
 }
 
 static inline uint32_t bq_patch4_hash(uint32_t patch)
 {
     return patch * UINT32_C(0x9E3779B1) >> 15;
+}
+
+/* The length of the code in a 4x4 slot that is not empty. */
+BQ_INLINE uint32_t bq_slot_length(uint32_t slot)
+{
+    return BQ_SLOT_PATCH4_AT - 1 - (uint32_t)__builtin_ctz(slot);
 }
 
 BQ_INLINE const uint32_t *bq_home_slot(const bq_codebook *book, const bq_table_head *head, uint32_t hash)
@@ -38,7 +45,7 @@ BQ_INLINE const uint32_t *bq_home_slot(const bq_codebook *book, const bq_table_h
 /* The first slot from `slot` on that is empty or has `tag` above `shift`. */
 BQ_INLINE const uint32_t *bq_probe(const uint32_t *slot, uint32_t tag, int32_t shift)
 {
-#ifdef BQ_BUILD_AVX2
+#ifdef __SSE2__
     /* A group at a time, so that the length of the search is seldom mispredicted. */
     for (;; slot += BQ_SLOT_GROUP) {
         const __m128i group = _mm_loadu_si128((const __m128i *)slot);
@@ -47,7 +54,7 @@ BQ_INLINE const uint32_t *bq_probe(const uint32_t *slot, uint32_t tag, int32_t s
                          _mm_cmpeq_epi32(group, _mm_setzero_si128()));
         const uint32_t mask = (uint32_t)_mm_movemask_ps(_mm_castsi128_ps(stops));
         if (!BQ_UNLIKELY(mask == 0)) {
-            return slot + _tzcnt_u32(mask);
+            return slot + __builtin_ctz(mask);
         }
     }
 #else

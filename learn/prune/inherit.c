@@ -55,8 +55,7 @@ static bool next_patch(slot_walk *walk, coded_patch *found)
         return false;
     }
     if (walk->book == BQ_BOOK_BORDER_4) {
-        *found =
-            (coded_patch){{slot >> BQ_SLOT_PATCH4_AT}, bq_top_bit(slot & bq_low_bits(BQ_SLOT_PATCH4_AT))};
+        *found = (coded_patch){{slot >> BQ_SLOT_PATCH4_AT}, bq_slot_length(slot)};
         return true;
     }
     const uint32_t side = bq_books[walk->book].side;

@@ -53,6 +53,25 @@ static void keys_are_in_z_order(void **state)
     }
 }
 
+static void cells_are_the_quarters_of_keys(void **state)
+{
+    const bq_cpu cpu = *(const bq_cpu *)*state;
+    for (uint32_t count = 1; count <= STRIDE; count += 7) {
+        const bq_image rows = make_picture(PICTURE_NOISE, 8 * STRIDE, 8, count);
+        uint16_t cells[2 * STRIDE] = {0};
+        BQ_RUN(cpu, rows_to_cells)(rows.pixels, STRIDE, count, cells);
+        for (uint32_t i = 0; i < 2 * count; i++) {
+            assert_int_equal(cells[i], z_order_key(&rows, 8 * (i / 2)) >> (48 - 16 * (i % 2)) & UINT16_MAX);
+        }
+        uint8_t back[4][STRIDE];
+        BQ_RUN(cpu, cells_to_rows)(cells, count, &back[0][0], STRIDE);
+        for (size_t y = 0; y < 4; y++) {
+            assert_memory_equal(back[y], rows.pixels + y * STRIDE, count);
+        }
+        free(rows.pixels);
+    }
+}
+
 static void rows_pack_count_and_copy(void **state)
 {
     const bq_cpu cpu = *(const bq_cpu *)*state;
@@ -119,9 +138,9 @@ static void the_integer_logarithm_is_close(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(keys_are_in_z_order), cmocka_unit_test(rows_pack_count_and_copy),
-        cmocka_unit_test(one_black_pixel_anywhere_is_seen), cmocka_unit_test(the_checksum_is_crc_32c),
-        cmocka_unit_test(the_integer_logarithm_is_close)};
+        cmocka_unit_test(keys_are_in_z_order),      cmocka_unit_test(cells_are_the_quarters_of_keys),
+        cmocka_unit_test(rows_pack_count_and_copy), cmocka_unit_test(one_black_pixel_anywhere_is_seen),
+        cmocka_unit_test(the_checksum_is_crc_32c),  cmocka_unit_test(the_integer_logarithm_is_close)};
     return cmocka_run_group_tests_name("plain", tests, use_plain, NULL) +
            cmocka_run_group_tests_name("best", tests, use_best, NULL);
 }

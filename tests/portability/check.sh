@@ -93,7 +93,7 @@ check_aarch64() {
     for program in "$suites"/test_*.c; do
         case ${program##*/} in
         *golden* | test_kernels.c | test_lanes.c) chosen=. ;;
-        test_groups.c | test_level_3.c | test_numbers.c | test_tone.c) chosen='golden|keep_their_bytes|numbers$' ;;
+        test_groups.c | test_level_1.c | test_level_3.c | test_numbers.c | test_tone.c) chosen='golden|keep_their_bytes|numbers$' ;;
         *) continue ;;
         esac
         $compiler "${flags[@]}" -static -pthread "$program" ./*.o build/codec/libbitquilt.a -lm -o program

@@ -18,7 +18,7 @@ LAYERS = [
     "tools/imageio", "tools/command", "tools/bench",
 ]
 # A method knows another only if it is built on it.
-BUILT_ON = {"quadtree": {"context"}, "shapes": {"context", "quadtree"},
+BUILT_ON = {"quadtree": {"context", "dither"}, "shapes": {"context", "quadtree"},
             "mixing": {"context", "glyphs", "shapes"}, "numbers": {"continuous"}, "lossy": {"shapes"},
             "labels": {"mixing"}}
 PUBLIC_HEADERS = {"bitquilt.h": "codec/include/bitquilt.h", "bitquilt_learn.h": "learn/include/bitquilt_learn.h"}

@@ -92,7 +92,8 @@ class FormatDocument(CommandTest):
                     with self.subTest(path.name, version=version):
                         self.assertEqual(read(path)[2], version)
                         first_bytes |= self.compare(read(path))
-            self.assertEqual({byte & ~INVERTED for byte in first_bytes}, set(Kind) - {Kind.MIXED, Kind.LABELS})
+            absent = {Kind.MIXED, Kind.LABELS} | ({kind for kind in Kind if kind > Kind.LABELS} if version == 1 else set())
+            self.assertEqual({byte & ~INVERTED for byte in first_bytes}, set(Kind) - absent)
             self.assertGreater(max(first_bytes), INVERTED)
 
     def test_edges_long_runs_wide_sizes_and_pages(self) -> None:

@@ -35,8 +35,8 @@ BQ_INLINE void visit_4(visitor *self, uint32_t context, uint32_t patch)
     const bq_codebook *const book = &self->books[BQ_BOOK_BORDER_4];
     const uint32_t marked = (uint16_t)*bq_find_patch4(book, &book->heads[context], patch);
     if (marked != 0) {
-        const uint32_t length = bq_top_bit(marked);
-        bq_put_bits(&self->writer, marked ^ 1U << length, length);
+        const uint32_t length = bq_slot_length(marked);
+        bq_put_bits(&self->writer, marked >> (BQ_SLOT_PATCH4_AT - length), length);
     } else {
         bq_put_code(&self->writer, book->heads[context].split);
 #pragma GCC unroll 4

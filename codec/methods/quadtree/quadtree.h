@@ -4,12 +4,15 @@
 #define BQ_QUADTREE_H
 
 #include "codec/methods/context/context.h"
+#include "codec/methods/dither/dither.h"
 #include "codec/methods/quadtree/codes.h"
 
 enum {
     BQ_TILE_QUADTREE = 2,
     BQ_TILE_PAPER = 5,
-    BQ_LEVEL_1_KINDS = 1 << BQ_TILE_QUADTREE | 1 << BQ_TILE_PIXELS | 1 << BQ_TILE_PICKED_PIXELS
+    BQ_TILE_WAVEFRONT = 11,
+    BQ_LEVEL_1_KINDS = 1 << BQ_TILE_DITHER | 1 << BQ_TILE_WAVEFRONT | 1 << BQ_TILE_QUADTREE |
+                       1 << BQ_TILE_PIXELS | 1 << BQ_TILE_PICKED_PIXELS
 };
 
 bq_status bq_encode_level_1(bq_tile *tile);
@@ -20,6 +23,9 @@ bq_status bq_decode_paper(bq_tile *tile);
 /* Returns the size of the trial, or something above the limit if it does not fit. */
 BQ_DECLARE_KERNEL(size_t, encode_quadtree, const bq_tile *tile);
 BQ_DECLARE_KERNEL(bq_status, decode_quadtree, const bq_tile *tile);
+/* The encoder leaves the canvas as a grid of cells; see grid.h. */
+BQ_DECLARE_KERNEL(bq_status, encode_wavefront, bq_tile *tile);
+BQ_DECLARE_KERNEL(bq_status, decode_wavefront, const bq_tile *tile);
 
 /* What both decoders keep. */
 typedef struct bq_patch_reader {

@@ -88,10 +88,14 @@ BQ_INLINE uint32_t bq_run_limit(const uint8_t *row_above, uint32_t context, uint
     return bq_min((uint32_t)_tzcnt_u64(~same) / 2, most);
 #else
     uint32_t limit = 0;
-    while (limit < most && bq_load16(row_above + 2 * (size_t)limit) == (context == 0 ? 0 : 0xFFFF)) {
-        limit++;
+    for (; limit < most; limit += 4) {
+        const uint64_t ink = bq_load_be64(row_above + 2 * (size_t)limit) ^ (context == 0 ? 0 : UINT64_MAX);
+        if (ink != 0) {
+            limit += (63 - bq_top_bit(ink)) / BQ_BLOCK;
+            break;
+        }
     }
-    return limit;
+    return bq_min(limit, most);
 #endif
 }
 

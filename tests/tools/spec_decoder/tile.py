@@ -4,6 +4,7 @@ from enum import IntEnum
 from typing import List, Optional
 
 from .dictionary import Dictionary
+from .dither import decode_dither
 from .fields import Bits, Fields, require
 from .groups import History
 from .level_3.decisions import decode_mixed
@@ -12,6 +13,7 @@ from .pixels import decode_picked_pixels, decode_pixels
 from .selected import decode_selected
 from .shapes.tile import add_marks
 from .walk import decode_walk
+from .wavefront import decode_wavefront
 
 
 class Kind(IntEnum):
@@ -26,6 +28,8 @@ class Kind(IntEnum):
     TREE = 8
     PRINT = 8  # At levels 2 and 3.
     LABELS = 9  # Pages that are not bi-level have it too.
+    WAVEFRONT = 11
+    DITHER = 12
 
 
 _REST_KINDS = {2: (Kind.PIXELS, Kind.PICKED_PIXELS), 3: (Kind.MIXED,)}  # By the methods that have print tiles.
@@ -45,7 +49,11 @@ def _rows(
         return decode_selected(data, width, height)
     if kind == Kind.TREE:
         return decode_tree(data, width, height)
+    if kind == Kind.DITHER:
+        return decode_dither(data, width, height)
     assert dictionary is not None
+    if kind == Kind.WAVEFRONT:
+        return decode_wavefront(data, width, height, dictionary)
     if kind == Kind.MIXED:
         return decode_mixed(data, width, height, dictionary, history)
     if kind == Kind.PIXELS:

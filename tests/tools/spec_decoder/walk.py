@@ -9,7 +9,7 @@ _QUARTERS = ((0, 0), (1, 0), (0, 1), (1, 1))
 _PAPER_TABLE = 1024
 
 
-class _Walk:
+class Walk:
     def __init__(self, data: bytes, width: int, height: int, dictionary: Dictionary, paper: bool) -> None:
         self.bits = Bits(data)
         self.dictionary = dictionary
@@ -88,7 +88,7 @@ class _Walk:
 
 
 def decode_walk(data: bytes, width: int, height: int, dictionary: Dictionary, paper: bool) -> List[List[int]]:
-    walk = _Walk(data, width, height, dictionary, paper)
+    walk = Walk(data, width, height, dictionary, paper)
     for y in range(0, height, 16):
         walk.strip(y)
     walk.bits.finish()
