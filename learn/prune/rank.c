@@ -15,7 +15,9 @@ enum {
     BONUS = 2 * BQ_ONE_BIT,
     TABLE_BYTES = 6, /* its context, three special lengths and its longest length */
     ENTRIES_PER_COUNT_BYTE = 64,
-    PATCHES_PER_TASK = 4096
+    PATCHES_PER_TASK = 4096,
+    PARTS_OF_A_BOOK = 8,         /* by context, for trying a price */
+    PATCHES_PER_THREAD = 1 << 15 /* trying a price on fewer takes little longer than starting one */
 };
 
 #define MOST_SAVING (UINT64_C(1) << 56)
@@ -242,7 +244,31 @@ static uint64_t keep_table(bql_book_plan *plans, bq_book book, bql_table_plan *t
     return table->stored ? bytes : 0;
 }
 
-static uint64_t keep_at_price(bql_plan *plan, bq_book first, uint64_t price)
+typedef struct pricing {
+    bql_plan *plan;
+    bq_book first;
+    uint64_t price;
+    uint64_t bytes[3 * PARTS_OF_A_BOOK]; /* of each task */
+} pricing;
+
+static bq_status keep_tables(void *user, uint32_t task, uint32_t worker, bql_error *error)
+{
+    (void)worker;
+    (void)error;
+    pricing *const self = user;
+    const bq_book book = self->first + task / PARTS_OF_A_BOOK;
+    bql_book_plan *const plans = &self->plan->books[book];
+    const uint32_t part = bq_divide_up(bq_books[book].contexts, PARTS_OF_A_BOOK);
+    const uint32_t start = task % PARTS_OF_A_BOOK * part;
+    uint64_t bytes = 0;
+    for (uint32_t context = start; context < bq_min(start + part, bq_books[book].contexts); context++) {
+        bytes += keep_table(plans, book, &plans->tables[context], self->price);
+    }
+    self->bytes[task] = bytes;
+    return BQ_OK;
+}
+
+static uint64_t keep_at_price(bql_plan *plan, bq_book first, uint64_t price, uint32_t threads)
 {
     uint64_t bytes = 0;
     for (uint32_t i = 0; i < BQ_SMALL_TABLES && first == BQ_BOOK_BORDER_4; i++) {
@@ -252,10 +278,16 @@ static uint64_t keep_at_price(bql_plan *plan, bq_book first, uint64_t price)
             bytes += plan->small[i].stored ? table_bytes : 0;
         }
     }
+    size_t patches = 0;
     for (bq_book book = first; book < first + 3; book++) {
-        for (uint32_t context = 0; context < bq_books[book].contexts; context++) {
-            bytes += keep_table(&plan->books[book], book, &plan->books[book].tables[context], price);
-        }
+        patches += bql_candidate_count(&plan->books[book]);
+    }
+    pricing books = {plan, first, price, {0}};
+    bql_run_tasks(&(bql_tasks){keep_tables, &books, BQ_COUNT_OF(books.bytes),
+                               bq_min(threads, (uint32_t)(patches / PATCHES_PER_THREAD)), NULL, NULL},
+                  NULL);
+    for (size_t i = 0; i < BQ_COUNT_OF(books.bytes); i++) {
+        bytes += books.bytes[i];
     }
     return bytes;
 }
@@ -303,13 +335,13 @@ uint64_t bql_choose_entries(bql_plan *plan, bq_book first, uint64_t budget, uint
         uint64_t affordable = 8 * MOST_SAVING;
         for (uint64_t low = 0; low < affordable;) {
             const uint64_t price = low + (affordable - low) / 2;
-            if (price >= prohibitive || keep_at_price(plan, first, price) <= budget) {
+            if (price >= prohibitive || keep_at_price(plan, first, price, threads) <= budget) {
                 affordable = price;
             } else {
                 low = price + 1;
             }
         }
-        bytes = keep_at_price(plan, first, affordable);
+        bytes = keep_at_price(plan, first, affordable, threads);
         BQ_ASSERT(bytes <= budget);
     }
     recount_all(plan, first);
