@@ -39,14 +39,18 @@ static void make_overlay(refiner *self, uint32_t passes)
     for (bq_edge_cursor cursor = {.bitmap = lossy}; bq_next_edge(&cursor, &at); self->edge_pixels++) {
         counts[event_at(lossy, at)]++;
     }
-    uint64_t before = 0;
-    for (uint32_t certainty = 0; certainty < CLASSES; certainty++) {
-        for (size_t context = 0; context < BQ_COUNT_OF(self->overlay); context++) {
-            if (class_of(counts + 2 * context) == certainty) {
-                self->overlay[context] = (uint8_t)(before * passes / (self->edge_pixels + 1));
-                before += counts[2 * context] + counts[2 * context + 1];
-            }
-        }
+    uint8_t classes[BQ_COUNT_OF(self->overlay)];
+    uint64_t before[CLASSES + 1] = {0}; /* the pixels that come before a class's next context */
+    for (size_t context = 0; context < BQ_COUNT_OF(classes); context++) {
+        classes[context] = (uint8_t)class_of(counts + 2 * context);
+        before[classes[context] + 1] += counts[2 * context] + counts[2 * context + 1];
+    }
+    for (size_t certainty = 1; certainty < CLASSES; certainty++) {
+        before[certainty] += before[certainty - 1];
+    }
+    for (size_t context = 0; context < BQ_COUNT_OF(classes); context++) {
+        self->overlay[context] = (uint8_t)(before[classes[context]] * passes / (self->edge_pixels + 1));
+        before[classes[context]] += counts[2 * context] + counts[2 * context + 1];
     }
 }
 
