@@ -22,9 +22,10 @@ static bool pass_on(void *user, const uint64_t *key, uint64_t count)
     return true;
 }
 
-static bool scan_store(void *store, bql_table table, bql_record_function visit, void *visitor)
+static bq_status scan_store(void *store, bql_table table, bql_record_function visit, void *visitor,
+                            bql_error *error)
 {
-    return bql_scan_table(store, table, pass_on, &(relay){visit, visitor}, NULL) == BQ_OK;
+    return bql_scan_table(store, table, pass_on, &(relay){visit, visitor}, error);
 }
 
 static bql_page_sample sample_of(bql_store *store)
@@ -175,9 +176,10 @@ static void stores_with_and_without_a_sample_mix(void **state)
     bql_free_page_sample(&expected);
 }
 
-static bool scan_odd_keys(void *user, bql_table table, bql_record_function visit, void *visitor)
+static bq_status scan_odd_keys(void *user, bql_table table, bql_record_function visit, void *visitor,
+                               bql_error *error)
 {
-    (void)user, (void)table;
+    (void)user, (void)table, (void)error;
     enum { HASH = 1 << BQL_PLACE_BITS };
     static const uint64_t keys[][BQL_MAX_KEY_WORDS] = {
         {HASH, 32, 16, 1, 1},       {HASH, 32, 16, 1, 2}, {HASH + 1, 1},     /* two pieces with one hash */
@@ -190,7 +192,7 @@ static bool scan_odd_keys(void *user, bql_table table, bql_record_function visit
     for (size_t i = 0; i < BQ_COUNT_OF(keys); i++) {
         visit(visitor, keys[i], 1);
     }
-    return true;
+    return BQ_OK;
 }
 
 static void keys_that_make_no_piece_are_passed_over(void **state)
