@@ -123,6 +123,11 @@ BQ_INLINE bq_lanes bq_lanes_shift(bq_lanes a, uint32_t shift)
     BQ_LANE_OPERATION(BQ_PART(a) >> (int32_t)shift, a.at[i] >> shift);
 }
 
+BQ_INLINE bq_lanes bq_lanes_shift_left(bq_lanes a, uint32_t shift)
+{
+    BQ_LANE_OPERATION(BQ_UNSIGNED_PART(a) << shift, (uint32_t)a.at[i] << shift);
+}
+
 #ifdef BQ_PART_BYTES
 /* `a` where `mask` is all ones, and `b` where it is 0. */
 BQ_INLINE bq_part bq_part_select(bq_part mask, bq_part a, bq_part b)

@@ -1,8 +1,8 @@
 /* The logistic mixer: a weighted sum of inputs, whose weights then move against the error of the prediction.
  *
- * The released formats have two kinds of arithmetic for it, which give different bits. The vector kind adds
- * two sets of weights and lets 32-bit sums wrap around. The exact kind has one set, a 64-bit sum and bounded
- * weights. */
+ * The formats have three kinds of arithmetic for it, which give different bits. The vector kind adds two sets
+ * of weights and lets 32-bit sums wrap around. The exact kind has one set, a 64-bit sum and bounded weights.
+ * The wide kind has pairs of 64-bit weights that wrap around, and so needs neither rounding nor bounds. */
 #ifndef BQ_MIXER_H
 #define BQ_MIXER_H
 
@@ -61,6 +61,28 @@ BQ_INLINE void bq_train_exactly(int32_t *weights, const int32_t *inputs, size_t 
     for (size_t i = 0; i < count; i++) {
         weights[i] = bq_clamp(weights[i] + bq_round_shift(error * inputs[i], rate), -bound, bound);
     }
+}
+
+enum { BQ_WIDE_SHIFT = 38 }; /* fraction bits of a wide weight */
+
+typedef struct bq_wide_weights {
+    uint64_t at[2];
+} bq_wide_weights;
+
+typedef struct bq_wide_inputs {
+    int64_t at[2];
+} bq_wide_inputs;
+
+BQ_INLINE uint64_t bq_mix_widely(const bq_wide_weights *weights, bq_wide_inputs inputs)
+{
+    return weights->at[0] * (uint64_t)inputs.at[0] + weights->at[1] * (uint64_t)inputs.at[1];
+}
+
+/* `step` is the error times the pace of learning. */
+BQ_INLINE void bq_train_widely(bq_wide_weights *weights, bq_wide_inputs inputs, int32_t step)
+{
+    weights->at[0] += (uint64_t)(step * inputs.at[0]);
+    weights->at[1] += (uint64_t)(step * inputs.at[1]);
 }
 
 #endif

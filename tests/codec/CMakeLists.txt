@@ -25,6 +25,7 @@ endif()
 # The first release's search for glyphs, which the learner keeps, makes the lists that level 3 must still decode.
 file(GLOB glyph_search ${PROJECT_SOURCE_DIR}/learn/glyphs/*.c)
 target_sources(test_level_3 PRIVATE ${glyph_search})
+target_link_options(test_level_3 PRIVATE LINKER:--wrap=bq_find_effort)
 target_link_options(test_allocation PRIVATE LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free)
 target_link_options(test_allocator PRIVATE LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc)
 if(BITQUILT_THREADS)

@@ -81,8 +81,8 @@ static void repeated_glyphs_are_grouped(void **state)
     free(image.pixels);
 }
 
-/* The other golden files have no glyphs and only small tiles, while a large one has more counters and learns
- * faster. */
+/* The first release's other golden files have no glyphs and only small tiles, while a large one has more
+ * correctors. */
 static void glyphs_and_large_tiles_keep_their_bytes(void **state)
 {
     (void)state;
@@ -103,6 +103,138 @@ static void glyphs_and_large_tiles_keep_their_bytes(void **state)
         free(image.pixels);
     }
     free(print.pixels);
+}
+
+/* Stripes whose edges wander by up to `fray` pixels. Those that fray lean further. */
+static bq_image make_stripes(uint32_t width, uint32_t height, uint32_t spacing, uint32_t fray)
+{
+    const bq_image image = blank_picture(width, height);
+    uint64_t seed = 3;
+    for (uint32_t at = 0; at < width * height; at++) {
+        const uint32_t across = at % width + at / width / (fray > 0 ? 1 : 8) + random_below(&seed, 1 + fray);
+        set_pixel(&image, at % width, at / width, across % spacing < 6);
+    }
+    return image;
+}
+
+static bq_image make_screened(uint32_t width, uint32_t height, uint32_t period)
+{
+    const bq_image image = blank_picture(width, height);
+    for (uint32_t at = 0; at < width * height; at++) {
+        uint64_t phase = 1 + at / width % period * period + at % width % period;
+        set_pixel(&image, at % width, at / width, random_below(&phase, 600) < 50 + at % width + at / width);
+    }
+    return image;
+}
+
+static bq_effort_level effort_for(bq_image image)
+{
+    bq_workspace memory = {0};
+    const bq_tile_settings settings = {.cpu = BQ_CPU_PLAIN};
+    const bq_tile tile = load_tile(&image, &settings, &memory);
+    const bq_effort_level effort = bq_find_effort(&tile.canvas, bq_might_have_screen(&tile));
+    bq_workspace_free(&memory);
+    free(image.pixels);
+    return effort;
+}
+
+static void the_effort_suits_the_picture(void **state)
+{
+    (void)state;
+    assert_int_equal(effort_for(make_stripes(61, 40, 30, 1)), BQ_EFFORT_FULL);
+    assert_int_equal(effort_for(make_stripes(1024, 1024, 100, 0)), BQ_EFFORT_PRINT);
+    assert_int_equal(effort_for(make_screened(150, 130, 5)), BQ_EFFORT_DITHER);
+    assert_int_equal(effort_for(make_stripes(400, 400, 60, 1)), BQ_EFFORT_NOISE);
+    /* Dots so large that a row is still most like the one above it. */
+    const bq_image dots = blank_picture(400, 400);
+    for (uint32_t at = 0; at < 400 * 400; at++) {
+        set_pixel(&dots, at % 400, at / 400, at % 400 % 12 < 6 && at / 400 % 12 < 5 + at % 400 / 100);
+    }
+    assert_int_not_equal(effort_for(dots), BQ_EFFORT_NOISE);
+}
+
+/* The linker puts this before the encoder's choice, so that pictures small enough for the second decoder can
+ * have any effort. */
+static bq_effort_level forced_effort = BQ_EFFORT_COUNT;
+
+/* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
+bq_effort_level __real_bq_find_effort(const bq_canvas *canvas, bool looks_dithered);
+bq_effort_level __wrap_bq_find_effort(const bq_canvas *canvas, bool looks_dithered);
+bq_effort_level __wrap_bq_find_effort(const bq_canvas *canvas, bool looks_dithered)
+{
+    return forced_effort < BQ_EFFORT_COUNT ? forced_effort : __real_bq_find_effort(canvas, looks_dithered);
+}
+/* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
+
+static void check_effort(const char *name, bq_image image, bq_effort_level effort)
+{
+    forced_effort = effort;
+    bq_buffer file =
+        encode_picture(&image, (recipe){.method = BQ_METHOD_LEVEL_3, .dictionary = bq_dictionary_shipped(0)});
+    forced_effort = BQ_EFFORT_COUNT;
+    match_new_golden(name, &file, output_folder);
+    assert_decodes_to(&file, (recipe){.plain = true}, &image);
+    bq_buffer_free(&file);
+    free(image.pixels);
+}
+
+static void each_effort_keeps_its_bytes(void **state)
+{
+    (void)state;
+    check_effort("effort-print-level-3.bq", make_stripes(45, 30, 30, 1), BQ_EFFORT_PRINT);
+    check_effort("effort-dither-level-3.bq", make_stripes(45, 30, 30, 1), BQ_EFFORT_DITHER);
+    check_effort("effort-screen-level-3.bq", make_screened(53, 45, 5), BQ_EFFORT_DITHER);
+    check_effort("effort-noise-level-3.bq", make_stripes(45, 30, 30, 1), BQ_EFFORT_NOISE);
+}
+
+static void a_gate_takes_over_and_gives_back(void **state)
+{
+    (void)state;
+    static bq_corrector_tables tables;
+    bq_fill_corrector_tables(&tables);
+    const uint32_t limit = BQ_CERTAIN / 128;
+    for (uint32_t common = 0; common < 2; common++) {
+        bq_gate gate = 0;
+        for (uint32_t age = 0; age <= BQ_GATE_LEAST_AGE; age++) {
+            assert_false(bq_gate_is_sure(gate));
+            bq_teach_gate(&gate, common ? BQ_CERTAIN - limit / 2 : limit / 2, &tables, limit);
+        }
+        uint8_t stream[256];
+        bq_bit_coder coder;
+        bq_start_encoding(&coder, stream, sizeof stream / 2);
+        for (uint32_t i = 0; i < 100000; i++) {
+            assert_true(bq_gate_is_sure(gate));
+            assert_int_equal(bq_code_at_gate(&coder, &gate, limit, common), common);
+        }
+        uint32_t surprises = 0;
+        for (; bq_gate_is_sure(gate) && surprises < 100; surprises++) {
+            assert_int_equal(bq_code_at_gate(&coder, &gate, limit, !common), !common);
+        }
+        assert_in_range(surprises, 4, 5);
+        assert_in_range(bq_range_finish(&coder.encoder), 5, 12);
+    }
+}
+
+/* Long runs of one value fill the sums, which share a word with the chance and the check. */
+static void a_correctors_fields_keep_apart(void **state)
+{
+    (void)state;
+    static bq_corrector_tables tables;
+    bq_fill_corrector_tables(&tables);
+    uint64_t seed = 9;
+    const uint32_t hash = 0x1240;
+    bq_corrector corrector = bq_claim_corrector(0, hash, BQ_CERTAIN / 2);
+    for (uint32_t run = 0; run < 60; run++) {
+        const uint32_t bit = run % 2;
+        const int32_t logit = (int32_t)random_below(&seed, 8 << BQ_LOGIT_SHIFT) - (4 << BQ_LOGIT_SHIFT);
+        for (uint32_t i = 0; i < 3000; i++) {
+            corrector = bq_updated_corrector(corrector, &tables, bq_describe_outcome(bq_squash(logit), bit));
+            assert_int_equal(bq_claim_corrector(corrector, hash, 1), corrector);
+        }
+        const bq_wide_inputs inputs = bq_consult_corrector(corrector, &tables, logit);
+        assert_true(bit ? inputs.at[0] > 0 && inputs.at[1] > 0 : inputs.at[0] < 0 && inputs.at[1] < 0);
+        assert_int_equal((uint32_t)corrector >> BQ_OWN_CHANCE_AT, bit * UINT16_MAX);
+    }
 }
 
 /* Codes `count` copies of a box of 16 by 16 at (x, 0) for a large tile, and decodes them for one of 64 by 32.
@@ -198,11 +330,7 @@ static void a_screens_period_is_found(void **state)
     static const uint32_t periods[] = {5, 6, 8, 11};
     for (size_t i = 0; i < BQ_COUNT_OF(periods); i++) {
         const uint32_t period = periods[i];
-        const bq_image image = blank_picture(300, 200);
-        for (uint32_t at = 0; at < 300 * 200; at++) {
-            uint64_t phase = 1 + at / 300 % period * period + at % 300 % period;
-            set_pixel(&image, at % 300, at / 300, random_below(&phase, 600) < 50 + at % 300 + at / 300);
-        }
+        const bq_image image = make_screened(300, 200, period);
         bq_workspace memory = {0};
         const bq_tile_settings settings = {.cpu = BQ_CPU_PLAIN};
         const bq_tile tile = load_tile(&image, &settings, &memory);
@@ -257,6 +385,7 @@ static void the_kernels_agree_on_any_weights_and_bytes(void **state)
         bq_workspace memory[2] = {0};
         bq_tile plain = load_tile(&white, &settings[0], &memory[0]);
         bq_tile best = load_tile(&white, &settings[1], &memory[1]);
+        plain.kind = best.kind = seed % 2 == 0 ? BQ_TILE_MIXED : BQ_TILE_OLD_MIXED;
         bq_start_decoding(&plain.coder, bytes.pixels, 4000);
         bq_start_decoding(&best.coder, bytes.pixels, 4000);
         const bq_status status = bq_decode_level_3(&plain);
@@ -281,6 +410,10 @@ int main(int argc, char **argv)
                                        cmocka_unit_test(the_features_fill_the_networks_rows),
                                        cmocka_unit_test(repeated_glyphs_are_grouped),
                                        cmocka_unit_test(glyphs_and_large_tiles_keep_their_bytes),
+                                       cmocka_unit_test(the_effort_suits_the_picture),
+                                       cmocka_unit_test(each_effort_keeps_its_bytes),
+                                       cmocka_unit_test(a_gate_takes_over_and_gives_back),
+                                       cmocka_unit_test(a_correctors_fields_keep_apart),
                                        cmocka_unit_test(boxes_past_the_limits_are_damage),
                                        cmocka_unit_test(the_search_stops_at_the_most_classes),
                                        cmocka_unit_test(the_search_stops_at_the_most_area),

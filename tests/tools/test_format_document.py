@@ -92,7 +92,7 @@ class FormatDocument(CommandTest):
                     with self.subTest(path.name, version=version):
                         self.assertEqual(read(path)[2], version)
                         first_bytes |= self.compare(read(path))
-            absent = {Kind.MIXED, Kind.LABELS} | ({kind for kind in Kind if kind > Kind.LABELS} if version == 1 else set())
+            absent = {Kind.OLD_MIXED, Kind.MIXED, Kind.LABELS} | ({kind for kind in Kind if kind > Kind.LABELS} if version == 1 else set())
             self.assertEqual({byte & ~INVERTED for byte in first_bytes}, set(Kind) - absent)
             self.assertGreater(max(first_bytes), INVERTED)
 
@@ -105,8 +105,20 @@ class FormatDocument(CommandTest):
 
     def test_level_3(self) -> None:
         """In Python it takes about a millisecond a pixel, so the pictures are small."""
-        self.compare(self.encoded(print_and_blank(141, 100) + screened(53, 45), "-3"))
+        self.compare(self.encoded(print_and_blank(141, 100), "-3"))
         self.compare(self.encoded(blots(37, 30, 1), "-3", "-D", SMALL))
+
+    def test_each_effort_of_level_3(self) -> None:
+        for effort in ("print", "dither", "screen", "noise"):
+            with self.subTest(effort):
+                self.compare(read(VERSIONS[2] / f"effort-{effort}-level-3.bq"))
+
+    def test_level_3_of_the_first_release(self) -> None:
+        """The fuzzer's seeds are the smallest files that it wrote."""
+        for name in ("glyphs", "network"):
+            with self.subTest(name):
+                first_bytes = self.compare(read(SOURCE / f"tests/fuzz/bq_corpus/level-3-{name}.bq"))
+                self.assertEqual({byte & ~INVERTED for byte in first_bytes}, {Kind.OLD_MIXED})
 
     def test_groups(self) -> None:
         """Flat, raw, inverted and screened tiles stand between those that learn from each other."""

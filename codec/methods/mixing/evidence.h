@@ -20,6 +20,7 @@ typedef struct bq_site {
     /* The pixel's own row, which is 0 from the pixel on, and those above. Column x is at BQ_SITE_COLUMN, and
      * the columns to its right are below. */
     uint32_t rows[BQ_SITE_ROWS];
+    uint8_t flatness[4]; /* the far model's features that hold for the whole byte */
 } bq_site;
 
 /* The pixels of a window from column `first` to column `last`, counted from the site's. */
@@ -48,6 +49,10 @@ BQ_INLINE uint64_t bq_box(const bq_site *site, int32_t reach, size_t rows)
 /* 0 to 3 as they are, and then two steps for each doubling, up to `highest`. */
 BQ_INLINE uint32_t bq_magnitude(uint32_t count, uint32_t highest)
 {
+    if (highest == 7) { /* the commonest, and worth a table */
+        static const uint8_t magnitudes[] = {0, 1, 2, 3, 4, 4, 5, 5, 6, 6, 6, 6, 7};
+        return magnitudes[bq_min(count, BQ_COUNT_OF(magnitudes) - 1)];
+    }
     const uint32_t top = bq_top_bit(count | 2);
     return bq_min(2 * top - 2 + (count >> (top - 1)), highest);
 }

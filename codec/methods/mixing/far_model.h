@@ -38,29 +38,48 @@ static inline void bq_age_columns(bq_far_model *model, const uint8_t *restrict r
     }
 }
 
-BQ_INLINE void bq_describe_far(const bq_far_model *model, const bq_site *site, bq_evidence *evidence)
+BQ_INLINE void bq_find_flatness(const bq_far_model *model, bq_site *site)
 {
     const uint8_t *const age = model->ages + BQ_AGE_MARGIN + site->x / 8;
+    site->flatness[0] = (uint8_t)bq_magnitude(age[0], 15);
+    site->flatness[1] = (uint8_t)bq_magnitude(bq_min(age[-1], age[-2]), 15);
+    site->flatness[2] = (uint8_t)bq_magnitude(bq_min(age[1], age[2]), 15);
+    site->flatness[3] = (uint8_t)bq_magnitude(model->flat_bytes, 15);
+}
+
+/* `decision` is the site's, for a caller that knows it as a constant. */
+BQ_INLINE void bq_describe_far(const bq_far_model *model, const bq_site *site, bq_decision decision,
+                               bq_evidence *evidence)
+{
     const uint8_t *const block = model->blocks + site->x / BQ_BLOCK;
     const uint32_t colour = bq_span(site->rows[1], 0, 0);
-    const uint32_t step = site->decision == BQ_DECIDE_PIXEL ? 1 : 8 * (uint32_t)site->decision;
+    const uint32_t step = decision == BQ_DECIDE_PIXEL ? 1 : 8 * (uint32_t)decision;
     uint32_t urgency = *block == BQ_BLOCK_PENDING ? 7 - bq_magnitude(15 - site->y % BQ_BLOCK, 6) : 0;
-    if (site->decision == BQ_DECIDE_BLOCK) {
+    if (decision == BQ_DECIDE_BLOCK) {
         urgency = site->x == 0 ? BQ_BLOCK_SKIPPED : block[-1];
     }
     uint8_t *const features = evidence->features + BQ_FAR_FEATURES;
-    features[0] = (uint8_t)((uint32_t)site->decision << 4 | urgency << 1 | colour);
+    features[0] = (uint8_t)((uint32_t)decision << 4 | urgency << 1 | colour);
     features[1] = (uint8_t)((site->x == 0 ? 16U : 0) | (site->x + step >= model->width ? 8U : 0) |
                             (site->y == 0 ? 4U : 0) | site->y % 2 << 1 | site->x % 2);
-    features[2] = (uint8_t)bq_magnitude(age[0], 15);
-    features[3] = (uint8_t)bq_magnitude(bq_min(age[-1], age[-2]), 15);
-    features[4] = (uint8_t)bq_magnitude(bq_min(age[1], age[2]), 15);
-    features[5] = (uint8_t)bq_magnitude(model->flat_bytes, 15);
+#pragma GCC unroll 4
+    for (size_t i = 0; i < BQ_COUNT_OF(site->flatness); i++) {
+        features[2 + i] = site->flatness[i];
+    }
     evidence->keys[BQ_FAR_KEYS] =
-        site->decision == BQ_DECIDE_PIXEL
+        decision == BQ_DECIDE_PIXEL
             ? (site->x / 2 << 4 | bq_box(site, 1, 1)) << 6
             : (site->x / 64 << 4 | features[2] / 4U << 2 | features[5] / 4U) << 6 | features[0];
     evidence->models = 1U << BQ_MODEL_FAR;
+}
+
+BQ_INLINE uint32_t bq_far_gate_key(const bq_far_model *model, const bq_site *site)
+{
+    bq_evidence evidence;
+    bq_describe_far(model, site, site->decision, &evidence);
+    const uint8_t *const features = evidence.features + BQ_FAR_FEATURES;
+    return (uint32_t)features[0] << 12 | features[1] / 4U << 9 | features[2] / 2U << 6 |
+           features[3] / 4U << 4 | features[4] / 4U << 2 | features[5] / 4U;
 }
 
 #endif

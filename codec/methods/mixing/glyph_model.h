@@ -4,14 +4,12 @@
 #define BQ_GLYPH_MODEL_H
 
 #include "codec/methods/glyphs/guide.h"
-#include "codec/methods/mixing/evidence.h"
+#include "codec/methods/mixing/near_model.h"
 
+/* For a site whose cell is not 0. */
 BQ_INLINE void bq_describe_glyph(const bq_guide *guide, const bq_site *site, bq_evidence *evidence)
 {
     const uint8_t *const cell = bq_guide_cell(guide, site->x, site->y);
-    if (cell == NULL || *cell == 0) {
-        return;
-    }
     const ptrdiff_t down = (ptrdiff_t)guide->stride;
     const uint32_t *const rows = site->rows;
     const uint32_t west = bq_shade(cell[-1]);
@@ -43,11 +41,16 @@ BQ_INLINE void bq_describe_glyph(const bq_guide *guide, const bq_site *site, bq_
         features[11 + i] = (uint8_t)bq_span(outline[i], -2, 2);
         square = square << 5 | features[11 + i];
     }
-    uint32_t misfits = bq_count_ones(bq_span(rows[0] ^ outline[2], -12, -1));
+    uint32_t misfits = 0;
+    uint64_t differing = bq_span(rows[0] ^ outline[2], -12, -1);
     uint64_t expected = bq_span(outline[2], -3, -1);
 #pragma GCC unroll 6
     for (size_t up = 1; up <= 6; up++) {
-        misfits += bq_count_ones(bq_span(rows[up] ^ outline[2 + up], -12, 12));
+        differing = differing << 25 | bq_span(rows[up] ^ outline[2 + up], -12, 12);
+        if (up % 2 == 0) {
+            misfits += bq_count_ones(differing);
+            differing = 0;
+        }
         expected = up <= 3 ? expected << 7 | bq_span(outline[2 + up], -3, 3) : expected;
     }
     const uint64_t found = bq_box(site, 3, 3);
@@ -64,6 +67,11 @@ BQ_INLINE void bq_describe_glyph(const bq_guide *guide, const bq_site *site, bq_
     const uint64_t inner_square = 0x739C0; /* the middle nine of the 25 */
     keys[3] = (square & inner_square) << 8 | bq_box(site, 2, 1);
     evidence->models |= 1U << BQ_MODEL_GLYPH;
+}
+
+BQ_INLINE uint32_t bq_glyph_gate_key(const bq_guide *guide, const bq_site *site)
+{
+    return (uint32_t)*bq_guide_cell(guide, site->x, site->y) << 19 | bq_near_gate_key(site);
 }
 
 #endif

@@ -9,6 +9,7 @@
 #include "codec/methods/mixing/mixing.h"
 #include "codec/methods/mixing/predictor.h"
 #include "codec/methods/mixing/screen_model.h"
+#include "codec/methods/mixing/version_1.h"
 
 typedef struct bq_sampling {
     const bq_sampler *sampler;
@@ -22,8 +23,11 @@ typedef struct bq_mix_coder {
     const bq_tile *tile;
     bq_far_model far;
     bq_screen_model screen;
+    bq_residual_model residuals;
     bq_guide guide;
-    bq_predictor *predictor; /* NULL when sampling */
+    /* Only one of the next three is in use. */
+    bq_predictor *predictor;
+    bq_old_predictor *old_predictor;
     bq_sampling sampling;
     bq_bit_coder *bits;
     bq_bit_counts places[8];

@@ -1,11 +1,12 @@
-/* Level 3: every decision is predicted by a network and by adaptive contexts, mixed. */
+/* Level 3: a decision that is in doubt is predicted by a network and by adaptive contexts, mixed. */
 #ifndef BQ_MIXING_H
 #define BQ_MIXING_H
 
 #include "codec/methods/glyphs/glyphs.h"
 #include "codec/methods/mixing/evidence.h"
 
-enum { BQ_TILE_MIXED = 7 };
+/* Only release 1.0.0 writes the old kind. */
+enum { BQ_TILE_OLD_MIXED = 7, BQ_TILE_MIXED = 13 };
 
 bq_status bq_encode_level_3(bq_tile *tile);
 bq_status bq_decode_level_3(bq_tile *tile);

@@ -20,7 +20,7 @@ enum {
 };
 
 /* The logit of level 2's starting probability. */
-BQ_INLINE int32_t prior_of(const bq_dictionary *dictionary, const bq_site *site)
+static __attribute__((noinline)) int32_t prior_of(const bq_dictionary *dictionary, const bq_site *site)
 {
     if (site->decision != BQ_DECIDE_PIXEL) {
         return site->decision == BQ_DECIDE_BYTE ? BYTE_PRIOR : BLOCK_PRIOR;
@@ -48,17 +48,22 @@ static inline uint32_t scramble(uint64_t value)
     return (uint32_t)(value >> 32);
 }
 
-BQ_INLINE void describe(const bq_mix_coder *self, const bq_site *site, bq_evidence *evidence)
+static void describe(const bq_mix_coder *self, const bq_site *site, bq_evidence *evidence)
 {
-    bq_describe_far(&self->far, site, evidence);
-    if (site->decision == BQ_DECIDE_PIXEL) {
-        bq_describe_near(site, evidence);
+    bq_describe_far(&self->far, site, site->decision, evidence);
+    if (site->decision != BQ_DECIDE_PIXEL) {
+        return;
+    }
+    bq_describe_near(site, evidence);
+    if (self->guide.cells != NULL && *bq_guide_cell(&self->guide, site->x, site->y) != 0) {
         bq_describe_glyph(&self->guide, site, evidence);
-        bq_describe_screen(&self->screen, &self->tile->canvas, site, evidence);
+    }
+    if (self->screen.screen.is_present) {
+        bq_describe_screen(&self->screen, site, evidence);
     }
 }
 
-static __attribute__((noinline)) void sample(bq_mix_coder *self, const bq_site *site, uint32_t bit)
+static void sample(bq_mix_coder *self, const bq_site *site, uint32_t bit)
 {
     bq_sampling *const sampling = &self->sampling;
     const bool is_dull = site->decision == BQ_DECIDE_PIXEL ? bq_box(site, 2, 1) == 127 * bit : bit == 0;
@@ -71,20 +76,94 @@ static __attribute__((noinline)) void sample(bq_mix_coder *self, const bq_site *
     }
 }
 
-/* `bit` is ignored when decoding. Returns the bit. */
-static uint32_t decide(bq_mix_coder *self, const bq_site *site, uint32_t bit)
+/* For the learner's sampler, and for a tile of kind 7. */
+static __attribute__((noinline)) uint32_t decide_without_gate(bq_mix_coder *self, const bq_site *site,
+                                                              uint32_t bit)
 {
-    if (BQ_HAS_ENCODER && self->predictor == NULL) {
+    if (BQ_HAS_ENCODER && self->old_predictor == NULL) {
         sample(self, site, bit);
         return bit;
     }
     bq_evidence evidence;
     describe(self, site, &evidence);
-    bq_prediction made;
-    bq_predict(self->predictor, &evidence, prior_of(self->tile->settings->dictionary, site), &made);
-    bit = bq_code_bit(self->bits, made.chance, bit);
-    bq_learn(self->predictor, &made, bit);
+    return BQ_KERNEL(decode_old_decision)(self->old_predictor, site, &evidence,
+                                          prior_of(self->tile->settings->dictionary, site),
+                                          &self->bits->decoder);
+}
+
+/* `last` is the last model that is present. As a constant, it lets the evidence stay in registers. */
+BQ_INLINE uint32_t predict(bq_mix_coder *self, const bq_site *site, bq_model last, bq_gate *gate,
+                           uint32_t bit)
+{
+    bq_description described;
+    bq_evidence *const evidence = &described.evidence;
+    described.prior =
+        BQ_UNLIKELY(!self->predictor->is_trained) ? prior_of(self->tile->settings->dictionary, site) : 0;
+    bq_describe_far(&self->far, site, last == BQ_MODEL_FAR ? site->decision : BQ_DECIDE_PIXEL, evidence);
+    if (last != BQ_MODEL_FAR) {
+        bq_describe_near(site, evidence);
+    }
+    if (last == BQ_MODEL_GLYPH) {
+        bq_describe_glyph(&self->guide, site, evidence);
+    } else if (last == BQ_MODEL_SCREEN) {
+        bq_describe_screen(&self->screen, site, evidence);
+    }
+    const bool has_residuals =
+        (last == BQ_MODEL_NEAR || last == BQ_MODEL_SCREEN) && self->residuals.is_present;
+    uint32_t extra_rows[BQ_EXTRA_FEATURES];
+    described.extra_rows = has_residuals ? extra_rows : NULL;
+    if (has_residuals) {
+        bq_describe_residuals(&self->residuals, site, extra_rows);
+    }
+    int32_t error = 0;
+    bit = bq_code_predicted(self->predictor, &described, gate, self->bits, bit, &error);
+    if (has_residuals) {
+        bq_note_residual(&self->residuals, site, error);
+    }
     return bit;
+}
+
+#define DEFINE_PREDICT(name, last)                                                                           \
+    static __attribute__((noinline)) uint32_t name(bq_mix_coder *self, const bq_site *site, bq_gate *gate,   \
+                                                   uint32_t bit)                                             \
+    {                                                                                                        \
+        return predict(self, site, last, gate, bit);                                                         \
+    }
+DEFINE_PREDICT(predict_area, BQ_MODEL_FAR)
+DEFINE_PREDICT(predict_pixel, BQ_MODEL_NEAR)
+DEFINE_PREDICT(predict_in_mark, BQ_MODEL_GLYPH)
+DEFINE_PREDICT(predict_in_screen, BQ_MODEL_SCREEN)
+
+/* The little that a gate knows of a decision. */
+BQ_INLINE uint32_t gate_key(const bq_mix_coder *self, const bq_site *site, bq_model last)
+{
+    if (last == BQ_MODEL_FAR) {
+        return bq_far_gate_key(&self->far, site);
+    }
+    if (last == BQ_MODEL_SCREEN) {
+        return bq_screen_gate_key(&self->screen, site);
+    }
+    if (last == BQ_MODEL_GLYPH) {
+        return bq_glyph_gate_key(&self->guide, site);
+    }
+    return bq_near_gate_key(site);
+}
+
+/* `bit` is ignored when decoding. Returns the bit. */
+BQ_INLINE uint32_t decide(bq_mix_coder *self, const bq_site *site, bq_model last, uint32_t bit)
+{
+    bq_predictor *const predictor = self->predictor;
+    if (BQ_UNLIKELY(predictor == NULL)) {
+        return decide_without_gate(self, site, bit);
+    }
+    bq_gate *const gate = bq_find_gate(predictor->gates, (uint32_t)last << 28 ^ gate_key(self, site, last));
+    if (bq_gate_is_sure(*gate)) {
+        return bq_code_at_gate(self->bits, gate, predictor->effort.gate_limit, bit);
+    }
+    return (last == BQ_MODEL_FAR     ? predict_area
+            : last == BQ_MODEL_NEAR  ? predict_pixel
+            : last == BQ_MODEL_GLYPH ? predict_in_mark
+                                     : predict_in_screen)(self, site, gate, bit);
 }
 
 BQ_INLINE void visit(bq_site *site, const bq_canvas *canvas, bq_decision decision, uint32_t x)
@@ -117,24 +196,38 @@ static uint32_t code_byte(bq_mix_coder *self, bq_site *site, uint32_t x, uint32_
 {
     const bq_canvas *const canvas = &self->tile->canvas;
     visit(site, canvas, BQ_DECIDE_BYTE, x);
+    bq_find_flatness(&self->far, site);
     const uint32_t flat = 0 - bq_span(site->rows[1], 0, 0);
     uint8_t *const block = &self->far.blocks[x / BQ_BLOCK];
     uint32_t history = site->rows[0] >> 16;
     uint32_t done = 0;
     if (is_quiet(self, site, flat)) {
         const uint32_t differing = (pixels ^ flat) & 0xFF;
-        if (decide(self, site, differing != 0) == 0) {
+        if (decide(self, site, BQ_MODEL_FAR, differing != 0) == 0) {
             return flat & 0xFF;
         }
         done = 7 - bq_top_bit(differing | 1);
-        done = 1 + (self->predictor == NULL ? done : bq_code_symbol(self->bits, self->places, 3, done));
+        done =
+            1 + (self->sampling.sampler != NULL ? done : bq_code_symbol(self->bits, self->places, 3, done));
         history = ((history ^ flat) << done | 1) ^ flat;
         *block = BQ_BLOCK_OPEN;
     }
-    for (; done < 8 && x + done < canvas->width; done++) {
-        visit(site, canvas, BQ_DECIDE_PIXEL, x + done);
+    if (self->screen.screen.is_present) {
+        bq_fetch_picked(&self->screen, canvas, x, site->y);
+    }
+    site->decision = BQ_DECIDE_PIXEL;
+    const bq_lanes above = bq_lanes_load(site->rows + 1);
+    for (const uint32_t end = bq_min(8, canvas->width - x); done < end; done++) {
+        /* Moving the byte's windows leaves 9 columns on the right, and only the glyph model looks further. */
+        site->x = x + done;
+        bq_lanes_store(site->rows + 1, bq_lanes_shift_left(above, done));
+        if (BQ_UNLIKELY(self->guide.cells != NULL)) {
+            visit(site, canvas, BQ_DECIDE_PIXEL, x + done);
+        }
         site->rows[0] = history << 16;
-        const uint32_t pixel = decide(self, site, pixels >> (7 - done) & 1);
+        const uint32_t given = pixels >> (7 - done) & 1;
+        const uint32_t pixel = self->screen.screen.is_present ? decide(self, site, BQ_MODEL_SCREEN, given)
+                                                              : decide(self, site, BQ_MODEL_NEAR, given);
         history = history << 1 | pixel;
         *block = pixel == (flat & 1) ? *block : BQ_BLOCK_OPEN;
     }
@@ -147,6 +240,7 @@ static void code_row(bq_mix_coder *self, uint32_t y)
     uint8_t *const row = bq_canvas_row(canvas, y);
     bq_site site = {.y = y};
     bq_advance_guide(&self->guide, canvas, y);
+    bq_start_residual_row(&self->residuals, y, canvas->width);
     self->far.flat_bytes = UINT8_MAX;
     for (uint32_t x = 0; x < canvas->width; x += 8) {
         uint8_t *const byte = row + x / 8;
@@ -186,8 +280,9 @@ static void code_blocks(bq_mix_coder *self, uint32_t y)
         *block = BQ_BLOCK_OPEN;
         if (youngest >= BLOCK_AGE && !bq_guide_touches_block(&self->guide, x, y)) {
             visit(&site, canvas, BQ_DECIDE_BLOCK, x);
+            bq_find_flatness(&self->far, &site);
             const bool changes =
-                decide(self, &site, !BQ_IS_DECODING(self->bits) && block_changes(canvas, x, y));
+                decide(self, &site, BQ_MODEL_FAR, !BQ_IS_DECODING(self->bits) && block_changes(canvas, x, y));
             *block = changes ? BQ_BLOCK_PENDING : BQ_BLOCK_SKIPPED;
         }
         self->far.flat_bytes = *block == BQ_BLOCK_SKIPPED ? self->far.flat_bytes + 2 : 0;
@@ -197,6 +292,7 @@ static void code_blocks(bq_mix_coder *self, uint32_t y)
 void BQ_KERNEL(code_mixed)(bq_mix_coder *self)
 {
     bq_start_far_model(&self->far, self->tile->canvas.width);
+    bq_start_screen(&self->screen);
     uint64_t reported = 0;
     for (uint32_t top = 0; top < self->tile->rows_needed && !bq_has_overflowed(self->bits); top += BQ_BLOCK) {
         code_blocks(self, top);
@@ -227,8 +323,9 @@ void BQ_KERNEL(code_mixed_mark)(void *model, const bq_shape *shape, const uint64
                 const uint32_t bit = bq_top_bit(left);
                 const uint32_t x = BQ_SHEET_CORNER + slice * BQ_SLICE + BQ_SLICE_FIRST - bit;
                 visit(&site, &sheet, BQ_DECIDE_PIXEL, x);
+                bq_find_flatness(&self->far, &site);
                 site.rows[0] = bq_window_at(row, (int32_t)x) & UINT32_MAX << (BQ_SITE_COLUMN + 1);
-                const uint32_t pixel = decide(self, &site, stamp->words[word] >> bit & 1);
+                const uint32_t pixel = decide(self, &site, BQ_MODEL_GLYPH, stamp->words[word] >> bit & 1);
                 stamp->words[word] |= (uint64_t)pixel << bit;
                 row[x / 8] |= (uint8_t)(pixel << (7 - x % 8));
             }

@@ -1,121 +1,157 @@
-/* Turns evidence into a chance. The network gives a logit; unless that is sure, the correctors and the
- * dictionary's prior offer corrections, and the mixer adds them up. */
+/* Codes the decisions that no gate is sure of. The network gives a logit; unless that is sure, the correctors
+ * offer corrections, and the mixer adds them up. */
 #ifndef BQ_PREDICTOR_H
 #define BQ_PREDICTOR_H
 
-#include "codec/entropy/corrector.h"
-#include "codec/methods/mixing/network.h"
+#include "codec/methods/mixing/effort.h"
+#include "codec/methods/mixing/gate.h"
+#include "codec/methods/mixing/short_network.h"
 
 enum {
-    BQ_INPUT_BIAS = BQ_KEYS * BQ_CORRECTOR_INPUTS,
-    BQ_INPUT_NETWORK,
-    BQ_INPUT_PRIOR,
-    BQ_MIXER_INPUTS = 32,
-    /* Beyond this the corrections gain nothing on held-out training images, and skipping them saves time. */
-    BQ_SURE_LOGIT = 9 << BQ_LOGIT_SHIFT,
-    BQ_SURENESS_SHIFT = BQ_LOGIT_SHIFT + 1,
-    BQ_SURENESSES = (BQ_SURE_LOGIT >> BQ_SURENESS_SHIFT) + 1,
-    BQ_CONFIDENCE_RATE = BQ_MIXER_RATE - 1,
-    BQ_MAX_CONFIDENCE_WEIGHT = 1 << 30
+    /* Of the mixer, the second layer and the output. Halving or doubling one changes the training samples by
+     * about 0.1% or less. */
+    BQ_MIXER_PACE = 24,
+    BQ_SECOND_RATE = 9,
+    BQ_OUTPUT_RATE = 10,
+    /* A bit for each key that has few values. These share a small table, which stays in the cache. */
+    BQ_SHORT_KEYS = 1 << 0 | 1 << 1 | 1 << 2 | 1 << 6 | 1 << 7 | 1 << 9 | 1 << 11,
+    BQ_SHORT_KEY_BITS = 15
 };
 
 typedef struct bq_predictor {
-    _Alignas(64) bq_network network;
-    /* By the models present: one set for all decisions, then one for each sureness. */
-    int32_t weights[1 << BQ_MODEL_COUNT][1 + BQ_SURENESSES][BQ_MIXER_INPUTS];
-    /* A third weight for the inputs of each corrector, by its confidence. */
-    int32_t confidence_weights[BQ_KEYS][BQ_CONFIDENCES][BQ_CORRECTOR_INPUTS];
-    bq_network_pass pass;
-    bq_rates rates;
+    bq_short_network network;
+    bq_short_pass pass;
+    bq_corrector_tables tables;
+    _Alignas(64) bq_gate_slot gates[1 << BQ_GATE_BITS];
+    /* The mixer's, by the last model present: for the correctors, and for the gate and the network. */
+    bq_wide_weights weights[BQ_MODEL_COUNT][BQ_KEYS][BQ_CONFIDENCES];
+    bq_wide_weights base_weights[BQ_MODEL_COUNT];
+    bq_effort effort; /* its corrector_bits are at most the predictor's */
+    int32_t pooled_error;
+    uint32_t dither;
     bool is_trained; /* if not, the network learns to correct the prior */
     uint32_t corrector_bits;
-    bq_corrector *correctors; /* 2^corrector_bits for each key */
+    bq_corrector short_correctors[1 << BQ_SHORT_KEY_BITS];
+    bq_corrector correctors[];
 } bq_predictor;
 
-/* What a prediction leaves for the update after it. */
+/* Starts one for the tile, or goes on with the one that it or its group has. NULL if memory runs out. */
+bq_predictor *bq_take_predictor(bq_tile *tile, bq_effort_level effort);
+
+/* Beside a glyph's or a screen's keys, the first two gain only 0.1% on the training samples. */
+BQ_INLINE bool bq_uses_key(bq_model last, uint32_t key)
+{
+    return last <= BQ_MODEL_NEAR ? key < bq_first_keys[last + 1]
+                                 : (key > BQ_NEAR_KEYS && key < BQ_GLYPH_KEYS) ||
+                                       (key >= bq_first_keys[last] && key < bq_first_keys[last + 1]);
+}
+
+/* A decision on its way through the predictor. */
 typedef struct bq_prediction {
+    bq_model last; /* of the models present */
+    bq_gate *gate;
+    bq_corrector *places[BQ_KEYS];
+    uint32_t checks[BQ_KEYS];
+    int32_t logit; /* the network's, as is the chance */
     uint32_t chance;
-    uint32_t network_chance;
-    uint32_t key_count; /* 0 if the network was sure */
-    uint8_t keys[BQ_KEYS];
-    bq_corrector *correctors[BQ_KEYS];
-    int32_t *confidence_weights[BQ_KEYS];
-    int32_t inputs[BQ_MIXER_INPUTS];
-    bq_mixer mixer;
 } bq_prediction;
 
 /* Starts fetching the correctors, which arrive while the network runs. */
-BQ_INLINE void bq_find_correctors(const bq_predictor *self, const bq_evidence *evidence, bq_prediction *made)
+BQ_INLINE void bq_find_correctors(bq_predictor *self, const bq_evidence *evidence, bq_prediction *made)
 {
-    uint32_t count = 0;
-#pragma GCC unroll 4
-    for (uint32_t model = 0; model < BQ_MODEL_COUNT; model++) {
-        for (size_t key = bq_first_keys[model];
-             bq_has_model(evidence, model) && key < bq_first_keys[model + 1]; key++) {
-            made->keys[count] = (uint8_t)key;
-            made->correctors[count] = self->correctors + (key << self->corrector_bits) +
-                                      bq_corrector_place(evidence->keys[key], self->corrector_bits);
-            __builtin_prefetch(made->correctors[count++]);
+#pragma GCC unroll 14
+    for (uint32_t key = 0; key < BQ_KEYS; key++) {
+        if (bq_uses_key(made->last, key)) {
+            const uint64_t hash = evidence->keys[key] * UINT64_C(0x9E3779B97F4A7C15) + ((uint64_t)key << 60);
+            made->places[key] = (BQ_SHORT_KEYS >> key & 1) != 0
+                                    ? &self->short_correctors[hash >> (64 - BQ_SHORT_KEY_BITS)]
+                                    : &self->correctors[hash >> (64 - self->effort.corrector_bits)];
+            made->checks[key] = (uint32_t)(hash >> 24);
+            __builtin_prefetch(made->places[key]);
         }
     }
-    made->key_count = count;
 }
 
-BQ_INLINE int32_t bq_correct(bq_predictor *self, const bq_evidence *evidence, int32_t logit, int32_t prior,
-                             bq_prediction *made)
+BQ_INLINE uint32_t bq_code_corrected(bq_predictor *self, const bq_prediction *made, bq_bit_coder *coder,
+                                     uint32_t bit)
 {
-    int32_t *const inputs = made->inputs;
-    memset(inputs, 0, sizeof made->inputs);
-    inputs[BQ_INPUT_BIAS] = 1 << BQ_LOGIT_SHIFT;
-    inputs[BQ_INPUT_NETWORK] = logit / 4;
-    inputs[BQ_INPUT_PRIOR] = (prior - logit) / 2;
-    int64_t sum = 0;
-    for (uint32_t i = 0; i < made->key_count; i++) {
-        const size_t key = made->keys[i];
-        int32_t *const own = inputs + key * BQ_CORRECTOR_INPUTS;
-        const uint32_t confidence =
-            bq_consult_corrector(made->correctors[i], evidence->keys[key], logit, made->network_chance, own);
-        BQ_ASSERT(confidence < BQ_CONFIDENCES);
-        int32_t *const weights = made->confidence_weights[i] = self->confidence_weights[key][confidence];
-        sum += bq_mix_exactly(weights, own, BQ_CORRECTOR_INPUTS);
+    const bq_corrector_tables *const tables = &self->tables;
+    const int32_t logit = made->logit;
+    bq_corrector correctors[BQ_KEYS];
+    bq_wide_weights *weights[BQ_KEYS];
+    bq_wide_inputs inputs[BQ_KEYS];
+    const bq_wide_inputs base = {
+        {*made->gate == 0 ? 0 : bq_gate_logit(*made->gate, tables) - logit, logit >> 1}};
+    uint64_t sum = bq_mix_widely(&self->base_weights[made->last], base);
+#pragma GCC unroll 14
+    for (uint32_t key = 0; key < BQ_KEYS; key++) {
+        if (bq_uses_key(made->last, key)) {
+            correctors[key] = bq_claim_corrector(*made->places[key], made->checks[key], made->chance);
+            inputs[key] = bq_consult_corrector(correctors[key], tables, logit);
+            weights[key] = &self->weights[made->last][key][tables->confidences[correctors[key] % BQ_AGES]];
+            sum += bq_mix_widely(weights[key], inputs[key]);
+        }
     }
-    int32_t(*const sets)[BQ_MIXER_INPUTS] = self->weights[evidence->models];
-    made->mixer =
-        (bq_mixer){{sets[0], sets[1 + ((logit < 0 ? -logit : logit) >> BQ_SURENESS_SHIFT)]}, inputs};
-    return (int32_t)(sum >> BQ_WEIGHT_SHIFT) +
-           (bq_mix(made->mixer, BQ_MIXER_INPUTS, BQ_WEIGHT_SHIFT - BQ_FACTOR_SHIFT) >> BQ_FACTOR_SHIFT);
+    const uint32_t chance = bq_squash_by_table(tables, logit + (int32_t)((int64_t)sum >> BQ_WIDE_SHIFT));
+    bit = bq_code_bit(coder, chance, bit);
+    bq_teach_gate(made->gate, chance, tables, self->effort.gate_limit);
+    const int32_t step = bq_prediction_error(chance, bit) * BQ_MIXER_PACE;
+    const bq_outcome outcome = bq_describe_outcome(made->chance, bit);
+    bq_train_widely(&self->base_weights[made->last], base, step);
+#pragma GCC unroll 14
+    for (uint32_t key = 0; key < BQ_KEYS; key++) {
+        if (bq_uses_key(made->last, key)) {
+            *made->places[key] = bq_updated_corrector(correctors[key], tables, outcome);
+            bq_train_widely(weights[key], inputs[key], step);
+        }
+    }
+    return bit;
 }
 
-/* `prior` is the logit that the dictionary has for the decision. */
-BQ_INLINE void bq_predict(bq_predictor *self, const bq_evidence *evidence, int32_t prior, bq_prediction *made)
+/* One copy serves all models. */
+static __attribute__((noinline, unused)) void bq_learn_from_pool(bq_predictor *self, int32_t error)
 {
-    bq_find_correctors(self, evidence, made);
-    const int32_t logit =
-        bq_network_predict(&self->network, evidence, &self->pass) + (self->is_trained ? 0 : prior);
-    made->chance = made->network_chance = bq_squash(logit);
-    if (logit <= -BQ_SURE_LOGIT || logit >= BQ_SURE_LOGIT) {
-        made->key_count = 0;
+    const bq_effort *const effort = &self->effort;
+    self->pooled_error -= effort->least_error;
+    self->dither += UINT32_C(0x9E3779B1);
+    const int32_t size = bq_clamp(error < 0 ? -error : error, effort->least_error, INT16_MAX);
+    bq_step_short_network(&self->network, &self->pass, (int16_t)(error < 0 ? -size : size),
+                          (bq_rates){effort->first_rate, BQ_SECOND_RATE, BQ_OUTPUT_RATE}, self->dither);
+}
+
+/* What the models say of a decision. */
+typedef struct bq_description {
+    bq_evidence evidence;
+    const uint32_t *extra_rows; /* as for bq_run_short_network() */
+    int32_t prior;              /* is added to the network's logit */
+} bq_description;
+
+/* `bit` is ignored when decoding. Returns the bit, and sets *error to the network's. */
+BQ_INLINE uint32_t bq_code_predicted(bq_predictor *self, const bq_description *described, bq_gate *gate,
+                                     bq_bit_coder *coder, uint32_t bit, int32_t *error)
+{
+    const bq_evidence *const evidence = &described->evidence;
+    const bq_effort *const effort = &self->effort;
+    bq_prediction made;
+    made.last = (bq_model)bq_top_bit(evidence->models);
+    made.gate = gate;
+    bq_find_correctors(self, evidence, &made);
+    made.logit =
+        bq_run_short_network(&self->network, evidence, described->extra_rows, &self->pass) + described->prior;
+    made.chance = bq_squash_by_table(&self->tables, made.logit);
+    if (made.logit > -effort->sure_logit && made.logit < effort->sure_logit) {
+        bit = bq_code_corrected(self, &made, coder, bit);
     } else {
-        made->chance = bq_squash(logit + bq_correct(self, evidence, logit, prior, made));
+        bit = bq_code_bit(coder, made.chance, bit);
+        bq_teach_gate(gate, made.chance, &self->tables, effort->gate_limit);
     }
-}
-
-BQ_INLINE void bq_learn(bq_predictor *self, const bq_prediction *made, uint32_t bit)
-{
-    bq_network_learn(&self->network, &self->pass, bq_prediction_error(made->network_chance, bit),
-                     self->rates);
-    if (made->key_count == 0) {
-        return;
+    *error = bq_prediction_error(made.chance, bit);
+    self->pooled_error +=
+        (int32_t)bq_min((uint32_t)(*error < 0 ? -*error : *error), (uint32_t)effort->least_error);
+    if (self->pooled_error >= effort->least_error) {
+        bq_learn_from_pool(self, *error);
     }
-    const int32_t error = bq_prediction_error(made->chance, bit);
-    const bq_outcome outcome = bq_describe_outcome(made->network_chance, bit);
-    for (uint32_t i = 0; i < made->key_count; i++) {
-        bq_update_corrector(made->correctors[i], outcome);
-        bq_train_exactly(made->confidence_weights[i],
-                         made->inputs + (size_t)made->keys[i] * BQ_CORRECTOR_INPUTS, BQ_CORRECTOR_INPUTS,
-                         error, BQ_CONFIDENCE_RATE, BQ_MAX_CONFIDENCE_WEIGHT);
-    }
-    bq_train_mixer(made->mixer, BQ_MIXER_INPUTS, error);
+    return bit;
 }
 
 #endif

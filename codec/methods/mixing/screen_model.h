@@ -6,9 +6,10 @@
 #ifndef BQ_SCREEN_MODEL_H
 #define BQ_SCREEN_MODEL_H
 
+#include "codec/base/lanes.h"
 #include "codec/canvas/template.h"
 #include "codec/canvas/tile.h"
-#include "codec/methods/mixing/evidence.h"
+#include "codec/methods/mixing/near_model.h"
 
 enum { BQ_SCREEN_PICKS = 4, BQ_MAX_PERIOD = 16, BQ_SCREEN_REACH = BQ_SITE_ROWS - 1 };
 
@@ -23,37 +24,90 @@ bool bq_might_have_screen(const bq_tile *tile);
 /* The encoder's search. It leaves `screen` as it is if it finds none. False if memory runs out. */
 bool bq_find_screen(const bq_tile *tile, bq_screen *screen);
 
+/* Some of a site's neighbours, packed so that few words need counting. */
+enum { BQ_WIDE_WORDS = 3 };
+typedef struct bq_neighbours {
+    uint64_t near;                /* as bq_box() within BQ_NEAR_REACH */
+    uint64_t wide[BQ_WIDE_WORDS]; /* within BQ_SCREEN_REACH, three rows a word */
+} bq_neighbours;
+
 typedef struct bq_phase {
-    uint32_t rank;                 /* 0 to 15, by how often it has been black */
-    uint32_t paler[BQ_SITE_ROWS];  /* as a site's windows: the neighbours that have been black less often */
-    uint32_t darker[BQ_SITE_ROWS]; /* and more often */
+    uint32_t place;       /* its row and its column within the period */
+    uint32_t rank;        /* 0 to 15, by how often it has been black */
+    bq_neighbours paler;  /* those that have been black less often */
+    bq_neighbours darker; /* and more often */
 } bq_phase;
 
 typedef struct bq_screen_model {
     bq_screen screen;
     uint32_t black[BQ_MAX_PERIOD][BQ_MAX_PERIOD];   /* by phase, over the rows so far */
     uint32_t settled[BQ_MAX_PERIOD][BQ_MAX_PERIOD]; /* the same over whole periods of rows */
-    bq_phase phases[BQ_MAX_PERIOD];                 /* of the current row */
+    bq_phase phases[BQ_MAX_PERIOD + 7];             /* of the current row; they repeat to the end of a byte */
+    /* For the current byte: its first phase, and a byte for each of its pixels, the first lowest. */
+    uint32_t first_phase;
+    uint64_t picked;
+    uint64_t beside; /* left of each picked pixel, and above it: they say how well it fits */
 } bq_screen_model;
 
-static inline void bq_rank_phase(bq_screen_model *model, uint32_t x, uint32_t y)
+BQ_INLINE bq_neighbours bq_pack_neighbours(const bq_site *site)
 {
-    const uint32_t period = model->screen.period;
-    const uint32_t own = model->settled[y][x];
-    bq_phase phase = {0};
-    for (uint32_t i = 0; i < period * period; i++) {
-        phase.rank += model->settled[i / period][i % period] < own;
+    bq_neighbours packed = {bq_box(site, BQ_NEAR_REACH, BQ_NEAR_REACH), {0}};
+#pragma GCC unroll 9
+    for (size_t up = 0; up < BQ_SITE_ROWS; up++) {
+        packed.wide[up / 3] = packed.wide[up / 3] << (2 * BQ_SCREEN_REACH + 1) |
+                              bq_span(site->rows[up], -BQ_SCREEN_REACH, BQ_SCREEN_REACH);
     }
-    phase.rank = 16 * phase.rank / period / period;
+    return packed;
+}
+
+/* Prepares the phases of a row that is row `y` of the period. */
+static inline void bq_rank_phases(bq_screen_model *model, uint32_t y)
+{
+    enum { COLUMNS = 3 * BQ_LANES };
+    const uint32_t period = model->screen.period;
+    /* The counts from BQ_SCREEN_REACH columns right of the last phase, leftwards, as a window has them. */
+    uint32_t around[BQ_SITE_ROWS][BQ_MAX_PERIOD + COLUMNS];
     for (uint32_t up = 0; up < BQ_SITE_ROWS; up++) {
         const uint32_t *const row = model->settled[(y + up * (period - 1)) % period];
-        for (uint32_t i = 0; i < (up == 0 ? BQ_SCREEN_REACH : 2 * BQ_SCREEN_REACH + 1); i++) {
-            const uint32_t other = row[(x + i + BQ_SCREEN_REACH * (period - 1)) % period];
-            phase.paler[up] |= (uint32_t)(other < own) << (BQ_SITE_COLUMN + BQ_SCREEN_REACH - i);
-            phase.darker[up] |= (uint32_t)(other > own) << (BQ_SITE_COLUMN + BQ_SCREEN_REACH - i);
+        for (uint32_t i = 0, x = (period - 1 + BQ_SCREEN_REACH) % period; i < period + COLUMNS; i++) {
+            around[up][i] = row[x];
+            x = (x == 0 ? period : x) - 1;
         }
     }
-    model->phases[x] = phase;
+    for (uint32_t x = 0; x < period; x++) {
+        const bq_lanes own = bq_lanes_of((int32_t)model->settled[y][x]);
+        bq_site paler = {0};
+        bq_site darker = {0};
+        for (size_t up = 0; up < BQ_SITE_ROWS; up++) {
+            for (uint32_t i = 0; i < COLUMNS; i += BQ_LANES) {
+                const bq_lanes others = bq_lanes_load(&around[up][period - 1 - x + i]);
+                const uint32_t shift = BQ_SITE_COLUMN - BQ_SCREEN_REACH + i;
+                paler.rows[up] |= bq_lanes_positive(bq_lanes_subtract(own, others)) << shift;
+                darker.rows[up] |= bq_lanes_positive(bq_lanes_subtract(others, own)) << shift;
+            }
+        }
+        paler.rows[0] &= UINT32_MAX << (BQ_SITE_COLUMN + 1);
+        darker.rows[0] &= UINT32_MAX << (BQ_SITE_COLUMN + 1);
+        uint32_t lower = 0;
+        for (size_t row = 0; row < period; row++) {
+            for (size_t column = 0; column < period; column++) {
+                lower += model->settled[row][column] < model->settled[y][x];
+            }
+        }
+        model->phases[x] = (bq_phase){y * BQ_MAX_PERIOD + x, 16 * lower / (period * period),
+                                      bq_pack_neighbours(&paler), bq_pack_neighbours(&darker)};
+    }
+    for (size_t x = period; x < period + 7; x++) {
+        model->phases[x] = model->phases[x - period];
+    }
+}
+
+/* Before the first row, the phases differ only in their places. */
+static inline void bq_start_screen(bq_screen_model *model)
+{
+    if (model->screen.period > 1) {
+        bq_rank_phases(model, 0);
+    }
 }
 
 /* Learns from row `y`, and prepares for the next. */
@@ -72,60 +126,93 @@ static inline void bq_advance_screen(bq_screen_model *model, const bq_canvas *ca
     if ((y + 1) % period == 0) {
         memcpy(model->settled, model->black, sizeof model->black);
     }
-    for (uint32_t x = 0; x < period; x++) {
-        bq_rank_phase(model, x, (y + 1) % period);
-    }
+    bq_rank_phases(model, (y + 1) % period);
 }
 
-/* How many neighbours within `reach` imply black, and how many white, in three bits each. */
-BQ_INLINE uint32_t bq_count_implications(const bq_phase *phase, const bq_site *site, int32_t reach)
+/* The first 8 pixels of a window, a byte each, the first lowest. */
+BQ_INLINE uint64_t bq_spread_pixels(uint64_t window)
 {
-    uint32_t black = 0;
-    uint32_t white = 0;
-#pragma GCC unroll 9
-    for (int32_t up = 0; up <= reach; up++) {
-        black += bq_count_ones(bq_span(site->rows[up] & phase->paler[up], -reach, reach));
-        white += bq_count_ones(bq_span(~site->rows[up] & phase->darker[up], -reach, reach));
+    return (window >> 56) * UINT64_C(0x8040201008040201) >> 7 & UINT64_C(0x0101010101010101);
+}
+
+/* Prepares for the pixels of the byte that starts in column `x`. */
+BQ_INLINE void bq_fetch_picked(bq_screen_model *model, const bq_canvas *canvas, uint32_t x, uint32_t y)
+{
+    uint64_t picked = 0;
+    uint64_t beside = 0;
+    for (size_t i = 0; i < BQ_SCREEN_PICKS; i++) {
+        const bq_offset offset = model->screen.picked[i];
+        const uint8_t *const row = bq_canvas_row(canvas, y) - (size_t)offset.up * canvas->stride;
+        const uint64_t from_left = bq_pixels_from(row, (int32_t)x + offset.right - 1);
+        picked = picked << 1 | bq_spread_pixels(from_left << 1);
+        beside = beside << 2 | bq_spread_pixels(from_left) << 1 |
+                 bq_spread_pixels(bq_pixels_from(row - canvas->stride, (int32_t)x + offset.right));
     }
+    model->picked = picked;
+    model->beside = beside;
+    model->first_phase = x % model->screen.period;
+}
+
+/* How many neighbours imply black, and how many white, in three bits each. */
+BQ_INLINE uint32_t bq_implications(uint32_t black, uint32_t white)
+{
     return bq_magnitude(black, 7) << 3 | bq_magnitude(white, 7);
 }
 
-BQ_INLINE void bq_describe_screen(const bq_screen_model *model, const bq_canvas *canvas, const bq_site *site,
-                                  bq_evidence *evidence)
+BQ_INLINE uint32_t bq_near_implications(const bq_phase *phase, uint64_t near, int32_t reach)
 {
-    if (!model->screen.is_present) {
-        return;
-    }
-    /* Each picked pixel, then the one on its left and the one above: they say how well it fits. */
-    uint32_t picked = 0;
-    uint32_t beside = 0;
-    for (size_t i = 0; i < BQ_SCREEN_PICKS; i++) {
-        const bq_offset offset = model->screen.picked[i];
-        const uint8_t *const row = bq_canvas_row(canvas, site->y) - (size_t)offset.up * canvas->stride;
-        const uint32_t window = bq_window_at(row, (int32_t)site->x + offset.right);
-        const uint32_t above = bq_window_at(row - canvas->stride, (int32_t)site->x + offset.right);
-        picked = picked << 1 | bq_span(window, 0, 0);
-        beside = beside << 2 | bq_span(window, -1, -1) << 1 | bq_span(above, 0, 0);
-    }
-    const uint32_t period = model->screen.period;
-    const bq_phase *const phase = &model->phases[site->x % period];
-    uint8_t *const features = evidence->features + BQ_SCREEN_FEATURES;
-    features[0] = (uint8_t)picked;
-    features[1] = (uint8_t)(beside >> 4);
-    features[2] = (uint8_t)phase->rank;
-    features[3] = (uint8_t)bq_count_implications(phase, site, 2);
-    features[4] = (uint8_t)bq_count_implications(phase, site, 4);
-    features[5] = (uint8_t)bq_count_implications(phase, site, BQ_SCREEN_REACH);
-    const uint32_t touching = bq_count_implications(phase, site, 1);
-    features[6] = (uint8_t)(bq_min(touching >> 3, 3) << 2 | bq_min(touching & 7, 3));
+    const uint64_t within = bq_box_part(reach, (size_t)reach, BQ_NEAR_REACH);
+    return bq_implications(bq_count_ones(near & phase->paler.near & within),
+                           bq_count_ones(~near & phase->darker.near & within));
+}
 
-    const uint64_t place = site->y % period * BQ_MAX_PERIOD + site->x % period;
+BQ_INLINE uint32_t bq_wide_implications(const bq_phase *phase, const uint64_t wide[BQ_WIDE_WORDS])
+{
+    uint32_t black = 0;
+    uint32_t white = 0;
+#pragma GCC unroll 3
+    for (size_t i = 0; i < BQ_WIDE_WORDS; i++) {
+        black += bq_count_ones(wide[i] & phase->paler.wide[i]);
+        white += bq_count_ones(~wide[i] & phase->darker.wide[i]);
+    }
+    return bq_implications(black, white);
+}
+
+BQ_INLINE void bq_describe_screen(const bq_screen_model *model, const bq_site *site, bq_evidence *evidence)
+{
+    const uint8_t picked = (uint8_t)(model->picked >> site->x % 8 * 8);
+    const uint8_t beside = (uint8_t)(model->beside >> site->x % 8 * 8);
+    const bq_phase *const phase = &model->phases[model->first_phase + site->x % 8];
+    uint8_t *const features = evidence->features + BQ_SCREEN_FEATURES;
+    features[0] = picked;
+    features[1] = beside >> 4;
+    features[2] = (uint8_t)phase->rank;
+    features[3] = features[4] = features[5] = features[6] = 0;
+    if (model->screen.period > 1) {
+        const bq_neighbours black = bq_pack_neighbours(site);
+        features[3] = (uint8_t)bq_near_implications(phase, black.near, 2);
+        features[4] = (uint8_t)bq_near_implications(phase, black.near, BQ_NEAR_REACH);
+        features[5] = (uint8_t)bq_wide_implications(phase, black.wide);
+        const uint32_t touching = bq_near_implications(phase, black.near, 1);
+        features[6] = (uint8_t)(bq_min(touching >> 3, 3) << 2 | bq_min(touching & 7, 3));
+    }
     uint64_t *const keys = evidence->keys + BQ_SCREEN_KEYS;
-    keys[0] = (bq_box(site, 2, 2) << 4 | picked) << 8 | place;
+    keys[0] = (bq_box(site, 2, 2) << 4 | picked) << 8 | phase->place;
     keys[1] = (bq_box(site, 1, 1) << 4 | picked) << 8 | beside;
-    keys[2] = ((uint64_t)features[3] << 12 | (uint64_t)features[4] << 6 | features[5]) << 8 | place;
-    keys[3] = (bq_box(site, 4, 4) << 4 | picked) << 8 | place;
+    keys[2] = ((uint64_t)features[3] << 12 | (uint64_t)features[4] << 6 | features[5]) << 8 | phase->place;
+    keys[3] = (bq_box(site, 4, 4) << 4 | picked) << 8 | phase->place;
     evidence->models |= 1U << BQ_MODEL_SCREEN;
+}
+
+BQ_INLINE uint32_t bq_screen_gate_key(const bq_screen_model *model, const bq_site *site)
+{
+    const uint32_t picked = (uint8_t)(model->picked >> site->x % 8 * 8);
+    if (model->screen.period == 1) {
+        return picked << 19 | bq_near_gate_key(site);
+    }
+    const bq_phase *const phase = &model->phases[model->first_phase + site->x % 8];
+    const uint32_t implied = bq_near_implications(phase, bq_box(site, BQ_NEAR_REACH, 2) << 18, 2);
+    return (phase->rank / 2 << 10 | implied << 4 | picked) << 19 | bq_near_gate_key(site);
 }
 
 #endif

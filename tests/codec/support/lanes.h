@@ -25,6 +25,7 @@ static inline void try_lanes(lane_trial *trial)
         bq_lanes_subtract(a, b),
         bq_lanes_multiply(a, b),
         bq_lanes_round(a, trial->shift),
+        bq_lanes_shift_left(a, trial->shift),
         bq_lanes_min(a, b),
         bq_lanes_max(a, b),
         bq_lanes_gate(a, b),

@@ -7,7 +7,7 @@ from .dictionary import Dictionary
 from .dither import decode_dither
 from .fields import Bits, Fields, require
 from .groups import History
-from .level_3.decisions import decode_mixed
+from .level_3.decisions import decode_mixed, decode_old_mixed
 from .level_3.tree import decode_tree
 from .pixels import decode_picked_pixels, decode_pixels
 from .selected import decode_selected
@@ -24,12 +24,13 @@ class Kind(IntEnum):
     PICKED_PIXELS = 4
     PAPER = 5
     SELECTED = 6
-    MIXED = 7
+    OLD_MIXED = 7
     TREE = 8
     PRINT = 8  # At levels 2 and 3.
     LABELS = 9  # Pages that are not bi-level have it too.
     WAVEFRONT = 11
     DITHER = 12
+    MIXED = 13
 
 
 _REST_KINDS = {2: (Kind.PIXELS, Kind.PICKED_PIXELS), 3: (Kind.MIXED,)}  # By the methods that have print tiles.
@@ -54,6 +55,8 @@ def _rows(
     assert dictionary is not None
     if kind == Kind.WAVEFRONT:
         return decode_wavefront(data, width, height, dictionary)
+    if kind == Kind.OLD_MIXED:
+        return decode_old_mixed(data, width, height, dictionary)
     if kind == Kind.MIXED:
         return decode_mixed(data, width, height, dictionary, history)
     if kind == Kind.PIXELS:

@@ -7,7 +7,7 @@ from ..adaptive import Context
 from ..fields import require
 from ..level_3.elements import clamp, rounded
 from ..level_3.logistic import error_of, squash
-from ..level_3.prediction import Network, Shifts
+from ..level_3.network import Network, Shifts
 from ..tone.values import Reader
 from .arithmetic import slot
 

@@ -1,20 +1,22 @@
-"""Tile kind 7: level 3's walk over blocks, bytes and pixels."""
+"""Tile kinds 13 and 7: level 3's walk over blocks, bytes and pixels."""
 
-from typing import Callable, Dict, List, Optional
+from typing import Callable, Dict, List, Optional, Tuple, Union
 
 from ..dictionary import FIRST_PIXEL_CONTEXT, Dictionary
 from ..groups import History
 from .elements import Elements, Picture
 from .glyphs import Guide
-from .models import Description, Screen, Site, glyph, join, magnitude, near
-from .prediction import Predictor
+from .models import Description, Screen, Site, glyph, join, magnitude, near, near_gate_key, old_near_keys
+from .prediction import EFFORTS, Predictor
+from .version_1 import OldPredictor
 
 _PIXEL, _BYTE, _BLOCK = range(3)
 _OPEN, _SKIPPED, _PENDING = range(3)
 
 
-def predictor_for(history: History, dictionary: Dictionary, pixels: int) -> Predictor:
+def predictor_for(history: History, dictionary: Dictionary, pixels: int, effort: int) -> Predictor:
     history.predictor = history.predictor or Predictor(dictionary.network, pixels)
+    history.predictor.effort = EFFORTS[effort]
     return history.predictor
 
 
@@ -22,13 +24,15 @@ class Decisions:
     """What the decisions on a tile and those on a mark's sheet have in common. `cell` reads the guide."""
 
     def __init__(
-        self, stream: Elements, picture: Picture, cell: Callable[[int, int], int], dictionary: Dictionary, predictor: Predictor
+        self, stream: Elements, picture: Picture, cell: Callable[[int, int], int], dictionary: Dictionary, predictor: Union[Predictor, OldPredictor]
     ) -> None:
         self.stream, self.picture, self.cell, self.dictionary, self.predictor = stream, picture, cell, dictionary, predictor
         self.screen: Optional[Screen] = None
         self.ages = {x: 6 for x in range(0, picture.width, 8)}
         self.blocks: Dict[int, int] = {-1: _SKIPPED}
         self.run = 0
+        self.has_residuals = False
+        self.residuals: Dict[Tuple[int, int], int] = {}
 
     def age(self, x: int, *steps: int) -> int:
         return min(self.ages.get(x - x % 8 + 8 * step, 255) for step in steps)
@@ -46,19 +50,45 @@ class Decisions:
             return features, [join(x // 2, (site.box(1, 1), 4), (0, 6))]
         return features, [join(x // 64, (features[2] // 4, 2), (features[5] // 4, 2), (features[0], 6))]
 
+    def prior(self, kind: int, site: Site) -> int:
+        if kind != _PIXEL:
+            return -2304 if kind == _BYTE else -1024
+        context = sum(site.at(dx, -up) << place for place, (dx, up) in enumerate(self.dictionary.shape.offsets()))
+        prior = self.dictionary.priors[FIRST_PIXEL_CONTEXT + context]
+        return (32 if prior & 64 else -32) * (2 * (prior & 63) + 1)
+
+    def gate_key(self, site: Site, models: Dict[int, Description]) -> int:
+        last = max(models)
+        f = models[last][0]
+        if last == 0:
+            return join(f[0], (f[1] // 4, 3), (f[2] // 2, 3), (f[3] // 4, 2), (f[4] // 4, 2), (f[5] // 4, 2))
+        key = near_gate_key(site)
+        if last == 3 and self.screen and self.screen.period > 1:
+            return join(f[2] // 2, (f[3], 6), (f[0], 4), (key, 19))
+        return key if last == 1 else f[0] << 19 | key
+
+    def residual_rows(self, site: Site) -> List[int]:
+        around = ((-1, 0), (-1, -1), (0, -1), (1, -1))
+        return [16 * i + self.residuals.get((site.x + dx, site.y + dy), 0) for i, (dx, dy) in enumerate(around)] + [64 + site.box(2, 2)]
+
     def decide(self, kind: int, x: int, y: int) -> int:
         site = Site(self.picture.pixel, x, y)
         models = {0: self.far(kind, site)}
-        if kind != _PIXEL:
-            return self.predictor.decide(self.stream, models, -2304 if kind == _BYTE else -1024)
-        models[1] = near(site)
-        if self.cell(x, y):
-            models[2] = glyph(site, self.cell)
-        if self.screen:
-            models[3] = self.screen.describe(site)
-        context = sum(site.at(dx, -up) << place for place, (dx, up) in enumerate(self.dictionary.shape.offsets()))
-        prior = self.dictionary.priors[FIRST_PIXEL_CONTEXT + context]
-        return self.predictor.decide(self.stream, models, (32 if prior & 64 else -32) * (2 * (prior & 63) + 1))
+        if kind == _PIXEL:
+            models[1] = near(site)
+            if self.cell(x, y):
+                models[2] = glyph(site, self.cell)
+            if self.screen:
+                models[3] = self.screen.describe(site)
+        if isinstance(self.predictor, Predictor):
+            extra = self.residual_rows(site) if self.has_residuals and kind == _PIXEL else []
+            bit, error = self.predictor.decide(self.stream, models, extra, self.prior(kind, site), self.gate_key(site, models))
+            if extra:
+                self.residuals[x, y] = 8 * (error < 0) + magnitude(abs(error) >> 11, 7)
+            return bit
+        if kind == _PIXEL:
+            models[1][1][:3] = old_near_keys(site)
+        return self.predictor.decide(self.stream, models, self.prior(kind, site))
 
     def decide_pixel(self, x: int, y: int) -> int:
         return self.decide(_PIXEL, x, y)
@@ -70,12 +100,18 @@ class Decisions:
 
 
 class _Decoder(Decisions):
-    def __init__(self, data: bytes, width: int, height: int, dictionary: Dictionary, history: History) -> None:
+    def __init__(self, data: bytes, width: int, height: int, dictionary: Dictionary, history: Optional[History]) -> None:
         stream, picture = Elements(data), Picture(width, height)
         screen = Screen(stream) if stream.bit(2**19) else None
-        self.guide = Guide(stream, picture)
-        super().__init__(stream, picture, self.guide.cell, dictionary, predictor_for(history, dictionary, width * height))
+        self.guide = Guide(stream, picture, history is None and stream.bit(2**19) == 1)
+        effort = stream.digits(2) if history is not None and stream.bit(2**19) else 0
+        pixels = width * height
+        predictor: Union[Predictor, OldPredictor] = (
+            OldPredictor(dictionary.network, pixels) if history is None else predictor_for(history, dictionary, pixels, effort)
+        )
+        super().__init__(stream, picture, self.guide.cell, dictionary, predictor)
         self.screen = screen
+        self.has_residuals = effort == 2 and (screen is None or screen.period == 1)
 
     def decide_blocks(self, y: int) -> None:
         self.run = 0
@@ -118,3 +154,7 @@ class _Decoder(Decisions):
 
 def decode_mixed(data: bytes, width: int, height: int, dictionary: Dictionary, history: History) -> List[List[int]]:
     return _Decoder(data, width, height, dictionary, history).tile()
+
+
+def decode_old_mixed(data: bytes, width: int, height: int, dictionary: Dictionary) -> List[List[int]]:
+    return _Decoder(data, width, height, dictionary, None).tile()

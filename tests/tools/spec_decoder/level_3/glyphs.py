@@ -23,14 +23,14 @@ class _Class:
 
 
 class Guide:
-    def __init__(self, stream: Elements, picture: Picture) -> None:
+    def __init__(self, stream: Elements, picture: Picture, has_glyphs: bool) -> None:
         self.stream, self.picture = stream, picture
         self.classes: List[_Class] = []
         self.glyphs: List[Tuple[int, int, _Class]] = []
         self.cells: Dict[Tuple[int, int], int] = {}
         self.previous = self.right = self.line = self.baseline = 0
         is_new = 1
-        for index in range(1 + stream.number("glyphs") if stream.bit(2**19) else 0):
+        for index in range(1 + stream.number("glyphs") if has_glyphs else 0):
             is_new = stream.counted("new", is_new) if index else 1
             self.previous = self._new_class() if is_new else self._class()
             self._place(self.classes[self.previous])

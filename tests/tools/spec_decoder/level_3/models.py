@@ -5,6 +5,7 @@ from typing import Callable, List, Tuple
 from .elements import Elements, Picture, top
 
 Description = Tuple[List[int], List[int]]  # features and keys
+FIRST_KEYS = (0, 1, 6, 10)  # by model
 
 
 def magnitude(value: int, highest: int) -> int:
@@ -37,13 +38,24 @@ class Site:
         return join(0, *((self.at(*offset), 1) for offset in box_offsets(reach, rows)))
 
 
+def old_near_keys(site: Site) -> List[int]:
+    """Kind 7 has these in place of the first three."""
+    row, box = site.row, site.box
+    return [join(box(2, 1), (row(2, 0, 0), 1)), join(box(2, 2), (row(0, -3, -3), 1), (row(3, 0, 0), 1)), box(3, 3)]
+
+
+def near_gate_key(site: Site) -> int:
+    return join(site.row(3, -1, 1), (site.row(2, -2, 2), 5), (site.row(1, -3, 3), 7), (site.row(0, -4, -1), 4))
+
+
 def near(site: Site) -> Description:
     row, box = site.row, site.box
     features = [join(box(2, 1), (row(2, 0, 0), 1)), row(0, -5, -1), row(0, -10, -6)]
     features += [row(up, first, first + 4) for up in range(1, 7) for first in (-7, -2, 3)]
     features += [row(up, first, first + 4) for up in (7, 8) for first in (-5, 0)]
-    wider = join(box(2, 2), (row(0, -3, -3), 1), (row(3, 0, 0), 1))
-    return features, [features[0], wider, box(3, 3), box(4, 4), join(box(4, 6), (row(0, -8, -5), 4))]
+    wide = box(4, 6)  # A box of fewer rows is its top bits.
+    keys = [wide >> 36 & 0xCF810, wide >> 27 & 0x39F0F810, wide >> 27 & 0x3BF9FCFE, wide >> 18]
+    return features, keys + [join(wide, (row(0, -8, -5), 4))]
 
 
 def glyph(site: Site, cell_at: Callable[[int, int], int]) -> Description:

@@ -30,7 +30,7 @@ def add_marks(rows: List[List[int]], data: bytes, level: int, dictionary: Dictio
     if level == 2:
         read_pixels = Level2Pixels(stream, dictionary, known).read
     else:
-        read_pixels = Level3Pixels(stream, dictionary, predictor_for(history, dictionary, width * height)).read
+        read_pixels = Level3Pixels(stream, dictionary, predictor_for(history, dictionary, width * height, effort=1)).read
     marks = MarkList(stream, known, (width, height), read_pixels)
     for _ in range(count):
         mark = marks.read_mark()
