@@ -23,7 +23,7 @@ foreach(source IN LISTS sources)
 endforeach()
 list(FILTER sources EXCLUDE REGEX "_avx2.c$")
 set_source_files_properties(${avx2_sources} PROPERTIES COMPILE_DEFINITIONS BQ_BUILD_AVX2
-                            COMPILE_OPTIONS "-mavx2;-mbmi;-mbmi2;-mlzcnt;-mmovbe;-mpopcnt;${BITQUILT_AVX2_FIXES}")
+                            COMPILE_OPTIONS "-mavx2;-mbmi;-mbmi2;-mlzcnt;-mmovbe;-mpopcnt;-mtune=znver2;${BITQUILT_AVX2_FIXES}")
 
 function(bitquilt_add_objects target)
   add_library(${target} OBJECT ${sources} ${avx2_sources} ${shipped})

@@ -21,6 +21,11 @@
 #define BQ_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 /* Hides where a value came from, so that the compiler uses it as it is instead of rearranging its making. */
 #define BQ_OPAQUE(variable) __asm__("" : "+r"(variable))
+/* The same, and has it worked out here instead of where it is used. */
+#define BQ_OPAQUE_NOW(variable) __asm__ volatile("" : "+r"(variable))
+/* Makes the compiler read from memory again, where that takes fewer instructions than keeping what it stored.
+ */
+#define BQ_FORGET_MEMORY() __asm__("" ::: "memory")
 #define BQ_COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
 /* A test of this lets the compiler drop the calls into files that a decoder-only build leaves out. */
@@ -87,6 +92,23 @@ static inline uint32_t bq_top_bit(uint64_t value)
     return 63U - (uint32_t)__builtin_clzll(value);
 }
 
+/* The position of the lowest. */
+static inline uint32_t bq_low_bit(uint64_t value)
+{
+    BQ_ASSERT(value != 0);
+    return (uint32_t)__builtin_ctzll(value);
+}
+
+static inline uint64_t bq_rotate_left(uint64_t value, uint32_t distance)
+{
+    return value << (distance & 63) | value >> ((0 - distance) & 63);
+}
+
+static inline uint64_t bq_rotate_right(uint64_t value, uint32_t distance)
+{
+    return value >> (distance & 63) | value << ((0 - distance) & 63);
+}
+
 static inline uint32_t bq_count_ones(uint64_t value)
 {
 #if (defined(__x86_64__) || defined(__i386__)) && !defined(__POPCNT__)
@@ -99,6 +121,17 @@ static inline uint32_t bq_count_ones(uint64_t value)
 #else
     return (uint32_t)__builtin_popcountll(value);
 #endif
+}
+
+/* The position of the set bit that has `rank` set bits below it. There is one. */
+static inline uint32_t bq_place_of_one(uint64_t value, uint32_t rank)
+{
+    uint32_t place = 0;
+#pragma GCC unroll 6
+    for (uint32_t step = 32; step > 0; step /= 2) {
+        place += step & (0 - (uint32_t)(bq_count_ones(value << (64 - place - step)) <= rank));
+    }
+    return place;
 }
 
 /* A mask of `count` low bits, up to 63. */

@@ -19,16 +19,6 @@ static bool runs_avx2_build(void)
            (ebx & extended) == extended && __get_cpuid(0x80000001, &eax, &ebx, &ecx, &edx) &&
            (ecx & bit_LZCNT) != 0;
 }
-
-/* Only AMD's CPUs from Bulldozer to Zen 2, and Hygon's, have these families. Their bit gather is slow
- * microcode. */
-static bool gathers_slowly(void)
-{
-    uint32_t eax = 0, ebx, ecx, edx;
-    __get_cpuid(1, &eax, &ebx, &ecx, &edx);
-    const uint32_t family = (eax >> 8 & 0xF) + (eax >> 20 & 0xFF);
-    return family >= 0x15 && family <= 0x18;
-}
 #endif
 
 bq_cpu bq_best_cpu(void)
@@ -38,7 +28,7 @@ bq_cpu bq_best_cpu(void)
      * ever gets one value. */
     static _Atomic int32_t known = -1;
     if (known < 0) {
-        known = !runs_avx2_build() ? BQ_CPU_PLAIN : gathers_slowly() ? BQ_CPU_AVX2_SLOW_GATHER : BQ_CPU_AVX2;
+        known = runs_avx2_build() ? BQ_CPU_AVX2 : BQ_CPU_PLAIN;
     }
     return (bq_cpu)known;
 #else

@@ -5,7 +5,7 @@
 
 #include "codec/base/base.h"
 
-typedef enum bq_cpu { BQ_CPU_PLAIN, BQ_CPU_AVX2_SLOW_GATHER, BQ_CPU_AVX2 } bq_cpu;
+typedef enum bq_cpu { BQ_CPU_PLAIN, BQ_CPU_AVX2 } bq_cpu;
 
 /* The fastest that this machine runs. */
 bq_cpu bq_best_cpu(void);
@@ -21,13 +21,11 @@ bq_cpu bq_best_cpu(void);
 #define BQ_KERNEL(name) bq_##name##_plain
 #endif
 
-/* The version to call. The second is for a kernel that gathers bits with PEXT. */
+/* The version to call. */
 #ifdef BQ_HAVE_AVX2_BUILD
 #define BQ_RUN(cpu, name) ((cpu) != BQ_CPU_PLAIN ? bq_##name##_avx2 : bq_##name##_plain)
-#define BQ_RUN_GATHERING(cpu, name) ((cpu) == BQ_CPU_AVX2 ? bq_##name##_avx2 : bq_##name##_plain)
 #else
 #define BQ_RUN(cpu, name) ((void)(cpu), bq_##name##_plain)
-#define BQ_RUN_GATHERING BQ_RUN
 #endif
 
 #endif

@@ -5,7 +5,7 @@
 
 #include "codec/entropy/range_coder.h"
 
-/* It points into itself, and so must not move once started. */
+/* It points into itself, and so only bq_move_coder() may move it once started. */
 typedef struct bq_bit_coder {
     bool is_decoding;
     bq_range_encoder encoder;
@@ -28,6 +28,14 @@ static inline void bq_start_decoding(bq_bit_coder *coder, const uint8_t *data, s
 {
     *coder = (bq_bit_coder){.is_decoding = true, .input = {.data = data, .size = size}};
     coder->decoder = bq_range_start_decoder(&coder->input);
+}
+
+/* For a loop that is faster with the coder among its own data. */
+static inline void bq_move_coder(bq_bit_coder *to, const bq_bit_coder *from)
+{
+    *to = *from;
+    to->encoder.output = &to->output;
+    to->decoder.input = &to->input;
 }
 
 static inline bool bq_has_overflowed(const bq_bit_coder *coder)

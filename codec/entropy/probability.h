@@ -16,7 +16,6 @@ enum {
     BQ_PROGRESS_AT = 5,
     BQ_STEPS_PER_SHIFT = 16,
     /* The ages here and in probability.c gave the smallest files on held-out training images. */
-    BQ_SETTLED_SHIFT = 6, /* reached even where the rare value is frequent */
     BQ_OLDEST = 8 * BQ_STEPS_PER_SHIFT,
     BQ_UNTRAINED_AGE = 40
 };
@@ -39,19 +38,23 @@ BQ_INLINE bq_probability bq_after_common(bq_probability state)
     return state - (state >> (state & 31) << BQ_CHANCE_AT);
 }
 
-/* A shift should last for about 2^shift bits, of which a rare value stands for 1 / chance. */
+/* A shift should last for about 2^shift bits, of which a rare value stands for 1 / chance. So the age grows
+ * by 8 steps if the new chance is about 2^-shift, by 4 if it is twice that, and so on. */
 BQ_INLINE bq_probability bq_after_rare(bq_probability state)
 {
-    const uint32_t one = 1U << BQ_PROBABILITY_BITS;
-    const uint32_t shift = (state & 31) - BQ_CHANCE_AT;
-    const uint32_t chance = (state >> BQ_CHANCE_AT) + ((one - (state >> BQ_CHANCE_AT)) >> shift);
-    const uint32_t flips = chance >> (BQ_PROBABILITY_BITS - 1);
-    const uint32_t steps =
-        bq_max((BQ_STEPS_PER_SHIFT / 2U) >> (bq_top_bit(chance) + shift - BQ_PROBABILITY_BITS),
-               shift < BQ_SETTLED_SHIFT);
-    const uint32_t age = shift * BQ_STEPS_PER_SHIFT + (state >> BQ_PROGRESS_AT) % BQ_STEPS_PER_SHIFT + steps;
-    return bq_make_probability(chance ^ ((0 - flips) & (one - 1)), bq_common_value(state) ^ flips,
-                               bq_min(age, BQ_OLDEST));
+    enum { SHIFTS = BQ_OLDEST / BQ_STEPS_PER_SHIFT + 1, AGE_BITS = (1 << BQ_COMMON_AT) - 1 };
+    /* By shift, a digit for each doubling. Shifts below 6 end even where the rare value is frequent. */
+    static const uint32_t steps_by_shift[SHIFTS] = {
+        0x11111248, 0x11111248, 0x11111248, 0x11111248, 0x11111248, 0x11111248, 0x1248, 0x1248, 0};
+    const uint64_t place = state & 31;
+    const uint64_t certain = (uint64_t)BQ_CERTAIN << BQ_CHANCE_AT | bq_low_bits(BQ_CHANCE_AT);
+    const uint64_t grown = state + ((certain - state) >> place << BQ_CHANCE_AT);
+    const uint64_t doublings = bq_top_bit(grown) + place - (BQ_PROBABILITY_BITS + 2 * BQ_CHANCE_AT);
+    const uint32_t steps = steps_by_shift[place - BQ_CHANCE_AT] >> 4 * doublings & 15;
+    /* A chance that has passed one half turns round, and the common value with it. */
+    const uint32_t turned = (uint32_t)grown ^ (0 - (uint32_t)(grown >> 32));
+    const uint32_t age = (state & AGE_BITS) + (steps << BQ_PROGRESS_AT);
+    return (turned & ~(uint32_t)AGE_BITS) | ((age & AGE_BITS) + (age >> BQ_COMMON_AT));
 }
 
 /* These two code the bit at BQ_COMMON_AT of a word, and update *probability, whose value is `state`. */
@@ -67,11 +70,11 @@ BQ_INLINE uint32_t bq_decode_adaptively(bq_range_decoder *coder, bq_probability 
                                         bq_probability state)
 {
     if (BQ_UNLIKELY(bq_range_decode(coder, state >> BQ_CHANCE_AT))) {
+        BQ_OPAQUE(state);
         *probability = bq_after_rare(state);
         return ~state;
     }
-    *probability = bq_after_common(state);
-    return state;
+    return *probability = bq_after_common(state);
 }
 
 static inline bq_probability bq_untrained_probability(void)

@@ -94,7 +94,7 @@ BQ_INLINE void bq_range_settle_decoder(bq_range_decoder *coder)
 /* `chance` is that of the rare value. */
 BQ_INLINE void bq_range_encode(bq_range_encoder *coder, uint32_t chance, bool is_rare)
 {
-    BQ_ASSERT(chance > 0 && chance < BQ_CERTAIN && coder->range > UINT32_MAX);
+    BQ_ASSERT((chance > 0 || !is_rare) && chance < BQ_CERTAIN && coder->range > UINT32_MAX);
     const uint64_t rare_part = (coder->range >> BQ_PROBABILITY_BITS) * chance;
     coder->range -= rare_part;
     if (BQ_UNLIKELY(is_rare)) {
@@ -121,6 +121,51 @@ BQ_INLINE bool bq_range_decode(bq_range_decoder *coder, uint32_t chance)
     }
     bq_range_settle_decoder(coder);
     return is_rare;
+}
+
+/* The rare value's part of the range can stand for several events. An event then takes `count` of the
+ * `chance` units, from unit `first` on. */
+BQ_INLINE void bq_range_encode_rare_part(bq_range_encoder *coder, uint32_t chance, uint32_t first,
+                                         uint32_t count)
+{
+    BQ_ASSERT(count > 0 && first + count <= chance && chance < BQ_CERTAIN);
+    const uint64_t unit = coder->range >> BQ_PROBABILITY_BITS;
+    coder->output->low += coder->range - unit * (chance - first);
+    coder->range = unit * count;
+    bq_range_settle_encoder(coder);
+}
+
+/* Decodes the common value if that is quick. Otherwise it returns false and changes nothing. */
+BQ_INLINE bool bq_range_try_common(bq_range_decoder *coder, uint32_t chance)
+{
+    const uint64_t common_part = coder->range - (coder->range >> BQ_PROBABILITY_BITS) * chance;
+    if (BQ_UNLIKELY(common_part <= coder->fence)) {
+        return false;
+    }
+    coder->range = common_part;
+    return true;
+}
+
+BQ_INLINE bool bq_range_is_rare(const bq_range_decoder *coder, uint32_t chance)
+{
+    return coder->input->offset >= coder->range - (coder->range >> BQ_PROBABILITY_BITS) * chance;
+}
+
+/* Which of the rare value's units holds the coded number. */
+BQ_INLINE uint32_t bq_range_peek_rare_part(const bq_range_decoder *coder, uint32_t chance)
+{
+    const uint64_t unit = coder->range >> BQ_PROBABILITY_BITS;
+    return (uint32_t)bq_min64((coder->input->offset - (coder->range - unit * chance)) / unit, chance - 1);
+}
+
+BQ_INLINE void bq_range_decode_rare_part(bq_range_decoder *coder, uint32_t chance, uint32_t first,
+                                         uint32_t count)
+{
+    BQ_ASSERT(count > 0 && first + count <= chance && chance < BQ_CERTAIN);
+    const uint64_t unit = coder->range >> BQ_PROBABILITY_BITS;
+    coder->input->offset -= coder->range - unit * (chance - first);
+    coder->range = unit * count;
+    bq_range_settle_decoder(coder);
 }
 
 /* Ends on the roundest number in the range and drops the trailing zeros. Returns the size of the output,

@@ -46,7 +46,7 @@ static bool survey_tile(extraction *self, const bq_image *tile, bool as_given)
     }
     if (!bq_canvas_is_white(&canvas)) {
         bql_survey_quadtree(&self->outlet, self->cpu, &canvas);
-        BQ_RUN_GATHERING(self->cpu, count_pixels)(&canvas, self->outlet.sink->dense + BQL_DENSE_PIXELS);
+        BQ_RUN(self->cpu, count_pixels)(&canvas, self->outlet.sink->dense + BQL_DENSE_PIXELS);
     }
     return true;
 }

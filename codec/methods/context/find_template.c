@@ -1,23 +1,29 @@
 /* Finds the period of a halftone, as template pixels for the context coder. */
 #include "codec/entropy/cost.h"
+#include "codec/methods/context/band.h"
 #include "codec/methods/context/context.h"
 
 #include <stdlib.h>
 
 enum {
     WORD_PIXELS = 32,
-    SEARCH_REACH = 16, /* the largest period of the usual screens and dither matrices */
     QUICK_PROBES = 256,
     BUSY_CHANGES = 4, /* colour changes in a word; a word of print at 300 dpi has fewer */
     LEAST_BUSY_WORDS = 24,
     /* On the training halftones, four times the sample or twice the shortlist or the picks gain under 1%. */
     SAMPLE_WORDS = 256,
     SHORTLIST = 16,
-    PICKS = 4,
     PERCENT_TO_BEAT = 90, /* picked pixels forgo the dictionary's priors, and are slower */
     FEW = 32,             /* a power of two; most contexts of the sample have fewer pixels of each colour */
-    CANDIDATES = (SEARCH_REACH + 1) * (2 * SEARCH_REACH + 1)
+    CANDIDATES = (BQ_PICK_REACH + 1) * (2 * BQ_PICK_REACH + 1)
 };
+
+typedef struct search_effort {
+    uint32_t words;
+    uint32_t shortlist;
+    uint32_t percent_to_beat;
+    bool (*can_take)(bq_offset offset);
+} search_effort;
 
 /* Places of words of 32 pixels in which the colour changes often. */
 typedef struct sample {
@@ -46,7 +52,7 @@ static inline uint32_t word_at(const sample *from, uint32_t index, bq_offset off
 }
 
 /* Probes along a low-discrepancy sequence, which cannot fall into step with the period. */
-static void take_sample(const bq_tile *tile, uint32_t probes, sample *taken)
+static void take_sample(const bq_tile *tile, uint32_t probes, uint32_t words, sample *taken)
 {
     const bq_canvas *const canvas = &tile->canvas;
     taken->tile = tile;
@@ -55,7 +61,7 @@ static void take_sample(const bq_tile *tile, uint32_t probes, sample *taken)
         return;
     }
     const uint64_t places = canvas->width / 8 - 3;
-    for (uint32_t i = 0; i < probes && taken->count < SAMPLE_WORDS; i++) {
+    for (uint32_t i = 0; i < probes && taken->count < words; i++) {
         const uint32_t y = (uint32_t)((uint64_t)(i * UINT32_C(0xC13FA9A9)) * canvas->height >> 32);
         const uint8_t *const place = bq_canvas_row(canvas, y) + ((i * UINT32_C(0x91E10DA5)) * places >> 32);
         const uint32_t word = bq_load_be32(place);
@@ -79,13 +85,13 @@ static uint32_t count_mismatches(const sample *from, bq_offset offset)
 bool bq_looks_dithered(const bq_tile *tile, uint32_t percent)
 {
     sample taken;
-    take_sample(tile, QUICK_PROBES, &taken);
+    take_sample(tile, QUICK_PROBES, SAMPLE_WORDS, &taken);
     if (taken.count < LEAST_BUSY_WORDS) {
         return false;
     }
     const uint32_t nearest = count_mismatches(&taken, (bq_offset){0, 1});
     uint32_t least = UINT32_MAX;
-    for (int32_t up = 2; up <= SEARCH_REACH; up++) {
+    for (int32_t up = 2; up <= BQ_PICK_REACH; up++) {
         least = bq_min(least, count_mismatches(&taken, (bq_offset){0, up}));
     }
     return (uint64_t)least * 100 < (uint64_t)nearest * percent;
@@ -112,13 +118,13 @@ static int compare_candidates(const void *first, const void *second)
 }
 
 /* Lists first the pixels that agree most often with the one to be coded. */
-static void list_candidates(const sample *from, candidate listed[CANDIDATES])
+static void list_candidates(const sample *from, const search_effort *effort, candidate listed[CANDIDATES])
 {
     uint32_t count = 0;
-    for (int32_t up = 0; up <= SEARCH_REACH; up++) {
-        for (int32_t right = -SEARCH_REACH; right <= SEARCH_REACH; right++) {
+    for (int32_t up = 0; up <= BQ_PICK_REACH; up++) {
+        for (int32_t right = -BQ_PICK_REACH; right <= BQ_PICK_REACH; right++) {
             const bq_offset offset = {right, up};
-            if (bq_offset_is_valid(offset) && !footprint_holds(&bq_core_footprint, offset)) {
+            if (effort->can_take(offset) && !footprint_holds(&bq_core_footprint, offset)) {
                 listed[count++] = (candidate){offset, count_mismatches(from, offset)};
             }
         }
@@ -179,7 +185,7 @@ static uint64_t group_by_footprint(grouping *pixels, const sample *from, const b
     memset(pixels->groups, 0, sizeof pixels->groups);
     pixels->group_count = 1;
     for (int32_t up = 0; up <= BQ_FOOTPRINT_ROWS; up++) {
-        for (int32_t right = -SEARCH_REACH; right <= SEARCH_REACH; right++) {
+        for (int32_t right = -BQ_PICK_REACH; right <= BQ_PICK_REACH; right++) {
             if (footprint_holds(footprint, (bq_offset){right, up})) {
                 regroup(pixels, from, (bq_offset){right, up});
             }
@@ -190,11 +196,11 @@ static uint64_t group_by_footprint(grouping *pixels, const sample *from, const b
 }
 
 /* Adds the best of the listed pixels, one at a time. Returns whether the cost ends under `goal`. */
-static bool pick_greedily(grouping *pixels, const sample *from, candidate listed[SHORTLIST], uint64_t goal,
-                          bq_template *picked)
+static bool pick_greedily(grouping *pixels, const sample *from, candidate *listed, uint32_t count,
+                          uint64_t goal, bq_template *picked)
 {
     uint64_t cost = group_by_footprint(pixels, from, &picked->footprint);
-    for (uint32_t count = SHORTLIST; picked->picked_count < PICKS; count--) {
+    for (; picked->picked_count < BQ_PICKS; count--) {
         uint32_t best = 0;
         uint64_t least = UINT64_MAX;
         for (uint32_t i = 0; i < count; i++) {
@@ -205,7 +211,7 @@ static bool pick_greedily(grouping *pixels, const sample *from, candidate listed
         picked->picked[picked->picked_count++] = listed[best].offset;
         /* Later picks gain less than this one, so a tile without a period is given up early. */
         const uint64_t gain = cost - bq_min64(cost, least);
-        if (least >= goal + gain * (PICKS - picked->picked_count)) {
+        if (least >= goal + gain * (BQ_PICKS - picked->picked_count)) {
             return false;
         }
         regroup(pixels, from, listed[best].offset);
@@ -215,7 +221,7 @@ static bool pick_greedily(grouping *pixels, const sample *from, candidate listed
     return true;
 }
 
-bool bq_pick_template(const bq_tile *tile, bq_template *template)
+static bool pick_template(const bq_tile *tile, const search_effort *effort, bq_template *template)
 {
     grouping *const pixels = bq_buffer_scratch(&tile->workspace->sample, sizeof *pixels);
     if (pixels == NULL) {
@@ -225,14 +231,30 @@ bool bq_pick_template(const bq_tile *tile, bq_template *template)
         pixels->costs_of_few[i / FEW][i % FEW] = (uint32_t)bq_learning_cost(i / FEW, i % FEW);
     }
     sample taken;
-    take_sample(tile, bq_min(64 * SAMPLE_WORDS, tile->canvas.width * tile->canvas.height / (4 * WORD_PIXELS)),
-                &taken);
+    take_sample(tile,
+                bq_min(64 * effort->words, tile->canvas.width * tile->canvas.height / (4 * WORD_PIXELS)),
+                effort->words, &taken);
     candidate listed[CANDIDATES];
-    list_candidates(&taken, listed);
-    const uint64_t goal = group_by_footprint(pixels, &taken, &template->footprint) * PERCENT_TO_BEAT / 100;
+    list_candidates(&taken, effort, listed);
+    const uint64_t goal =
+        group_by_footprint(pixels, &taken, &template->footprint) * effort->percent_to_beat / 100;
     bq_template picked = {.footprint = bq_core_footprint};
-    if (pick_greedily(pixels, &taken, listed, goal, &picked)) {
+    if (pick_greedily(pixels, &taken, listed, effort->shortlist, goal, &picked)) {
         *template = picked;
     }
     return true;
+}
+
+bool bq_pick_template(const bq_tile *tile, bq_template *template)
+{
+    return pick_template(tile, &(search_effort){SAMPLE_WORDS, SHORTLIST, PERCENT_TO_BEAT, bq_offset_is_valid},
+                         template);
+}
+
+/* Half the sample and half the shortlist cost the training halftones 0.3%. The smaller sample shows less of
+ * the gain, so less is asked for. */
+bool bq_pick_template_for_fronts(const bq_tile *tile, bq_template *template)
+{
+    return pick_template(tile, &(search_effort){SAMPLE_WORDS / 2, SHORTLIST / 2, 95, bq_is_in_earlier_front},
+                         template);
 }

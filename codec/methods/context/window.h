@@ -5,7 +5,7 @@
 
 #include "codec/canvas/template.h"
 
-/* The bits of the pixels straight above. The low 16 bits are left for the pixel's own row. */
+/* The bits of the pixels straight above. */
 enum { BQ_WINDOW_ABOVE = 27, BQ_WINDOW_HIGHER = 55 };
 
 /* The pixels of the two rows above that any template can reach from some pixel of the byte. */
@@ -18,37 +18,32 @@ BQ_INLINE uint64_t bq_window_above(const uint8_t *byte, size_t stride)
            BQ_WINDOW_REACH;
 }
 
-/* A footprint's three groups of pixels: where each lies in the window, and how far it moves. */
+/* One multiplication moves a footprint's pixels of the two rows above to the top of a word. Its other
+ * products fall below the context or out of the word. */
 typedef struct bq_extractor {
-    uint64_t all;
-    uint64_t masks[1 + BQ_FOOTPRINT_ROWS];
-    uint32_t shifts[1 + BQ_FOOTPRINT_ROWS];
+    uint64_t mask;
+    uint64_t factor;
+    uint32_t shift;
+    uint32_t left_mask; /* of the context's lowest bits, which it leaves at 0 */
 } bq_extractor;
 
-/* `left_bit` is that of the pixel on the left. */
-static inline bq_extractor bq_plan_extractor(const bq_footprint *footprint, uint32_t left_bit)
+static inline bq_extractor bq_plan_extractor(const bq_footprint *footprint)
 {
-    bq_extractor plan = {.masks = {bq_low_bits(footprint->left) << left_bit}, .shifts = {left_bit}};
-    uint32_t place = footprint->left;
+    bq_extractor plan = {.shift = 64 - bq_footprint_pixels(footprint),
+                         .left_mask = (uint32_t)bq_low_bits(footprint->left)};
+    uint32_t place = plan.shift + footprint->left;
     for (size_t row = 0; row < BQ_FOOTPRINT_ROWS; row++) {
         const uint32_t lowest = (row == 0 ? BQ_WINDOW_ABOVE : BQ_WINDOW_HIGHER) - footprint->rows[row].after;
-        plan.masks[1 + row] = bq_low_bits(bq_reach_pixels(footprint->rows[row])) << lowest;
-        plan.shifts[1 + row] = lowest - place;
+        plan.mask |= bq_low_bits(bq_reach_pixels(footprint->rows[row])) << lowest;
+        plan.factor |= UINT64_C(1) << (place - lowest);
         place += bq_reach_pixels(footprint->rows[row]);
     }
-    plan.all = plan.masks[0] | plan.masks[1] | plan.masks[2];
     return plan;
 }
 
 BQ_INLINE size_t bq_extract_context(const bq_extractor *plan, uint64_t window)
 {
-#ifdef BQ_BUILD_AVX2
-    return _pext_u64(window, plan->all);
-#else
-    return (size_t)((window & plan->masks[0]) >> plan->shifts[0] |
-                    (window & plan->masks[1]) >> plan->shifts[1] |
-                    (window & plan->masks[2]) >> plan->shifts[2]);
-#endif
+    return (size_t)((window & plan->mask) * plan->factor >> plan->shift);
 }
 
 /* Where a byte's picked pixels lie: in the 32 pixels at an offset from it, above a shift. */
@@ -86,11 +81,7 @@ BQ_INLINE uint64_t bq_gather_picked(const bq_pick_plan *plan, const uint8_t *byt
 BQ_INLINE size_t bq_picked_context(uint64_t gathered, uint32_t index)
 {
     const uint64_t each_byte = UINT64_C(0x0101010101010101);
-#ifdef BQ_BUILD_AVX2
-    return _pext_u64(gathered >> (7 - index), each_byte);
-#else
     return (size_t)((gathered >> (7 - index) & each_byte) * UINT64_C(0x0102040810204080) >> 56);
-#endif
 }
 
 #endif

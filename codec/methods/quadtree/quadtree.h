@@ -11,8 +11,7 @@ enum {
     BQ_TILE_QUADTREE = 2,
     BQ_TILE_PAPER = 5,
     BQ_TILE_WAVEFRONT = 11,
-    BQ_LEVEL_1_KINDS = 1 << BQ_TILE_DITHER | 1 << BQ_TILE_WAVEFRONT | 1 << BQ_TILE_QUADTREE |
-                       1 << BQ_TILE_PIXELS | 1 << BQ_TILE_PICKED_PIXELS
+    BQ_LEVEL_1_KINDS = 1 << BQ_TILE_DITHER | 1 << BQ_TILE_WAVEFRONT | 1 << BQ_TILE_QUADTREE | BQ_CONTEXT_KINDS
 };
 
 bq_status bq_encode_level_1(bq_tile *tile);

@@ -27,8 +27,7 @@ static bool start_guided_model(bq_list_coder *list)
 }
 
 static const bq_print_method level_2 = {BQ_HAS_ENCODER ? bq_encode_level_2 : NULL, bq_decode_by_context,
-                                        1 << BQ_TILE_PIXELS | 1 << BQ_TILE_PICKED_PIXELS, start_guided_model,
-                                        false};
+                                        BQ_CONTEXT_KINDS, start_guided_model, false};
 
 #if BQ_HAS_ENCODER
 bq_status bq_encode_with_shapes(bq_tile *tile)

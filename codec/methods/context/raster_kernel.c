@@ -1,19 +1,17 @@
-/* The context coder's one traversal, which a constant `mode` turns into the encoder, the decoder or the
- * learner's counter. Most pixels are boring, and it skips them at two scales: for each strip it first codes
- * which 16x16 blocks are flat, and within the others a single decision covers eight pixels with flat
- * surroundings. What is left is coded pixel by pixel, in raster order so that the context reaches above and
- * to the right. */
+/* The first release's traversal, which a constant `mode` turns into its decoder or into the learner's
+ * counter. Most pixels are boring, and it skips them at two scales: for each strip it first codes which 16x16
+ * blocks are flat, and within the others a single decision covers eight pixels with flat surroundings. What
+ * is left is coded pixel by pixel, in raster order so that the context reaches above and to the right. */
 #include "codec/methods/context/context.h"
 
 #include "codec/entropy/range_coder.h"
 #include "codec/methods/context/hints.h"
 #include "codec/methods/context/window.h"
 
-typedef enum coding_mode { ENCODING, DECODING, COUNTING } coding_mode;
+typedef enum coding_mode { DECODING, COUNTING } coding_mode;
 
 /* Small enough to live in registers. */
 typedef struct coder {
-    bq_range_encoder encoder;
     bq_range_decoder decoder;
     bq_probability *probabilities;
     uint64_t *counts;
@@ -37,18 +35,6 @@ typedef struct layout {
     bq_row_hints hints;
 } layout;
 
-/* Codes the bit at BQ_COMMON_AT of `marked`, which a decoder ignores, and returns it in the same place.
- * `state` is the value of *probability. */
-BQ_INLINE uint32_t code_marked(coder *self, coding_mode mode, bq_probability *probability,
-                               bq_probability state, uint32_t marked)
-{
-    if (mode == DECODING) {
-        return bq_decode_adaptively(&self->decoder, probability, state);
-    }
-    bq_encode_adaptively(&self->encoder, probability, state, marked);
-    return marked;
-}
-
 /* `bit` is ignored when decoding. Returns the bit. */
 BQ_INLINE uint32_t code_bit(coder *self, coding_mode mode, size_t context, uint32_t bit)
 {
@@ -57,8 +43,7 @@ BQ_INLINE uint32_t code_bit(coder *self, coding_mode mode, size_t context, uint3
         return bit;
     }
     bq_probability *const probability = self->probabilities + context;
-    const uint32_t marked = code_marked(self, mode, probability, *probability, bit << BQ_COMMON_AT);
-    return mode == DECODING ? bq_common_value(marked) : bit;
+    return bq_common_value(bq_decode_adaptively(&self->decoder, probability, *probability));
 }
 
 /* `picks` is NULL, as a constant, in the builds of the loops for templates without picked pixels. */
@@ -77,7 +62,7 @@ BQ_INLINE uint32_t decode_run(coder *self, const bq_pick_plan *picks, uint64_t w
 {
     size_t latest = history & 1;
     size_t earlier = history >> 1;
-    const size_t mask = self->extractor.masks[0] >> 1;
+    const size_t mask = self->extractor.left_mask >> 1;
 #pragma GCC unroll 8
     for (uint32_t i = first; i < end; i++, window *= 2) {
         bq_probability *pair = self->probabilities + pixel_context(self, picks, window, picked, i);
@@ -86,7 +71,7 @@ BQ_INLINE uint32_t decode_run(coder *self, const bq_pick_plan *picks, uint64_t w
         pair += 2 * (earlier & mask);
         earlier = 2 * earlier + latest;
         const bq_probability state = bq_select(latest, &pair[1], pair[0]);
-        latest = bq_common_value(code_marked(self, DECODING, pair + latest, state, 0));
+        latest = bq_common_value(bq_decode_adaptively(&self->decoder, pair + latest, state));
     }
     return (uint32_t)(2 * earlier + latest);
 }
@@ -101,17 +86,12 @@ BQ_INLINE uint32_t code_pixels(coder *self, coding_mode mode, const bq_pick_plan
     if (mode == DECODING) {
         return decode_run(self, picks, window, picked, history, first, end);
     }
-    /* The pixel to be coded stays at BQ_COMMON_AT. */
-    window |= ((history & 0xF) << 8 | (uint8_t)(*byte << first)) << (BQ_COMMON_AT - 7);
+    uint32_t own = (history & 0xF) << 8 | (uint8_t)(*byte << first);
 #pragma GCC unroll 8
-    for (uint32_t i = first; i < end; i++, window *= 2) {
-        const size_t context = pixel_context(self, picks, window, picked, i);
-        if (mode == COUNTING) {
-            code_bit(self, mode, context, bq_common_value((uint32_t)window));
-        } else {
-            code_marked(self, mode, self->probabilities + context, self->probabilities[context],
-                        (uint32_t)window);
-        }
+    for (uint32_t i = first; i < end; i++, window *= 2, own *= 2) {
+        code_bit(self, mode,
+                 pixel_context(self, picks, window, picked, i) + (own >> 8 & self->extractor.left_mask),
+                 own >> 7 & 1);
     }
     return 0;
 }
@@ -279,7 +259,7 @@ static inline void start_layout(layout *plan, const bq_canvas *canvas, const bq_
 BQ_INLINE void code_rows(coder *self, coding_mode mode, layout *plan, uint32_t y, uint32_t height)
 {
     const uint32_t end = bq_min(y + BQ_BLOCK, height);
-    self->extractor = bq_plan_extractor(&plan->footprint, mode == DECODING ? 0 : BQ_COMMON_AT + 1);
+    self->extractor = bq_plan_extractor(&plan->footprint);
     for (; y < end && plan->picks.count == 0; y++) {
         code_row(self, mode, plan, NULL, y);
     }
@@ -308,21 +288,6 @@ void BQ_KERNEL(decode_pixels)(const bq_tile *tile, const bq_pixel_model *model, 
 }
 
 #if BQ_HAS_ENCODER
-size_t BQ_KERNEL(encode_pixels)(const bq_tile *tile, const bq_pixel_model *model, uint8_t *out)
-{
-    layout plan;
-    start_layout(&plan, &tile->canvas, &model->template);
-    bq_range_output output = {.limit = tile->limit};
-    output.data = out;
-    coder self = {.encoder = bq_range_start_encoder(&output), .probabilities = model->probabilities};
-    for (uint32_t y = 0; y < plan.canvas.height && output.size <= output.limit; y += BQ_BLOCK) {
-        code_blocks(&self, ENCODING, &plan, y);
-        code_rows(&self, ENCODING, &plan, y, plan.canvas.height);
-    }
-    const bq_range_encoder finished = self.encoder;
-    return bq_range_finish(&finished);
-}
-
 void BQ_KERNEL(count_pixels)(const bq_canvas *canvas, uint64_t *counts)
 {
     layout plan;
