@@ -18,6 +18,7 @@ typedef struct bq_effort {
     int32_t least_error; /* smaller ones are pooled until they reach it, which spares the network steps */
     uint32_t first_rate; /* as in bq_rates */
     uint32_t corrector_bits;
+    bool has_few_keys;
 } bq_effort;
 
 bq_effort_level bq_find_effort(const bq_canvas *canvas, bool looks_dithered);

@@ -91,12 +91,14 @@ static __attribute__((noinline)) uint32_t decide_without_gate(bq_mix_coder *self
                                           &self->bits->decoder);
 }
 
-/* `last` is the last model that is present. As a constant, it lets the evidence stay in registers. */
-BQ_INLINE uint32_t predict(bq_mix_coder *self, const bq_site *site, bq_model last, bq_gate *gate,
-                           uint32_t bit)
+/* `last` is the last model that is present. It and `keys` are constants, which lets the evidence stay in
+ * registers. */
+BQ_INLINE uint32_t predict(bq_mix_coder *self, const bq_site *site, bq_model last, bq_key_set keys,
+                           bq_gate *gate, uint32_t bit)
 {
     bq_description described;
     bq_evidence *const evidence = &described.evidence;
+    described.keys = keys;
     described.prior =
         BQ_UNLIKELY(!self->predictor->is_trained) ? prior_of(self->tile->settings->dictionary, site) : 0;
     bq_describe_far(&self->far, site, last == BQ_MODEL_FAR ? site->decision : BQ_DECIDE_PIXEL, evidence);
@@ -109,7 +111,7 @@ BQ_INLINE uint32_t predict(bq_mix_coder *self, const bq_site *site, bq_model las
         bq_describe_screen(&self->screen, site, evidence);
     }
     const bool has_residuals =
-        (last == BQ_MODEL_NEAR || last == BQ_MODEL_SCREEN) && self->residuals.is_present;
+        (keys == BQ_KEYS_FOR_PIXELS || keys == BQ_KEYS_FOR_SCREENS) && self->residuals.is_present;
     uint32_t extra_rows[BQ_EXTRA_FEATURES];
     described.extra_rows = has_residuals ? extra_rows : NULL;
     if (has_residuals) {
@@ -123,16 +125,17 @@ BQ_INLINE uint32_t predict(bq_mix_coder *self, const bq_site *site, bq_model las
     return bit;
 }
 
-#define DEFINE_PREDICT(name, last)                                                                           \
+#define DEFINE_PREDICT(name, last, keys)                                                                     \
     static __attribute__((noinline)) uint32_t name(bq_mix_coder *self, const bq_site *site, bq_gate *gate,   \
                                                    uint32_t bit)                                             \
     {                                                                                                        \
-        return predict(self, site, last, gate, bit);                                                         \
+        return predict(self, site, last, keys, gate, bit);                                                   \
     }
-DEFINE_PREDICT(predict_area, BQ_MODEL_FAR)
-DEFINE_PREDICT(predict_pixel, BQ_MODEL_NEAR)
-DEFINE_PREDICT(predict_in_mark, BQ_MODEL_GLYPH)
-DEFINE_PREDICT(predict_in_screen, BQ_MODEL_SCREEN)
+DEFINE_PREDICT(predict_area, BQ_MODEL_FAR, BQ_KEYS_FOR_AREAS)
+DEFINE_PREDICT(predict_pixel, BQ_MODEL_NEAR, BQ_KEYS_FOR_PIXELS)
+DEFINE_PREDICT(predict_in_noise, BQ_MODEL_NEAR, BQ_KEYS_FOR_NOISE)
+DEFINE_PREDICT(predict_in_mark, BQ_MODEL_GLYPH, BQ_KEYS_FOR_MARKS)
+DEFINE_PREDICT(predict_in_screen, BQ_MODEL_SCREEN, BQ_KEYS_FOR_SCREENS)
 
 /* The little that a gate knows of a decision. */
 BQ_INLINE uint32_t gate_key(const bq_mix_coder *self, const bq_site *site, bq_model last)
@@ -159,6 +162,9 @@ BQ_INLINE uint32_t decide(bq_mix_coder *self, const bq_site *site, bq_model last
     bq_gate *const gate = bq_find_gate(predictor->gates, (uint32_t)last << 28 ^ gate_key(self, site, last));
     if (bq_gate_is_sure(*gate)) {
         return bq_code_at_gate(self->bits, gate, predictor->effort.gate_limit, bit);
+    }
+    if (last == BQ_MODEL_NEAR && predictor->effort.has_few_keys) {
+        return predict_in_noise(self, site, gate, bit);
     }
     return (last == BQ_MODEL_FAR     ? predict_area
             : last == BQ_MODEL_NEAR  ? predict_pixel

@@ -5,15 +5,15 @@
 
 enum { FEWEST_CORRECTOR_BITS = 12, MOST_CORRECTOR_BITS = 20 /* 8 MB */ };
 
-/* Each gives up about 0.6% or less against the first release on samples of the training images that it is
+/* Each gives up 0.2% to 0.7% against the first release on samples of the training images that it is
  * for.
  */
 static const bq_effort efforts[BQ_EFFORT_COUNT] = {
-    [BQ_EFFORT_FULL] = {0, 9 << BQ_LOGIT_SHIFT, 1 << (BQ_ERROR_BITS - 3), 8, MOST_CORRECTOR_BITS},
+    [BQ_EFFORT_FULL] = {0, 9 << BQ_LOGIT_SHIFT, 1 << (BQ_ERROR_BITS - 3), 8, MOST_CORRECTOR_BITS, false},
     [BQ_EFFORT_PRINT] = {BQ_CERTAIN >> 10, 8 << BQ_LOGIT_SHIFT, 1 << (BQ_ERROR_BITS - 2), 7,
-                         MOST_CORRECTOR_BITS},
-    [BQ_EFFORT_DITHER] = {BQ_CERTAIN >> 9, 8 << BQ_LOGIT_SHIFT, 3 << (BQ_ERROR_BITS - 3), 8, 18},
-    [BQ_EFFORT_NOISE] = {BQ_CERTAIN / 72, 5 << BQ_LOGIT_SHIFT, 1 << (BQ_ERROR_BITS - 1), 7, 16}};
+                         MOST_CORRECTOR_BITS, false},
+    [BQ_EFFORT_DITHER] = {BQ_CERTAIN >> 9, 8 << BQ_LOGIT_SHIFT, 3 << (BQ_ERROR_BITS - 3), 8, 18, false},
+    [BQ_EFFORT_NOISE] = {BQ_CERTAIN / 72, 5 << BQ_LOGIT_SHIFT, 1 << (BQ_ERROR_BITS - 1), 7, 14, true}};
 
 /* A corrector that has seen a bit starts with a little say, which small tiles have no time to learn. */
 static void start_weights(bq_predictor *self)

@@ -38,17 +38,19 @@ typedef struct bq_predictor {
 /* Starts one for the tile, or goes on with the one that it or its group has. NULL if memory runs out. */
 bq_predictor *bq_take_predictor(bq_tile *tile, bq_effort_level effort);
 
-/* Beside a glyph's or a screen's keys, the first two gain only 0.1% on the training samples. */
-BQ_INLINE bool bq_uses_key(bq_model last, uint32_t key)
-{
-    return last <= BQ_MODEL_NEAR ? key < bq_first_keys[last + 1]
-                                 : (key > BQ_NEAR_KEYS && key < BQ_GLYPH_KEYS) ||
-                                       (key >= bq_first_keys[last] && key < bq_first_keys[last + 1]);
-}
+/* A bit for each key that finds a corrector. On the training samples, those left out gain only about 0.1%. */
+typedef enum bq_key_set {
+    BQ_KEYS_FOR_AREAS = 1 << BQ_FAR_KEYS,
+    BQ_KEYS_FOR_PIXELS = BQ_KEYS_FOR_AREAS | 0x1F << BQ_NEAR_KEYS,
+    BQ_KEYS_FOR_NOISE = 0x7 << BQ_NEAR_KEYS,
+    BQ_KEYS_FOR_MARKS = 0x1E << BQ_NEAR_KEYS | 0xF << BQ_GLYPH_KEYS,
+    BQ_KEYS_FOR_SCREENS = 0x1E << BQ_NEAR_KEYS | 0xF << BQ_SCREEN_KEYS
+} bq_key_set;
 
 /* A decision on its way through the predictor. */
 typedef struct bq_prediction {
     bq_model last; /* of the models present */
+    bq_key_set keys;
     bq_gate *gate;
     bq_corrector *places[BQ_KEYS];
     uint32_t checks[BQ_KEYS];
@@ -61,7 +63,7 @@ BQ_INLINE void bq_find_correctors(bq_predictor *self, const bq_evidence *evidenc
 {
 #pragma GCC unroll 14
     for (uint32_t key = 0; key < BQ_KEYS; key++) {
-        if (bq_uses_key(made->last, key)) {
+        if ((made->keys >> key & 1) != 0) {
             const uint64_t hash = evidence->keys[key] * UINT64_C(0x9E3779B97F4A7C15) + ((uint64_t)key << 60);
             made->places[key] = (BQ_SHORT_KEYS >> key & 1) != 0
                                     ? &self->short_correctors[hash >> (64 - BQ_SHORT_KEY_BITS)]
@@ -85,7 +87,7 @@ BQ_INLINE uint32_t bq_code_corrected(bq_predictor *self, const bq_prediction *ma
     uint64_t sum = bq_mix_widely(&self->base_weights[made->last], base);
 #pragma GCC unroll 14
     for (uint32_t key = 0; key < BQ_KEYS; key++) {
-        if (bq_uses_key(made->last, key)) {
+        if ((made->keys >> key & 1) != 0) {
             correctors[key] = bq_claim_corrector(*made->places[key], made->checks[key], made->chance);
             inputs[key] = bq_consult_corrector(correctors[key], tables, logit);
             weights[key] = &self->weights[made->last][key][tables->confidences[correctors[key] % BQ_AGES]];
@@ -100,7 +102,7 @@ BQ_INLINE uint32_t bq_code_corrected(bq_predictor *self, const bq_prediction *ma
     bq_train_widely(&self->base_weights[made->last], base, step);
 #pragma GCC unroll 14
     for (uint32_t key = 0; key < BQ_KEYS; key++) {
-        if (bq_uses_key(made->last, key)) {
+        if ((made->keys >> key & 1) != 0) {
             *made->places[key] = bq_updated_corrector(correctors[key], tables, outcome);
             bq_train_widely(weights[key], inputs[key], step);
         }
@@ -122,6 +124,7 @@ static __attribute__((noinline, unused)) void bq_learn_from_pool(bq_predictor *s
 /* What the models say of a decision. */
 typedef struct bq_description {
     bq_evidence evidence;
+    bq_key_set keys;
     const uint32_t *extra_rows; /* as for bq_run_short_network() */
     int32_t prior;              /* is added to the network's logit */
 } bq_description;
@@ -134,6 +137,7 @@ BQ_INLINE uint32_t bq_code_predicted(bq_predictor *self, const bq_description *d
     const bq_effort *const effort = &self->effort;
     bq_prediction made;
     made.last = (bq_model)bq_top_bit(evidence->models);
+    made.keys = described->keys;
     made.gate = gate;
     bq_find_correctors(self, evidence, &made);
     made.logit =

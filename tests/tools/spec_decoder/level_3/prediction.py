@@ -16,13 +16,14 @@ class Effort(NamedTuple):
     least: int
     shift: int
     bits: int
+    has_few_keys: bool = False
 
 
 EFFORTS = (
     Effort(0, 2304, 4096, 23, 20),
     Effort(2**13, 2048, 8192, 22, 20),
     Effort(2**14, 2048, 12288, 23, 18),
-    Effort(116508, 1280, 16384, 22, 16),
+    Effort(116508, 1280, 16384, 22, 14, True),
 )
 
 
@@ -164,7 +165,7 @@ class Predictor:
         pairs = [(self.weights.setdefault((last,), [0, 0]), (gate_input, logit >> 1))]
         found: List[Tuple[Tuple[bool, int], _Corrector]] = []
         keys = [numbered for model, (_, keys) in models.items() for numbered in enumerate(keys, FIRST_KEYS[model])]
-        for k, key in keys[2:] if last > 1 else keys:
+        for k, key in keys[2:] if last > 1 else keys[1:4] if last == 1 and self.effort.has_few_keys else keys:
             hashed = (key * 0x9E3779B97F4A7C15 + (k << 60)) % 2**64
             is_short = k in (0, 1, 2, 6, 7, 9, 11)
             place, check = (is_short, hashed >> 64 - (15 if is_short else min(self.bits, self.effort.bits))), hashed >> 31 & 511
