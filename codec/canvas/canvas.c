@@ -3,7 +3,7 @@
 /* Polarity is decided on one row in this many; being prime, it does not lock on to a halftone's period. */
 enum { POLARITY_ROW_STEP = 7 };
 
-/* Of those that are read: enough to cover a trip to memory. */
+/* Of those that are read or written: enough to cover a trip to memory. */
 enum { ROWS_AHEAD = 12 };
 
 /* A tile's rows lie far apart in the caller's image, where CPUs do not fetch ahead by themselves. */
@@ -60,18 +60,44 @@ void bq_canvas_finish(const bq_canvas *canvas)
     }
 }
 
-void bq_canvas_store(const bq_canvas *canvas, bq_cpu cpu, const bq_image *pixels, bool invert)
+static void store_rows(const uint8_t *rows, size_t stride, bq_cpu cpu, const bq_image *pixels, bool invert)
 {
-    BQ_ASSERT(pixels->width == canvas->width && pixels->height <= canvas->height);
-    const uint32_t size = bq_row_bytes(canvas->width);
+    const uint32_t size = bq_row_bytes(pixels->width);
     const uint8_t flip = invert ? 0xFF : 0;
-    const uint8_t last_pixels = (uint8_t)~bq_padding_bits(canvas->width);
+    const uint8_t last_pixels = (uint8_t)~bq_padding_bits(pixels->width);
     for (uint32_t y = 0; y < pixels->height; y++) {
-        const uint8_t *const from = bq_canvas_row(canvas, y);
+        const uint8_t *const from = rows + y * stride;
         uint8_t *const to = pixels->pixels + y * pixels->stride;
         BQ_RUN(cpu, copy_row)(from, size, flip, to);
         to[size - 1] = (from[size - 1] ^ flip) & last_pixels;
     }
+}
+
+/* Whole groups go straight to the caller's rows. What is left of four rows goes by way of `rest`. */
+void bq_canvas_store_cells(const bq_canvas *canvas, bq_cpu cpu, const bq_image *pixels, bool invert)
+{
+    uint8_t rest[4][BQ_MAX_TILE_SIDE / 8];
+    for (uint32_t y = 0; y < pixels->height; y += 4) {
+        const uint16_t *const cells = (const uint16_t *)bq_canvas_row(canvas, y);
+        const uint32_t rows = bq_min(pixels->height - y, 4);
+        for (uint32_t row = 0; row < 4; row++) {
+            fetch_ahead(pixels, y + row + ROWS_AHEAD);
+        }
+        const uint32_t direct = invert || rows < 4 ? 0 : canvas->width / 8 / BQ_KEY_GROUP * BQ_KEY_GROUP;
+        BQ_RUN(cpu, cells_to_rows)(cells, direct, pixels->pixels + y * pixels->stride, pixels->stride);
+        if (8 * direct < canvas->width) {
+            const bq_image part = bq_image_part(pixels, 8 * direct, y, canvas->width, rows);
+            BQ_RUN(cpu, cells_to_rows)
+            (cells + 2 * (size_t)direct, bq_row_bytes(part.width), rest[0], sizeof rest[0]);
+            store_rows(rest[0], sizeof rest[0], cpu, &part, invert);
+        }
+    }
+}
+
+void bq_canvas_store(const bq_canvas *canvas, bq_cpu cpu, const bq_image *pixels, bool invert)
+{
+    BQ_ASSERT(pixels->width == canvas->width && pixels->height <= canvas->height);
+    store_rows(canvas->origin, canvas->stride, cpu, pixels, invert);
 }
 
 bool bq_is_mostly_black(bq_cpu cpu, const bq_image *pixels)

@@ -76,6 +76,8 @@ bool bq_canvas_prepare(bq_canvas *canvas, bq_buffer *memory, uint32_t width, uin
 /* `pixels` is packed and has the canvas's width. Storing writes its pixels->height rows from the top. */
 void bq_canvas_load(const bq_canvas *canvas, bq_cpu cpu, const bq_image *pixels, bool invert);
 void bq_canvas_store(const bq_canvas *canvas, bq_cpu cpu, const bq_image *pixels, bool invert);
+/* The same, where each four rows have been replaced by the keys of their 4x4 cells. */
+void bq_canvas_store_cells(const bq_canvas *canvas, bq_cpu cpu, const bq_image *pixels, bool invert);
 
 /* Fills the margins and the rows below anew, after the pixels have changed. */
 void bq_canvas_finish(const bq_canvas *canvas);

@@ -118,6 +118,7 @@ typedef struct bq_tile {
     const uint8_t *data; /* after the kind */
     size_t size;
     bool reports_regions; /* set by a method that does; any other's tile is reported as one */
+    bool leaves_cells;    /* set by a method whose canvas needs bq_canvas_store_cells() */
     /* Encoding. */
     uint8_t *trial; /* where a coder writes */
     size_t limit;   /* a trial must be no larger to be kept */

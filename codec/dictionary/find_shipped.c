@@ -5,6 +5,7 @@ enum {
     /* A few percent of the time that level 1 takes for a small photograph. */
     SAMPLED_ROWS = 64,
     BYTES_PER_ROW = 3,
+    ROWS_AHEAD = 3, /* of those sampled: enough to cover a trip to memory */
     MAX_SAMPLES = SAMPLED_ROWS * BYTES_PER_ROW * 8
 };
 
@@ -33,15 +34,23 @@ static void add_byte(sample *to, const uint8_t *byte, size_t stride)
 static uint32_t find_edge(const uint8_t *row, size_t stride, uint32_t x, uint32_t end)
 {
     for (; x + 8 <= end; x += 8) {
-        const uint64_t word = bq_load64(row + x);
-        if (word + 1 > 1 || word != bq_load64(row - stride + x)) {
-            break;
+        const uint64_t word = bq_load_be64(row + x);
+        const uint64_t edges =
+            ((word ^ word >> 1) & UINT64_C(0x7F7F7F7F7F7F7F7F)) | (word ^ bq_load_be64(row - stride + x));
+        if (edges != 0) {
+            return x + 7 - bq_top_bit(edges) / 8;
         }
     }
     while (x < end && (row[x] == 0 || row[x] == 0xFF) && row[x] == (row - stride)[x]) {
         x++;
     }
     return x;
+}
+
+/* Starting at scattered places keeps the margins of a page from filling the sample. */
+static uint32_t scatter(uint32_t y, uint32_t part)
+{
+    return (uint32_t)((uint64_t)(y * UINT32_C(0x9E3779B1)) * part >> 32);
 }
 
 static void take_sample(const bq_image *rows, sample *taken)
@@ -57,8 +66,12 @@ static void take_sample(const bq_image *rows, sample *taken)
     for (uint32_t y = 2; y < height; y += step) {
         const uint8_t *const row = rows->pixels + y * rows->stride;
         for (uint32_t first = 1; first < 1 + BYTES_PER_ROW * part; first += part) {
-            /* Starting at scattered places keeps the margins of a page from filling the sample. */
-            const uint32_t start = first + (uint32_t)((uint64_t)(y * UINT32_C(0x9E3779B1)) * part >> 32);
+            const uint32_t ahead = bq_min(y + ROWS_AHEAD * step, height - 1);
+            const uint8_t *const later = rows->pixels + ahead * rows->stride + first + scatter(ahead, part);
+            __builtin_prefetch(later);
+            __builtin_prefetch(later - rows->stride);
+            __builtin_prefetch(later - 2 * rows->stride);
+            const uint32_t start = first + scatter(y, part);
             uint32_t x = find_edge(row, rows->stride, start, first + part);
             if (x == first + part && (x = find_edge(row, rows->stride, first, start)) == start) {
                 continue;
@@ -80,8 +93,11 @@ const bq_dictionary *bq_choose_dictionary(const bq_dictionary *const *shipped, c
         }
         const uint8_t *const costs = dictionary->arrays[BQ_ARRAY_SIGNATURE].data;
         uint32_t cost = 0;
-        for (uint32_t i = 0; i < taken.count; i++) {
-            cost += costs[taken.events[i]];
+        for (const uint16_t *events = taken.events; events < taken.events + taken.count; events += 8) {
+#pragma GCC unroll 8
+            for (size_t i = 0; i < 8; i++) {
+                cost += costs[events[i]];
+            }
         }
         if (cost < least) {
             least = cost;

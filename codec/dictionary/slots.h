@@ -9,7 +9,7 @@
 #include "codec/dictionary/dictionary.h"
 
 enum {
-    BQ_SLOT_GROUP = 4,
+    BQ_SLOT_GROUP = 8,
     BQ_SLOT_PATCH4_AT = 16,
     BQ_SLOT_TAG_AT = 24,
     BQ_SLOT_ENTRY = (1 << BQ_SLOT_TAG_AT) - 1
@@ -47,12 +47,19 @@ BQ_INLINE const uint32_t *bq_probe(const uint32_t *slot, uint32_t tag, int32_t s
 {
 #ifdef __SSE2__
     /* A group at a time, so that the length of the search is seldom mispredicted. */
+    typedef uint32_t words __attribute__((vector_size(BQ_VECTOR_BYTES)));
     for (;; slot += BQ_SLOT_GROUP) {
-        const __m128i group = _mm_loadu_si128((const __m128i *)slot);
-        const __m128i stops =
-            _mm_or_si128(_mm_cmpeq_epi32(_mm_srli_epi32(group, shift), _mm_set1_epi32((int32_t)tag)),
-                         _mm_cmpeq_epi32(group, _mm_setzero_si128()));
-        const uint32_t mask = (uint32_t)_mm_movemask_ps(_mm_castsi128_ps(stops));
+        uint32_t mask = 0;
+#pragma GCC unroll 2
+        for (size_t i = 0; i < BQ_SLOT_GROUP; i += sizeof(words) / sizeof *slot) {
+            words group;
+            BQ_LOAD_VECTOR(group, slot + i);
+#ifdef BQ_BUILD_AVX2
+            mask = (uint32_t)_mm256_movemask_ps((__m256)((group >> shift == tag) | (group == 0)));
+#else
+            mask |= (uint32_t)_mm_movemask_ps((__m128)((group >> shift == tag) | (group == 0))) << i;
+#endif
+        }
         if (!BQ_UNLIKELY(mask == 0)) {
             return slot + __builtin_ctz(mask);
         }

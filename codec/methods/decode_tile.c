@@ -40,7 +40,8 @@ static bq_status decode_bilevel(bq_tile *tile)
         status = tile->kind == BQ_TILE_RAW ? read_raw(tile) : run_method(tile);
     }
     if (status == BQ_OK) {
-        bq_canvas_store(&tile->canvas, tile->settings->cpu, tile->pixels, is_inverted);
+        (tile->leaves_cells ? bq_canvas_store_cells : bq_canvas_store)(&tile->canvas, tile->settings->cpu,
+                                                                       tile->pixels, is_inverted);
     }
     if (status == BQ_OK && tile->settings->observer.observe != NULL && !tile->reports_regions) {
         const bq_coding coding = tile->kind == BQ_TILE_FLAT  ? BQ_CODING_FLAT_TILE

@@ -19,6 +19,9 @@ typedef struct sample {
 static void take_sample(const bq_canvas *canvas, sample *taken)
 {
     size_t count = 0;
+    for (size_t i = 0; i < SAMPLE_WORDS; i++) {
+        taken->places[i] = canvas->origin;
+    }
     for (uint32_t i = 0; i < MOST_PROBES && count < SAMPLE_WORDS; i++) {
         const uint32_t word = bq_load_be32(taken->places[count] = bq_probe_canvas(canvas, i, sizeof word));
         count += bq_count_ones((word ^ word >> 1) << 1) >= BUSY_CHANGES;
@@ -81,7 +84,7 @@ static uint32_t add_tap(bq_taps *taps, size_t count, const uint32_t mismatches[R
 
 bool BQ_KERNEL(find_taps)(const bq_canvas *canvas, bq_taps *taps)
 {
-    sample taken = {0};
+    sample taken;
     take_sample(canvas, &taken);
     if (!may_repeat(&taken)) {
         return false;

@@ -262,7 +262,7 @@ BQ_INLINE bq_status decode_grid(const bq_tile *tile, const bq_grid *grid, stream
     return has_ended ? BQ_OK : BQ_ERROR_DAMAGED;
 }
 
-bq_status BQ_KERNEL(decode_wavefront)(const bq_tile *tile)
+bq_status BQ_KERNEL(decode_wavefront)(bq_tile *tile)
 {
     const bq_grid grid = bq_grid_of(&tile->canvas);
     memset(grid.cells, 0, tile->canvas.stride * BQ_BLOCK * grid.down);
@@ -272,6 +272,6 @@ bq_status BQ_KERNEL(decode_wavefront)(const bq_tile *tile)
         status = tile->settings->observer.observe != NULL ? decode_grid(tile, &grid, &streams, tile)
                                                           : decode_grid(tile, &grid, &streams, NULL);
     }
-    bq_leave_grid(&tile->canvas, tile->rows_needed);
+    tile->leaves_cells = true;
     return status;
 }

@@ -13,9 +13,13 @@ BQ_INLINE uint64_t key_8(const uint16_t *patch, size_t stride)
     return (uint64_t)bq_two_cells(patch) << 32 | bq_two_cells(patch + stride);
 }
 
+BQ_INLINE uint16_t *quarter_of(uint16_t *block, size_t quarter, size_t stride)
+{
+    return block + quarter / 2 * 2 * stride + quarter % 2 * 2;
+}
+
 /* The search for an 8x8 or 16x16 patch. */
 typedef struct search {
-    uint64_t key; /* at 8x8 */
     const bq_table_head *head;
     const uint32_t *home;
     uint32_t tag;
@@ -26,7 +30,6 @@ BQ_INLINE void start_search(search *one, const bq_codebook *book, size_t context
                             uint32_t side)
 {
     const uint32_t hash = bq_patch_hash(keys, bq_patch_words(side));
-    one->key = keys[0];
     one->head = &book->heads[context];
     one->home = bq_home_slot(book, one->head, hash);
     one->tag = hash >> BQ_SLOT_TAG_AT;
@@ -133,46 +136,53 @@ static inline stray *guess_cells(const bq_codebook *tables, uint16_t *const *pat
 
 /* Room for the longest diagonal. */
 typedef struct bq_search_room {
+    uint64_t keys[BQ_MAX_STRIP_BLOCKS][4];
+    const uint64_t *split_keys[BQ_MAX_STRIP_BLOCKS];
     search searches[4 * BQ_MAX_STRIP_BLOCKS];
     stray strays[16 * BQ_MAX_STRIP_BLOCKS];
 } bq_search_room;
 
-/* Leaves only the blocks that are split in the list. */
+/* Leaves only the blocks that are split in the list, and their keys in the room. */
 static inline void find_blocks(const bq_codebook *tables, block_list *listed, size_t stride,
-                               bq_marked_code *codes)
-{
-    const bq_codebook book = *tables;
-    const size_t count = listed->count;
-    size_t split = 0;
-    for (size_t i = 0; i < count; i++) {
-        uint16_t *const block = listed->blocks[i];
-        const uint64_t keys[4] = {key_8(block, stride), key_8(block + 2, stride),
-                                  key_8(block + 2 * stride, stride), key_8(block + 2 * stride + 2, stride)};
-        search one;
-        start_search(&one, &book, listed->contexts[i], keys, BQ_BLOCK);
-        go_on_searching(&one, &book, BQ_BLOCK);
-        listed->blocks[split] = block;
-        split += end_search(&one, &book, keys, BQ_BLOCK, &codes[i]);
-    }
-    listed->count = split;
-}
-
-static inline void search_quarters(const bq_codebook *tables, const block_list *listed, size_t stride,
-                                   search *searches)
+                               bq_search_room *room, bq_marked_code *codes)
 {
     const bq_codebook book = *tables;
     const size_t count = listed->count;
     for (size_t i = 0; i < count; i++) {
 #pragma GCC unroll 4
         for (size_t quarter = 0; quarter < 4; quarter++) {
-            const uint16_t *const patch = listed->blocks[i] + quarter / 2 * 2 * stride + quarter % 2 * 2;
-            const uint64_t key = key_8(patch, stride);
-            start_search(&searches[4 * i + quarter], &book, cell_context_8(patch, stride), &key, 8);
+            room->keys[i][quarter] = key_8(quarter_of(listed->blocks[i], quarter, stride), stride);
+        }
+        start_search(&room->searches[i], &book, listed->contexts[i], room->keys[i], BQ_BLOCK);
+    }
+    for (size_t i = 0; i < count; i++) {
+        go_on_searching(&room->searches[i], &book, BQ_BLOCK);
+    }
+    size_t split = 0;
+    for (size_t i = 0; i < count; i++) {
+        listed->blocks[split] = listed->blocks[i];
+        room->split_keys[split] = room->keys[i];
+        split += end_search(&room->searches[i], &book, room->keys[i], BQ_BLOCK, &codes[i]);
+    }
+    listed->count = split;
+}
+
+static inline void search_quarters(const bq_codebook *tables, const block_list *listed, size_t stride,
+                                   bq_search_room *room)
+{
+    const bq_codebook book = *tables;
+    const size_t count = listed->count;
+    for (size_t i = 0; i < count; i++) {
+#pragma GCC unroll 4
+        for (size_t quarter = 0; quarter < 4; quarter++) {
+            const uint16_t *const patch = quarter_of(listed->blocks[i], quarter, stride);
+            start_search(&room->searches[4 * i + quarter], &book, cell_context_8(patch, stride),
+                         &room->split_keys[i][quarter], 8);
         }
     }
 #pragma GCC unroll 4
     for (size_t i = 0; i < 4 * count; i++) {
-        go_on_searching(&searches[i], &book, 8);
+        go_on_searching(&room->searches[i], &book, 8);
     }
 }
 
@@ -181,14 +191,14 @@ static inline bq_marked_code *bq_find_codes(const bq_codebooks *tables, block_li
                                             bq_search_room *room, bq_marked_code *next)
 {
     const size_t block_count = listed->count;
-    find_blocks(&tables->books[BQ_BOOK_BORDER_16], listed, stride, next);
+    find_blocks(&tables->books[BQ_BOOK_BORDER_16], listed, stride, room, next);
     next += block_count;
     const size_t count = listed->count;
     if (count == 0) {
         return next;
     }
     const bq_codebook book = tables->books[BQ_BOOK_BORDER_8];
-    search_quarters(&book, listed, stride, room->searches);
+    search_quarters(&book, listed, stride, room);
     stray *strays = room->strays;
 #pragma GCC unroll 3
     for (size_t step = 0; step < 3; step++) {
@@ -198,8 +208,8 @@ static inline bq_marked_code *bq_find_codes(const bq_codebooks *tables, block_li
 #pragma GCC unroll 2
             for (size_t quarter = step + step / 2; quarter <= step + (step + 1) / 2; quarter++) {
                 const search *const one = &room->searches[4 * i + quarter];
-                split[split_count] = listed->blocks[i] + quarter / 2 * 2 * stride + quarter % 2 * 2;
-                split_count += end_search(one, &book, &one->key, 8, next++);
+                split[split_count] = quarter_of(listed->blocks[i], quarter, stride);
+                split_count += end_search(one, &book, &room->split_keys[i][quarter], 8, next++);
             }
         }
         strays = guess_cells(&tables->books[BQ_BOOK_BORDER_4], split, split_count, stride, next, strays);

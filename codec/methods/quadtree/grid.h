@@ -31,16 +31,17 @@ static inline void bq_enter_grid(const bq_canvas *canvas)
     }
 }
 
-/* Turns the cells of the first `height` rows back into pixels. It leaves the margins in disorder. */
-static inline void bq_leave_grid(const bq_canvas *canvas, uint32_t height)
+/* Turns the cells back into pixels. */
+static inline void bq_leave_grid(const bq_canvas *canvas)
 {
     const bq_grid grid = bq_grid_of(canvas);
     _Alignas(32) uint16_t cells[BQ_MAX_TILE_SIDE / 4];
     const size_t size = (size_t)bq_divide_up(2 * grid.across, BQ_KEY_GROUP) * 4 * BQ_KEY_GROUP;
-    for (uint32_t y = 0; y < height; y += 4) {
+    for (uint32_t y = 0; y < canvas->height; y += 4) {
         memcpy(cells, bq_canvas_row(canvas, y), size);
         BQ_KERNEL(cells_to_rows)(cells, 2 * grid.across, bq_canvas_row(canvas, y), canvas->stride);
     }
+    bq_canvas_finish(canvas);
 }
 
 #endif

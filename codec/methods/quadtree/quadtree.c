@@ -76,8 +76,7 @@ bq_status bq_encode_level_1(bq_tile *tile)
         return BQ_OK;
     }
     if (is_wavefront) {
-        bq_leave_grid(canvas, canvas->height);
-        bq_canvas_finish(canvas);
+        bq_leave_grid(canvas);
     }
     tile->limit -= tile->limit / 16;
     return bq_try_context_coder(tile, is_dithered);

@@ -24,7 +24,7 @@ BQ_DECLARE_KERNEL(size_t, encode_quadtree, const bq_tile *tile);
 BQ_DECLARE_KERNEL(bq_status, decode_quadtree, const bq_tile *tile);
 /* The encoder leaves the canvas as a grid of cells; see grid.h. */
 BQ_DECLARE_KERNEL(bq_status, encode_wavefront, bq_tile *tile);
-BQ_DECLARE_KERNEL(bq_status, decode_wavefront, const bq_tile *tile);
+BQ_DECLARE_KERNEL(bq_status, decode_wavefront, bq_tile *tile);
 
 /* What both decoders keep. */
 typedef struct bq_patch_reader {

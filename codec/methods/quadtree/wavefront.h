@@ -122,16 +122,16 @@ BQ_INLINE void list_blocks(symbol_coder *self, bq_wave *wave, bq_grid grid, uint
     for (strip++; strip > top; strip--, at -= BQ_BLOCK_CELLS * (stride - 1)) {
         const uint32_t left = wave->skipped[strip];
         const uint32_t above = wave->skipped[strip - 1];
-        if ((left & above & latest) == 1) { /* amid white, which needs no look at the cells */
-            if (!BQ_UNLIKELY(!code_skip(self, &wave->skips[7], grid.cells + at, stride, 0))) {
-                continue;
-            }
+        const uint32_t below = latest != 0 ? 4 : 0;
+        if ((left & above) != 1) {
+            const uint32_t near = (left + 1) / 2 + 2 * ((above + 1) / 2) + below;
+            latest = skip_or_list(self, wave, grid.cells + at, stride, near, listed);
+        } else if (code_skip(self, &wave->skips[3 + below], grid.cells + at, stride, 0)) {
+            latest = 1; /* amid white, which needs no look at the cells */
+        } else {
             listed->blocks[listed->count] = grid.cells + at;
             listed->contexts[listed->count++] = BQ_AFTER_RUN_CONTEXT;
             latest = 0;
-        } else {
-            const uint32_t near = (left + 1) / 2 + 2 * ((above + 1) / 2) + 4 * ((latest + 1) / 2);
-            latest = skip_or_list(self, wave, grid.cells + at, stride, near, listed);
         }
         wave->skipped[strip] = (uint8_t)latest;
     }
