@@ -22,10 +22,14 @@ static bq_buffer encode_as(const bq_tile_settings *settings, const bq_image *ima
     bq_tile tile;
     assert_true(bq_start_tile(&tile, settings, &workspace, image, &coded));
     assert_true(bq_canvas_prepare(&tile.canvas, &workspace.canvas, image->width, image->height));
-    bq_canvas_load(&tile.canvas, settings->cpu, image, false);
+    const bool invert = image->height % 3 == 0;
+    bq_canvas_load(&tile.canvas, settings->cpu, image, invert);
     assert_int_equal(taps != NULL ? BQ_RUN(settings->cpu, encode_dither)(&tile, taps)
                                   : BQ_RUN(settings->cpu, encode_wavefront)(&tile),
                      BQ_OK);
+    if (invert && coded.size > 0) {
+        coded.data[0] |= BQ_TILE_INVERTED;
+    }
     bq_workspace_free(&workspace);
     return coded;
 }
@@ -187,6 +191,30 @@ static void each_picture_gets_its_coding(void **state)
     assert_true(small != BQ_TILE_DITHER && small != BQ_TILE_WAVEFRONT && small != BQ_TILE_QUADTREE);
 }
 
+static void add_region(void *sums, const bq_region *region)
+{
+    ((uint64_t *)sums)[0] += (uint64_t)region->width * region->height;
+    ((uint64_t *)sums)[1] += region->bits;
+}
+
+static void the_wavefronts_regions_add_up(void **state)
+{
+    (void)state;
+    const bq_image image = make_busy();
+    uint64_t sums[2] = {0};
+    bq_tile_settings settings = settings_for(bq_best_cpu(), bq_dictionary_shipped(PHOTO_DICTIONARY));
+    bq_buffer coded = encode_as(&settings, &image, NULL);
+    settings.observer = (bq_observer){.observe = add_region, .user = sums};
+    bool is_right = false;
+    assert_int_equal(decode_rows(&settings, &coded, &image, image.height, &is_right), BQ_OK);
+    assert_true(is_right);
+    assert_int_equal(sums[0], image.width * image.height);
+    const size_t framing = 16; /* the kind, and the streams' sizes and padding */
+    assert_in_range(sums[1] / 8, coded.size - framing, coded.size);
+    bq_buffer_free(&coded);
+    free(image.pixels);
+}
+
 static void check_golden(const char *name, bq_image image)
 {
     const recipe how = {.method = BQ_METHOD_LEVEL_1, .dictionary = bq_dictionary_shipped(PHOTO_DICTIONARY)};
@@ -209,6 +237,7 @@ int main(int argc, char **argv)
     output_folder = argc > 1 ? argv[1] : NULL;
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(both_builds_agree_on_any_tile), cmocka_unit_test(damaged_tiles_are_mostly_refused),
-        cmocka_unit_test(each_picture_gets_its_coding), cmocka_unit_test(golden_files)};
+        cmocka_unit_test(each_picture_gets_its_coding), cmocka_unit_test(the_wavefronts_regions_add_up),
+        cmocka_unit_test(golden_files)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
