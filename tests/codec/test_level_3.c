@@ -178,7 +178,7 @@ static void check_effort(const char *name, bq_image image, bq_effort_level effor
     free(image.pixels);
 }
 
-static void each_effort_keeps_its_bytes(void **state)
+static void the_efforts_keep_their_bytes(void **state)
 {
     (void)state;
     check_effort("effort-print-level-3.bq", make_stripes(45, 30, 30, 1), BQ_EFFORT_PRINT);
@@ -411,7 +411,7 @@ int main(int argc, char **argv)
                                        cmocka_unit_test(repeated_glyphs_are_grouped),
                                        cmocka_unit_test(glyphs_and_large_tiles_keep_their_bytes),
                                        cmocka_unit_test(the_effort_suits_the_picture),
-                                       cmocka_unit_test(each_effort_keeps_its_bytes),
+                                       cmocka_unit_test(the_efforts_keep_their_bytes),
                                        cmocka_unit_test(a_gate_takes_over_and_gives_back),
                                        cmocka_unit_test(a_correctors_fields_keep_apart),
                                        cmocka_unit_test(boxes_past_the_limits_are_damage),

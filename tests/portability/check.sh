@@ -83,6 +83,7 @@ check_aarch64() {
     local -ra flags=(-std=c11 -O1 -D_POSIX_C_SOURCE=200809L -DGOLDEN_FOLDER="\"$suites/golden\"" -I"$here/runner" -I"$root"
         -I"$root/tests" -Iprefix/include)
     local program chosen
+    local -a wraps
     $compiler -dM -E - </dev/null | grep __ARM_NEON >/dev/null
     build_and_use $compiler -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 -DBITQUILT_WERROR=ON "$@"
     aarch64-linux-gnu-nm --dynamic --defined-only --just-symbols prefix/lib/libbitquilt.so | sort | diff declared -
@@ -96,7 +97,8 @@ check_aarch64() {
         test_groups.c | test_level_1.c | test_level_3.c | test_numbers.c | test_tone.c) chosen='golden|keep_their_bytes|numbers$' ;;
         *) continue ;;
         esac
-        $compiler "${flags[@]}" -static -pthread "$program" ./*.o build/codec/libbitquilt.a -lm -o program
+        [[ $program == *test_level_3.c ]] && wraps=(-Xlinker --wrap=bq_find_effort) || wraps=()
+        $compiler "${flags[@]}" "${wraps[@]}" -static -pthread "$program" ./*.o build/codec/libbitquilt.a -lm -o program
         TESTS=$chosen qemu-aarch64 program
     done
     echo "Built, installed, linked and run for 64-bit ARM: OK"

@@ -41,19 +41,29 @@ static bq_status code_decisions(bq_tile *tile, bq_mix_coder *self)
     return BQ_OK;
 }
 
+#if BQ_HAS_ENCODER
+/* False if memory runs out. */
+static bool survey(const bq_tile *tile, bq_screen *screen, bq_effort_level *effort)
+{
+    const bool looks_dithered = bq_might_have_screen(tile);
+    *effort = bq_find_effort(&tile->canvas, looks_dithered);
+    return !looks_dithered || bq_find_screen(tile, screen);
+}
+#endif
+
 static bq_status code_pixels(bq_tile *tile)
 {
     bq_mix_coder self = {.tile = tile, .bits = &tile->coder};
-    const bool looks_dithered = !BQ_IS_DECODING(self.bits) && bq_might_have_screen(tile);
-    if (looks_dithered && !bq_find_screen(tile, &self.screen.screen)) {
+    bq_effort_level effort = BQ_EFFORT_FULL;
+#if BQ_HAS_ENCODER
+    if (!BQ_IS_DECODING(self.bits) && !survey(tile, &self.screen.screen, &effort)) {
         return BQ_ERROR_MEMORY;
     }
+#endif
     if (!code_screen(self.bits, &self.screen.screen)) {
         return BQ_ERROR_DAMAGED;
     }
-    const bq_effort_level wanted =
-        BQ_IS_DECODING(self.bits) ? BQ_EFFORT_FULL : bq_find_effort(&tile->canvas, looks_dithered);
-    const bq_effort_level effort = code_effort(self.bits, wanted);
+    effort = code_effort(self.bits, effort);
     self.residuals.is_present = effort == BQ_EFFORT_DITHER && self.screen.screen.period <= 1;
     self.predictor = bq_take_predictor(tile, effort);
     return self.predictor != NULL ? code_decisions(tile, &self) : BQ_ERROR_MEMORY;
