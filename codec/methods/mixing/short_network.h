@@ -76,8 +76,8 @@ BQ_INLINE void bq_sum_rows(bq_short_network *network, const bq_evidence *evidenc
         for (uint32_t i = bq_first_features[model]; i < bq_first_features[model + 1]; i++) {
             if (bq_has_model(evidence, model)) {
                 BQ_ASSERT(evidence->features[i] >> bq_feature_bits[i] == 0);
-                pass->rows[count++] = bq_add_row(
-                    network->first[first_row] + (size_t)evidence->features[i] * BQ_FIRST_UNITS, sums);
+                const uint32_t row = evidence->features[i] * (uint32_t)BQ_FIRST_UNITS;
+                pass->rows[count++] = bq_add_row(network->first[first_row] + row, sums);
             }
             first_row += ((size_t)1 << bq_feature_bits[i]) + 1;
         }
@@ -180,6 +180,7 @@ BQ_INLINE void bq_step_short_network(bq_short_network *network, const bq_short_p
     for (size_t i = 0; i < BQ_FIRST_SHORTS; i++) {
         steps[i] = bq_lanes_load(first_steps + i * BQ_SHORTS);
     }
+#pragma GCC unroll 2
     for (size_t n = 0, end = pass->row_count; n < end; n++) {
         int16_t *const row = bq_aligned_row(pass->rows[n]);
 #pragma GCC unroll 4
