@@ -22,6 +22,7 @@ foreach(source IN LISTS sources)
   endif()
 endforeach()
 list(FILTER sources EXCLUDE REGEX "_avx2.c$")
+# The tuning drops the clearing of a register before each bit count, which only old Intel CPUs gain from.
 set_source_files_properties(${avx2_sources} PROPERTIES COMPILE_DEFINITIONS BQ_BUILD_AVX2
                             COMPILE_OPTIONS "-mavx2;-mbmi;-mbmi2;-mlzcnt;-mmovbe;-mpopcnt;-mtune=znver2;${BITQUILT_AVX2_FIXES}")
 

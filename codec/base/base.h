@@ -33,7 +33,8 @@
 #define BQ_HAS_ENCODER 1
 #endif
 
-#if __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
+#define BQ_IS_LITTLE_ENDIAN (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__)
+#if BQ_IS_LITTLE_ENDIAN
 #define BQ_BIG_ENDIAN(bits, value) __builtin_bswap##bits(value)
 #define BQ_LITTLE_ENDIAN(bits, value) (value)
 #else

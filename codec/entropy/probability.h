@@ -70,11 +70,11 @@ BQ_INLINE uint32_t bq_decode_adaptively(bq_range_decoder *coder, bq_probability 
                                         bq_probability state)
 {
     if (BQ_UNLIKELY(bq_range_decode(coder, state >> BQ_CHANCE_AT))) {
-        BQ_OPAQUE(state);
         *probability = bq_after_rare(state);
         return ~state;
     }
-    return *probability = bq_after_common(state);
+    *probability = bq_after_common(state);
+    return state;
 }
 
 static inline bq_probability bq_untrained_probability(void)

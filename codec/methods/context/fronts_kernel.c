@@ -51,7 +51,9 @@ typedef struct walk {
 /* Returns the surprises, which a decoder is not given. */
 BQ_INLINE uint64_t code_calm(walk *at, coding_mode mode, bq_calm_pixels calm, uint64_t surprises)
 {
-    const uint32_t hazard = bq_meet_calm_pixels(&at->calm, &calm);
+    const uint64_t weight = bq_weigh_calm_pixels(&at->calm, &calm);
+    const uint32_t hazard = bq_hazard_of(weight);
+    at->calm.seen += bq_counts_of(weight);
     if (mode == ENCODING && !BQ_UNLIKELY(surprises != 0 || hazard > BQ_MOST_HAZARD)) {
         bq_range_encode(&at->bits.encoder, hazard, false);
         return 0;
@@ -208,7 +210,7 @@ BQ_INLINE void code_stretch(walk *at, coding_mode mode, bool has_picks, uint64_t
 
 /* A short cut to the same result, for a stretch that has the one colour of the last. False if it has not, or
  * if a decoder cannot tell quickly. */
-BQ_INLINE bool code_flat_stretch(walk *at, coding_mode mode, uint64_t *fronts)
+BQ_INLINE bool code_flat_stretch(walk *at, coding_mode mode, bool is_inland, uint64_t *fronts)
 {
     const uint64_t flat = fronts[-1];
     if (flat + 1 > 1) {
@@ -216,6 +218,7 @@ BQ_INLINE bool code_flat_stretch(walk *at, coding_mode mode, uint64_t *fronts)
     }
     const uint64_t *const earlier = fronts + BQ_BAND_LAG - at->period;
     uint64_t ink = 0;
+#pragma GCC unroll 1 /* compilers then vectorise it */
     for (ptrdiff_t i = 0; i < BQ_STRETCH; i++) {
         ink |= (fronts[i - BQ_STRETCH] ^ flat) | (earlier[i] ^ flat) >> BQ_BAND_ROWS |
                (mode == ENCODING ? (fronts[i] ^ flat) & at->coded[i] : 0);
@@ -223,21 +226,27 @@ BQ_INLINE bool code_flat_stretch(walk *at, coding_mode mode, uint64_t *fronts)
     if (ink != 0 || !bq_are_far_rates_low(&at->calm)) {
         return false;
     }
-    bq_surprise_model model = at->calm;
     bq_range_encoder encoder = at->bits.encoder;
     bq_range_decoder decoder = at->bits.decoder;
-#pragma GCC unroll 4
+    uint64_t weight = 0;
+    uint64_t seen = 0;
+#pragma GCC unroll 16
     for (ptrdiff_t i = 0; i < BQ_STRETCH; i++) {
-        const bq_calm_pixels calm = {
-            {[BQ_CALM_ALIGNED] = at->coded[i] & at->aligned, [BQ_CALM_FAR] = at->coded[i] & ~at->aligned}};
-        const uint32_t hazard = bq_meet_calm_pixels(&model, &calm);
+        if (i == 0 || !is_inland) {
+            const uint64_t aligned = at->coded[i] & at->aligned;
+            weight = bq_weigh_calm_pixels(
+                &at->calm,
+                &(bq_calm_pixels){{[BQ_CALM_ALIGNED] = aligned, [BQ_CALM_FAR] = at->coded[i] ^ aligned}});
+        }
+        const uint32_t hazard = bq_hazard_of(weight);
+        seen += bq_counts_of(weight);
         if (mode == ENCODING) {
             bq_range_encode(&encoder, hazard, false);
         } else if (!bq_range_try_common(&decoder, hazard)) {
             return false;
         }
     }
-    at->calm.seen = model.seen;
+    at->calm.seen += seen;
     at->bits.encoder.range = encoder.range;
     at->bits.decoder.range = decoder.range;
     for (ptrdiff_t i = 0; i < BQ_STRETCH; i++) {
@@ -296,13 +305,15 @@ BQ_INLINE void code_period(walk *at, coding_mode mode, uint32_t y, uint32_t heig
             bq_revise_rates(&at->calm);
         }
         choose_widening(at, first);
-        if (first <= BQ_RAMP || first + BQ_STRETCH > at->width) {
+        /* There all fronts have the same rows, which are those that the last one had. */
+        const bool is_inland = first > BQ_RAMP && first + BQ_STRETCH <= at->width;
+        if (!is_inland) {
             place_stretch(at, first, bq_low_bits(rows) << BQ_GIVEN_ROWS,
                           bq_low_bits(rows_before) << BQ_GIVEN_ROWS, at->coded, at->margin);
         }
         if (at->template->picked_count > 0) {
             code_stretch(at, mode, true, at->fronts + first);
-        } else if (!code_flat_stretch(at, mode, at->fronts + first)) {
+        } else if (!code_flat_stretch(at, mode, is_inland, at->fronts + first)) {
             code_stretch(at, mode, false, at->fronts + first);
         }
         bq_add_up_calm_pixels(&at->calm);

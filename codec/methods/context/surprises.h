@@ -46,9 +46,14 @@ static inline bq_surprise_model bq_new_surprise_model(void)
     return (bq_surprise_model){.pixels = {64, 128, 256, 2048}, .surprises = {half, half, half, half}};
 }
 
+BQ_INLINE uint32_t bq_hazard_of(uint64_t weight)
+{
+    return (uint32_t)(weight & bq_low_bits(BQ_HAZARD_BITS)) << BQ_RATE_DROP;
+}
+
 BQ_INLINE uint32_t bq_surprise_rate(const bq_surprise_model *model, size_t which)
 {
-    return (uint32_t)(model->weights[which] & bq_low_bits(BQ_HAZARD_BITS)) << BQ_RATE_DROP;
+    return bq_hazard_of(model->weights[which]);
 }
 
 /* Whether a front with no edge near stays within BQ_MOST_HAZARD. */
@@ -95,32 +100,43 @@ typedef struct bq_hazard {
     uint32_t total;
 } bq_hazard;
 
-BQ_INLINE bq_hazard bq_add_up_hazard(const bq_surprise_model *model, const bq_calm_pixels *calm)
+BQ_INLINE bq_hazard bq_share_hazard(const bq_surprise_model *model, const bq_calm_pixels *calm,
+                                    uint32_t halvings)
 {
-    for (uint32_t shift = 0;; shift++) {
-        bq_hazard hazard = {.total = 0};
-#pragma GCC unroll 4
-        for (size_t i = 0; i < BQ_CALM_CLASSES; i++) {
-            hazard.rates[i] = ((bq_surprise_rate(model, i) - 1) >> shift) + 1;
-            hazard.starts[i] = hazard.total;
-            hazard.total += hazard.rates[i] * bq_count_ones(calm->of[i]);
-        }
-        if (hazard.total <= BQ_MOST_HAZARD) {
-            return hazard;
-        }
-    }
-}
-
-/* Counts the pixels as seen. Returns the sum of their rates. */
-BQ_INLINE uint32_t bq_meet_calm_pixels(bq_surprise_model *model, const bq_calm_pixels *calm)
-{
-    uint64_t total = 0;
+    bq_hazard hazard;
+    hazard.total = 0;
 #pragma GCC unroll 4
     for (size_t i = 0; i < BQ_CALM_CLASSES; i++) {
-        total += model->weights[i] * bq_count_ones(calm->of[i]);
+        hazard.rates[i] = ((bq_surprise_rate(model, i) - 1) >> halvings) + 1;
+        hazard.starts[i] = hazard.total;
+        hazard.total += hazard.rates[i] * bq_count_ones(calm->of[i]);
     }
-    model->seen += total >> BQ_HAZARD_BITS;
-    return (uint32_t)(total & bq_low_bits(BQ_HAZARD_BITS)) << BQ_RATE_DROP;
+    return hazard;
+}
+
+BQ_INLINE bq_hazard bq_add_up_hazard(const bq_surprise_model *model, const bq_calm_pixels *calm)
+{
+    bq_hazard hazard = bq_share_hazard(model, calm, 0);
+    for (uint32_t halvings = 1; BQ_UNLIKELY(hazard.total > BQ_MOST_HAZARD); halvings++) {
+        hazard = bq_share_hazard(model, calm, halvings);
+    }
+    return hazard;
+}
+
+/* The sum of their weights, whose parts are bq_hazard_of() and bq_counts_of(). */
+BQ_INLINE uint64_t bq_weigh_calm_pixels(const bq_surprise_model *model, const bq_calm_pixels *calm)
+{
+    uint64_t weight = 0;
+#pragma GCC unroll 4
+    for (size_t i = 0; i < BQ_CALM_CLASSES; i++) {
+        weight += model->weights[i] * bq_count_ones(calm->of[i]);
+    }
+    return weight;
+}
+
+BQ_INLINE uint64_t bq_counts_of(uint64_t weight)
+{
+    return weight >> BQ_HAZARD_BITS;
 }
 
 /* Leaves only the pixels after `surprise`, which is of class `found`. */

@@ -3,39 +3,32 @@
 #ifndef BQ_TRAILS_H
 #define BQ_TRAILS_H
 
+#include "codec/base/vectors.h"
 #include "codec/canvas/template.h"
 #include "codec/methods/context/band.h"
 
-#ifdef BQ_BUILD_AVX2
-enum { BQ_TRAILS_A_VECTOR = 16 };
-#define BQ_EACH_ROWS_BIT                                                                                     \
-    {                                                                                                        \
-        1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768                          \
-    }
-#else
-enum { BQ_TRAILS_A_VECTOR = 8 };
-#define BQ_EACH_ROWS_BIT                                                                                     \
-    {                                                                                                        \
-        1, 2, 4, 8, 16, 32, 64, 128                                                                          \
-    }
-#endif
-
-typedef uint16_t bq_trail_vector __attribute__((vector_size(2 * BQ_TRAILS_A_VECTOR)));
+enum { BQ_TRAILS_A_VECTOR = BQ_VECTOR_BYTES / 2 };
 
 typedef union bq_trails {
-    bq_trail_vector vectors[BQ_FRONT_ROWS / BQ_TRAILS_A_VECTOR];
+    bq_u16s vectors[BQ_FRONT_ROWS / BQ_TRAILS_A_VECTOR];
     uint16_t rows[BQ_FRONT_ROWS + 2]; /* a load reads past its row, which may be the one past the last */
 } bq_trails;
 
 BQ_INLINE void bq_extend_trails(bq_trails *trails, const uint64_t *front)
 {
-#pragma GCC unroll 8
-    for (size_t i = 0; i < BQ_COUNT_OF(trails->vectors); i++) {
-        const size_t first = i * BQ_TRAILS_A_VECTOR;
-        const bq_trail_vector bits = (bq_trail_vector)BQ_EACH_ROWS_BIT << first % 16;
-        const uint16_t pixels = bq_load16((const uint8_t *)front + first / 16 * 2);
-        const bq_trail_vector is_black = (bq_trail_vector)((bits & pixels) == bits);
-        trails->vectors[i] = trails->vectors[i] + trails->vectors[i] - is_black;
+    static const uint16_t each_bit[16] = {1,   2,   4,    8,    16,   32,   64,    128,
+                                          256, 512, 1024, 2048, 4096, 8192, 16384, 32768};
+#pragma GCC unroll 4
+    for (size_t word = 0; word < BQ_FRONT_ROWS / 16; word++) {
+        const uint16_t pixels =
+            bq_load16((const uint8_t *)front + 2 * (BQ_IS_LITTLE_ENDIAN ? word : 3 - word));
+#pragma GCC unroll 2
+        for (size_t first = 0; first < 16; first += BQ_TRAILS_A_VECTOR) {
+            bq_u16s bits;
+            BQ_LOAD_VECTOR(bits, each_bit + first);
+            bq_u16s *const trail = &trails->vectors[(16 * word + first) / BQ_TRAILS_A_VECTOR];
+            *trail = *trail + *trail - (bq_u16s)((bits & pixels) == bits);
+        }
     }
 }
 
@@ -64,11 +57,8 @@ static inline bq_trail_reader bq_plan_trail_reader(const bq_footprint *footprint
 BQ_INLINE size_t bq_trail_context(bq_trail_reader reader, const bq_trails *trails, size_t lane)
 {
     const uint16_t *const rows = trails->rows + lane - BQ_FOOTPRINT_ROWS;
-#if __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
-    const uint64_t three = bq_load64((const uint8_t *)rows);
-#else
-    const uint64_t three = rows[0] | (uint64_t)rows[1] << 16 | (uint64_t)rows[2] << 32;
-#endif
+    const uint64_t three = BQ_IS_LITTLE_ENDIAN ? bq_load64((const uint8_t *)rows)
+                                               : rows[0] | (uint64_t)rows[1] << 16 | (uint64_t)rows[2] << 32;
     return (size_t)((three & reader.mask) * reader.factor >> reader.shift);
 }
 

@@ -3,6 +3,7 @@
 #include "codec/methods/shapes/guided.h"
 
 #include "codec/dictionary/dictionary.h"
+#include "codec/methods/context/window.h"
 
 typedef enum coding_mode { ENCODING, DECODING, COUNTING } coding_mode;
 
@@ -12,16 +13,21 @@ typedef struct coder {
     bq_range_decoder decoder;
 } coder;
 
-/* Codes the pixel at `bit` of `row`, and returns the row with it. */
+/* A pixel's `place` counts from the top bit of its row. While the row is being coded it lies this much lower,
+ * so that shifting it by the place leaves the two pixels on the left at the top. */
+enum { ROW_DROP = 2 };
+
+/* Codes the pixel at `place` of the dropped `row`, and returns the row with it. */
 BQ_INLINE uint64_t code_pixel(coder *self, coding_mode mode, bq_probability *probability, uint64_t row,
-                              uint32_t bit)
+                              size_t place)
 {
     if (mode == DECODING) {
-        return row |
-               (uint64_t)bq_common_value(bq_decode_adaptively(&self->decoder, probability, *probability))
-                   << bit;
+        const uint64_t pixel =
+            bq_decode_adaptively(&self->decoder, probability, *probability) & 1U << BQ_COMMON_AT;
+        return row | pixel << (63 - ROW_DROP - BQ_COMMON_AT) >> place;
     }
-    bq_encode_adaptively(&self->encoder, probability, *probability, (uint32_t)(row >> bit) << BQ_COMMON_AT);
+    bq_encode_adaptively(&self->encoder, probability, *probability,
+                         (uint32_t)(row << place >> (63 - ROW_DROP - BQ_COMMON_AT)));
     return row;
 }
 
@@ -45,65 +51,83 @@ BQ_INLINE void code_guided(coder *self, coding_mode mode, const bq_guided_model 
     const size_t count = bq_stamp_words(mark->width, mark->height);
     bq_probability *const probabilities = model->guided;
     for (size_t index = 0, slice = 0; index < count; slice++) {
-        const uint8_t *last =
-            model->leanings + slice * BQ_SLICE + BQ_SLICE_FIRST; /* as if bit 0 were a pixel */
+        /* Less the place of a slice's first pixel. */
+        size_t leanings_at = slice * BQ_SLICE - (63 - BQ_SLICE_FIRST);
         uint64_t above = 0;
         uint64_t higher = 0;
-        for (const size_t end = index + mark->height; index < end; index++, last += shape->stride) {
-            uint64_t row = widen(shape, mark, index, count);
+        for (const size_t end = index + mark->height; index < end; index++, leanings_at += shape->stride) {
+            const uint64_t given = widen(shape, mark, index, count);
+            uint64_t row = given >> ROW_DROP;
             for (uint64_t left = open[index]; left != 0;) {
-                const uint32_t bit = bq_top_bit(left);
-                left ^= UINT64_C(1) << bit;
-                size_t context = (size_t) * (last - bit) << BQ_GUIDED_PIXELS |
-                                 (size_t)(higher >> bit & 3) << 6 | (size_t)(above >> bit & 15) << 2;
+                const size_t place = (size_t)__builtin_clzll(left);
+                left ^= UINT64_C(1) << 63 >> place;
+                size_t context =
+                    (size_t)model->leanings[leanings_at + place] * 4 + (size_t)(higher << place >> 62);
+                context = 16 * context + (size_t)(above << place >> 60);
                 BQ_OPAQUE(context);
-                context += (size_t)(row >> (bit + 1) & 3);
+                context = 4 * context + (size_t)(row << place >> 62);
                 if (mode == COUNTING) {
-                    model->counts[2 * context + (row >> bit & 1)]++;
+                    model->counts[2 * context + (given << place >> 63)]++;
                 } else {
-                    row = code_pixel(self, mode, probabilities + context, row, bit);
+                    row = code_pixel(self, mode, probabilities + context, row, place);
                 }
             }
+            row = row << ROW_DROP | given;
             if (mode == DECODING) {
                 mark->words[index] = row & BQ_SLICE_BITS;
             }
-            /* Both are kept shifted so that a context's rightmost pixel lies at `bit`. */
-            higher = above >> 1;
-            above = row << 2;
+            /* Both are kept shifted so that a context's leftmost pixel lies at its place. */
+            higher = above << 1;
+            above = row >> 1;
         }
     }
 }
+
+_Static_assert(BQ_GUIDED_PIXELS == 2 + 4 + 2, "of the three rows");
+
+enum { WINDOW_PIXELS = 16 }; /* that a window serves, before the row above runs into the one above that */
 
 BQ_INLINE void code_unguided(coder *self, coding_mode mode, bq_guided_model *model, const bq_stamp *mark)
 {
     const bq_footprint footprint = model->dictionary->footprint;
     const uint8_t *const priors =
         (const uint8_t *)model->dictionary->arrays[BQ_ARRAY_PRIORS].data + BQ_DECISION_CONTEXTS;
-    const uint32_t above_at = footprint.left;
-    const uint32_t higher_at = above_at + bq_reach_pixels(footprint.rows[0]);
-    const uint64_t masks[3] = {bq_low_bits(footprint.left), bq_low_bits(bq_reach_pixels(footprint.rows[0])),
-                               bq_low_bits(bq_reach_pixels(footprint.rows[1]))};
+    const bq_extractor extractor = bq_plan_extractor(&footprint);
     const size_t count = bq_stamp_words(mark->width, mark->height);
     for (size_t index = 0, x = 0; index < count; x += BQ_SLICE) {
-        const uint32_t last = BQ_SLICE_FIRST + 1 - bq_min(mark->width - (uint32_t)x, BQ_SLICE);
+        const uint32_t width = bq_min(mark->width - (uint32_t)x, BQ_SLICE);
         uint64_t above = 0;
         uint64_t higher = 0;
         for (const size_t end = index + mark->height; index < end; index++) {
-            uint64_t row = widen(NULL, mark, index, count);
-            for (uint32_t bit = BQ_SLICE_FIRST; bit >= last; bit--) {
-                const uint8_t *const of_rows =
-                    priors + ((higher >> (bit - footprint.rows[1].after) & masks[2]) << higher_at |
-                              (above >> (bit - footprint.rows[0].after) & masks[1]) << above_at);
-                const uint64_t left = row >> (bit + 1);
-                const size_t context = (size_t)of_rows[left & masks[0]] << BQ_UNGUIDED_PIXELS |
-                                       (size_t)(above >> (bit - 1) & 7) << 1 | (size_t)(left & 1);
-                row = code_pixel(self, mode, model->unguided + context, row, bit);
-            }
-            if (mode == DECODING) {
-                mark->words[index] = row & BQ_SLICE_BITS;
+            const uint64_t given = widen(NULL, mark, index, count);
+            uint64_t history = given >> (BQ_SLICE_FIRST + 1);
+            for (uint32_t first = 0; first < width; first += WINDOW_PIXELS) {
+                uint64_t window =
+                    (higher << first >> (BQ_SLICE_FIRST - BQ_WINDOW_HIGHER) & ~(uint64_t)UINT32_MAX) |
+                    above << first >> (BQ_SLICE_FIRST - BQ_WINDOW_ABOVE);
+                uint64_t ahead = given << first;
+                for (uint32_t i = bq_min(width - first, WINDOW_PIXELS); i > 0; i--, window *= 2, ahead *= 2) {
+                    const uint8_t *of_rows = priors + bq_extract_context(&extractor, window);
+                    bq_probability *nearest = model->unguided + (window >> (BQ_WINDOW_ABOVE - 2) & 14);
+                    BQ_OPAQUE(of_rows);
+                    BQ_OPAQUE(nearest);
+                    bq_probability *const probability =
+                        nearest + ((size_t)of_rows[history & extractor.left_mask] << BQ_UNGUIDED_PIXELS |
+                                   (history & 1));
+                    uint32_t marked = (uint32_t)(ahead >> (BQ_SLICE_FIRST - BQ_COMMON_AT));
+                    if (mode == DECODING) {
+                        marked = bq_decode_adaptively(&self->decoder, probability, *probability);
+                    } else {
+                        bq_encode_adaptively(&self->encoder, probability, *probability, marked);
+                    }
+                    history = 2 * history + bq_common_value(marked);
+                }
             }
             higher = above;
-            above = row;
+            above = history << (BQ_SLICE_FIRST + 1 - width);
+            if (mode == DECODING) {
+                mark->words[index] = above & BQ_SLICE_BITS;
+            }
         }
     }
 }
