@@ -92,7 +92,8 @@ class FormatDocument(CommandTest):
                     with self.subTest(path.name, version=version):
                         self.assertEqual(read(path)[2], version)
                         first_bytes |= self.compare(read(path))
-            absent = {Kind.OLD_MIXED, Kind.MIXED, Kind.LABELS} | ({kind for kind in Kind if kind > Kind.LABELS} if version == 1 else set())
+            unwritten = {kind for kind in Kind if kind > Kind.LABELS} if version == 1 else {Kind.PIXELS, Kind.PICKED_PIXELS}
+            absent = {Kind.OLD_MIXED, Kind.MIXED, Kind.LABELS} | unwritten
             self.assertEqual({byte & ~INVERTED for byte in first_bytes}, set(Kind) - absent)
             self.assertGreater(max(first_bytes), INVERTED)
 

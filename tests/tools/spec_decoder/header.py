@@ -22,7 +22,7 @@ class _Method(NamedTuple):
     kinds: Tuple[Kind, ...]
 
 
-_LEVEL_KINDS = (Kind.WALK, Kind.PIXELS, Kind.PICKED_PIXELS, Kind.WAVEFRONT, Kind.DITHER)
+_LEVEL_KINDS = (Kind.WALK, Kind.PIXELS, Kind.PICKED_PIXELS, Kind.FRONTS, Kind.WAVEFRONT, Kind.DITHER)
 _BCRP = 8
 _METHODS = {
     1: _Method(True, (1024, 1024), _LEVEL_KINDS),

@@ -6,6 +6,7 @@ from typing import List, Optional
 from .dictionary import Dictionary
 from .dither import decode_dither
 from .fields import Bits, Fields, require
+from .fronts import decode_fronts
 from .groups import History
 from .level_3.decisions import decode_mixed, decode_old_mixed
 from .level_3.tree import decode_tree
@@ -28,12 +29,13 @@ class Kind(IntEnum):
     TREE = 8
     PRINT = 8  # At levels 2 and 3.
     LABELS = 9  # Pages that are not bi-level have it too.
+    FRONTS = 10
     WAVEFRONT = 11
     DITHER = 12
     MIXED = 13
 
 
-_REST_KINDS = {2: (Kind.PIXELS, Kind.PICKED_PIXELS), 3: (Kind.MIXED,)}  # By the methods that have print tiles.
+_REST_KINDS = {2: (Kind.PIXELS, Kind.PICKED_PIXELS, Kind.FRONTS), 3: (Kind.MIXED,)}  # By the methods that have print tiles.
 
 
 def _rows(
@@ -59,6 +61,8 @@ def _rows(
         return decode_old_mixed(data, width, height, dictionary)
     if kind == Kind.MIXED:
         return decode_mixed(data, width, height, dictionary, history)
+    if kind == Kind.FRONTS:
+        return decode_fronts(data, width, height, dictionary, history)
     if kind == Kind.PIXELS:
         return decode_pixels(data, width, height, dictionary, history)
     if kind == Kind.PICKED_PIXELS:
