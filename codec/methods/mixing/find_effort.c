@@ -9,7 +9,9 @@ enum {
     FEW_SMOOTH_BYTES = 8192,
     RAGGED_EIGHTHS = 9,
     DITHERED_EIGHTHS = 20,
+    PAGE_BYTES = 1 << 17,
     SPARSE_SHARE = 16,
+    SPARSE_PAGE_SHARE = 6,
     DENSE_SHARE = 4
 };
 
@@ -60,7 +62,9 @@ bq_effort_level bq_find_effort(const bq_canvas *canvas, bool looks_dithered)
     }
     const uint32_t bytes = row_bytes * canvas->height;
     const bool is_ragged = 8 * corners > RAGGED_EIGHTHS * busy;
-    if (busy > bytes / (is_ragged ? SPARSE_SHARE : DENSE_SHARE)) {
+    /* A sparse page is more often a drawing than a photograph, and one among the training scans lost 6%. */
+    const uint32_t ragged_share = bytes < PAGE_BYTES ? SPARSE_SHARE : SPARSE_PAGE_SHARE;
+    if (busy > bytes / (is_ragged ? ragged_share : DENSE_SHARE)) {
         return rows_repeat(canvas) ? BQ_EFFORT_PRINT : BQ_EFFORT_NOISE;
     }
     return !is_ragged && busy < FEW_SMOOTH_BYTES ? BQ_EFFORT_FULL : BQ_EFFORT_PRINT;

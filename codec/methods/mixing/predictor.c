@@ -10,7 +10,7 @@ enum { FEWEST_CORRECTOR_BITS = 12, MOST_CORRECTOR_BITS = 20 /* 8 MB */ };
  */
 static const bq_effort efforts[BQ_EFFORT_COUNT] = {
     [BQ_EFFORT_FULL] = {0, 9 << BQ_LOGIT_SHIFT, 1 << (BQ_ERROR_BITS - 3), 8, MOST_CORRECTOR_BITS, false},
-    [BQ_EFFORT_PRINT] = {BQ_CERTAIN >> 10, 8 << BQ_LOGIT_SHIFT, 1 << (BQ_ERROR_BITS - 2), 7,
+    [BQ_EFFORT_PRINT] = {BQ_CERTAIN >> 12, 8 << BQ_LOGIT_SHIFT, 3 << (BQ_ERROR_BITS - 4), 7,
                          MOST_CORRECTOR_BITS, false},
     [BQ_EFFORT_DITHER] = {BQ_CERTAIN >> 9, 8 << BQ_LOGIT_SHIFT, 3 << (BQ_ERROR_BITS - 3), 8, 18, false},
     [BQ_EFFORT_NOISE] = {BQ_CERTAIN / 72, 5 << BQ_LOGIT_SHIFT, 1 << (BQ_ERROR_BITS - 1), 7, 14, true}};

@@ -21,7 +21,7 @@ class Effort(NamedTuple):
 
 EFFORTS = (
     Effort(0, 2304, 4096, 23, 20),
-    Effort(2**13, 2048, 8192, 22, 20),
+    Effort(2**11, 2048, 6144, 22, 20),
     Effort(2**14, 2048, 12288, 23, 18),
     Effort(116508, 1280, 16384, 22, 14, True),
 )
