@@ -138,7 +138,9 @@ static void both_levels_find_a_halftones_period(void **state)
     for (bq_method method = BQ_METHOD_LEVEL_1; method <= BQ_METHOD_LEVEL_2; method++) {
         bq_buffer file = encode_picture(&image, (recipe){.method = method, .dictionary = small});
         const size_t tile_kind_at = 11;
-        assert_int_equal(file.data[tile_kind_at] & 0x7F, method == BQ_METHOD_LEVEL_1 ? 12 : 4);
+        assert_int_equal(file.data[tile_kind_at] & 0x7F, method == BQ_METHOD_LEVEL_1 ? 12 : 10);
+        const uint8_t opening_with_picks = 0xFF; /* each of two flags takes the top sixteenth of the range */
+        assert_true(method == BQ_METHOD_LEVEL_1 || file.data[tile_kind_at + 1] == opening_with_picks);
         assert_in_range(8 * file.size, 1, 512 * 512 / 6);
         bq_buffer_free(&file);
     }
