@@ -13,8 +13,9 @@ enum {
     /* On the training halftones, four times the sample or twice the shortlist or the picks gain under 1%. */
     SAMPLE_WORDS = 256,
     SHORTLIST = 16,
-    PERCENT_TO_BEAT = 90, /* picked pixels forgo the dictionary's priors, and are slower */
-    FEW = 32,             /* a power of two; most contexts of the sample have fewer pixels of each colour */
+    PERCENT_TO_BEAT = 90,            /* picked pixels forgo the dictionary's priors, and are slower */
+    PERCENT_TO_BEAT_FOR_FRONTS = 95, /* their smaller sample shows less of the gain */
+    FEW = 32, /* a power of two; most contexts of the sample have fewer pixels of each colour */
     CANDIDATES = (BQ_PICK_REACH + 1) * (2 * BQ_PICK_REACH + 1)
 };
 
@@ -251,10 +252,11 @@ bool bq_pick_template(const bq_tile *tile, bq_template *template)
                          template);
 }
 
-/* Half the sample and half the shortlist cost the training halftones 0.3%. The smaller sample shows less of
- * the gain, so less is asked for. */
+/* Half the sample and half the shortlist cost the training halftones 0.3%. */
 bool bq_pick_template_for_fronts(const bq_tile *tile, bq_template *template)
 {
-    return pick_template(tile, &(search_effort){SAMPLE_WORDS / 2, SHORTLIST / 2, 95, bq_is_in_earlier_front},
-                         template);
+    return pick_template(
+        tile,
+        &(search_effort){SAMPLE_WORDS / 2, SHORTLIST / 2, PERCENT_TO_BEAT_FOR_FRONTS, bq_is_in_earlier_front},
+        template);
 }
