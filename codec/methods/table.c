@@ -29,7 +29,7 @@ static const method_row methods[BQ_METHOD_LIMIT] = {
     [BQ_METHOD_LEVEL_2] = {{"level-2", "arithmetic coding in a primed context", true, true, true},
         {CODER(bq_encode_with_shapes, bq_decode_with_shapes, BQ_LEVEL_1_KINDS | 1 << BQ_TILE_PRINT, 4096, 2048)}, {GREY_AND_COLOUR}},
     [BQ_METHOD_LEVEL_3] = {{"level-3", "many contexts, mixed by a network", true, true, true},
-        {CODER(bq_encode_level_3, bq_decode_level_3, 1 << BQ_TILE_OLD_MIXED | 1 << BQ_TILE_MIXED | 1 << BQ_TILE_PRINT, 4096, 4096)}, {GREY_AND_COLOUR}},
+        {CODER(bq_encode_level_3, bq_decode_level_3, 1 << BQ_TILE_OLD_MIXED | 1 << BQ_TILE_MIXED | 1 << BQ_TILE_MIXED_PRINT, 4096, 4096)}, {GREY_AND_COLOUR}},
     [BQ_METHOD_PAPER] = {{"paper", "a quadtree with one table for each size", true, false, true},
         {CODER(bq_encode_paper, bq_decode_paper, 1 << BQ_TILE_PAPER, 1024, 1024), .keeps_polarity = true}, {0}},
     [BQ_METHOD_SELECT_GREEDY] = {{"select-greedy", "a template chosen by code length", true, false, false},

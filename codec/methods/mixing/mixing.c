@@ -106,7 +106,8 @@ static bool start_marks(bq_list_coder *list)
     return self->predictor != NULL;
 }
 
-static const bq_print_method level_3 = {encode_pixels, code_pixels, 1 << BQ_TILE_MIXED, start_marks, true};
+static const bq_print_method level_3 = {BQ_TILE_MIXED_PRINT, encode_pixels, code_pixels,
+                                        1 << BQ_TILE_MIXED,  start_marks,   true};
 
 #if BQ_HAS_ENCODER
 bq_status bq_encode_level_3(bq_tile *tile)
@@ -120,5 +121,5 @@ bq_status bq_decode_level_3(bq_tile *tile)
     if (tile->kind == BQ_TILE_OLD_MIXED) {
         return decode_old_pixels(tile);
     }
-    return tile->kind == BQ_TILE_PRINT ? bq_decode_print(tile, &level_3) : code_pixels(tile);
+    return tile->kind == BQ_TILE_MIXED_PRINT ? bq_decode_print(tile, &level_3) : code_pixels(tile);
 }

@@ -52,7 +52,7 @@ static bq_status try_as_print(bq_tile *tile, const bq_print_method *method, cons
     bq_start_encoding(&tile->coder, tile->trial + before_list, limit - before_list);
     bq_list_coder *const list = start_list(tile, marks);
     status = list != NULL && method->start_model(list) ? bq_encode_marks(list, marks, pays) : BQ_ERROR_MEMORY;
-    bq_keep_trial(tile, BQ_TILE_PRINT, before_list + bq_range_finish(&tile->coder.encoder));
+    bq_keep_trial(tile, method->kind, before_list + bq_range_finish(&tile->coder.encoder));
     return status;
 }
 

@@ -26,8 +26,9 @@ static bool start_guided_model(bq_list_coder *list)
     return true;
 }
 
-static const bq_print_method level_2 = {BQ_HAS_ENCODER ? bq_encode_level_2 : NULL, bq_decode_by_context,
-                                        BQ_CONTEXT_KINDS, start_guided_model, false};
+static const bq_print_method level_2 = {BQ_TILE_PRINT,        BQ_HAS_ENCODER ? bq_encode_level_2 : NULL,
+                                        bq_decode_by_context, BQ_CONTEXT_KINDS,
+                                        start_guided_model,   false};
 
 #if BQ_HAS_ENCODER
 bq_status bq_encode_with_shapes(bq_tile *tile)

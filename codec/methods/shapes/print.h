@@ -4,11 +4,13 @@
 
 #include "codec/methods/shapes/list.h"
 
-/* A section with the rest as a tile of another kind, which is empty if that is white; then the list. */
-enum { BQ_TILE_PRINT = 8 };
+/* At levels 2 and 3. A section with the rest as a tile of another kind, which is empty if that is white; then
+ * the list. */
+enum { BQ_TILE_PRINT = 8, BQ_TILE_MIXED_PRINT = 14 };
 
 /* What a level brings to such a tile. */
 typedef struct bq_print_method {
+    uint32_t kind;
     bq_tile_function encode_rest; /* also codes a tile that is no print */
     bq_tile_function decode_rest;
     uint32_t rest_kinds; /* a bit for each */

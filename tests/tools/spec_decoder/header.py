@@ -27,7 +27,7 @@ _BCRP = 8
 _METHODS = {
     1: _Method(True, (1024, 1024), _LEVEL_KINDS),
     2: _Method(True, (4096, 2048), (*_LEVEL_KINDS, Kind.PRINT)),
-    3: _Method(True, (4096, 4096), (Kind.OLD_MIXED, Kind.MIXED, Kind.PRINT)),
+    3: _Method(True, (4096, 4096), (Kind.OLD_MIXED, Kind.MIXED, Kind.MIXED_PRINT)),
     4: _Method(True, (1024, 1024), (Kind.PAPER,)),
     5: _Method(False, (4096, 2048), (Kind.SELECTED,)),
     6: _Method(False, (4096, 2048), (Kind.SELECTED,)),

@@ -27,12 +27,13 @@ class Kind(IntEnum):
     SELECTED = 6
     OLD_MIXED = 7
     TREE = 8
-    PRINT = 8  # At levels 2 and 3.
+    PRINT = 8  # At level 2.
     LABELS = 9  # Pages that are not bi-level have it too.
     FRONTS = 10
     WAVEFRONT = 11
     DITHER = 12
     MIXED = 13
+    MIXED_PRINT = 14
 
 
 _REST_KINDS = {2: (Kind.PIXELS, Kind.PICKED_PIXELS, Kind.FRONTS), 3: (Kind.MIXED,)}  # By the methods that have print tiles.
@@ -84,7 +85,7 @@ def decode_tile(
 ) -> List[List[int]]:
     """The caller has checked that the page's method allows the tile's kind."""
     inverted, kind = divmod(tile[0], 128)
-    if kind == Kind.PRINT and method in _REST_KINDS:
+    if kind in (Kind.PRINT, Kind.MIXED_PRINT) and method in _REST_KINDS:
         assert dictionary is not None
         rows = _print_rows(tile[1:], method, width, height, dictionary, history)
     else:
