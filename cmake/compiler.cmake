@@ -45,6 +45,9 @@ function(bitquilt_strict target)
                          -Wmissing-prototypes -Wvla $<$<BOOL:${BITQUILT_WERROR}>:-Werror>)
 endfunction()
 
+# A request to unroll is only a hint, and clang warns where instrumentation or a low level of optimisation prevents it.
+add_compile_options($<$<COMPILE_LANG_AND_ID:C,Clang,AppleClang>:-Wno-pass-failed>)
+
 function(bitquilt_use_threads target)
   if(BITQUILT_THREADS)
     target_compile_definitions(${target} PRIVATE BQ_HAVE_THREADS)
