@@ -66,6 +66,30 @@ static bool settle(bq_storage *storage, bq_layout layout, const bq_metadata *met
     }
 }
 
+bq_status bq_hold_storage(bq_held_storage *held, const bq_storage *given)
+{
+    const bool has_palette = given->mapping == BQ_MAPPING_PALETTE;
+    if ((given->pair != NULL && !bq_has_samples(given->layout)) ||
+        (has_palette && (given->palette == NULL || !has_palette_shape(given)))) {
+        return BQ_ERROR_ARGUMENT;
+    }
+    bq_buffer_clear(&held->pair);
+    bq_buffer_clear(&held->palette);
+    if (given->pair != NULL) {
+        bq_put_bytes(&held->pair, given->pair, bq_layout_row_size(given->layout, 2));
+    }
+    if (has_palette) {
+        bq_put_bytes(&held->palette, given->palette, palette_samples(given) * sizeof *given->palette);
+    }
+    if (held->pair.failed || held->palette.failed) {
+        return BQ_ERROR_MEMORY;
+    }
+    held->storage = *given;
+    held->storage.pair = given->pair != NULL ? held->pair.data : NULL;
+    held->storage.palette = has_palette ? (const uint16_t *)(void *)held->palette.data : NULL;
+    return BQ_OK;
+}
+
 #if BQ_HAS_ENCODER
 static uint64_t label_of_colour(const bq_metadata *metadata, uint32_t bit, bool is_inverted)
 {
@@ -97,30 +121,6 @@ void bq_get_bit_labels(const bq_storage *storage, const bq_metadata *metadata, u
 static uint32_t palette_sample_bytes(const bq_storage *storage)
 {
     return storage->palette_maximum > UINT8_MAX ? 2 : 1;
-}
-
-bq_status bq_hold_storage(bq_held_storage *held, const bq_storage *given)
-{
-    const bool has_palette = given->mapping == BQ_MAPPING_PALETTE;
-    if ((given->pair != NULL && !bq_has_samples(given->layout)) ||
-        (has_palette && (given->palette == NULL || !has_palette_shape(given)))) {
-        return BQ_ERROR_ARGUMENT;
-    }
-    bq_buffer_clear(&held->pair);
-    bq_buffer_clear(&held->palette);
-    if (given->pair != NULL) {
-        bq_put_bytes(&held->pair, given->pair, bq_layout_row_size(given->layout, 2));
-    }
-    if (has_palette) {
-        bq_put_bytes(&held->palette, given->palette, palette_samples(given) * sizeof *given->palette);
-    }
-    if (held->pair.failed || held->palette.failed) {
-        return BQ_ERROR_MEMORY;
-    }
-    held->storage = *given;
-    held->storage.pair = given->pair != NULL ? held->pair.data : NULL;
-    held->storage.palette = has_palette ? (const uint16_t *)(void *)held->palette.data : NULL;
-    return BQ_OK;
 }
 
 /* Most bytes of a mask's two values are 0, so a byte of flags says which of a sample's follow. */

@@ -93,7 +93,7 @@ class FormatDocument(CommandTest):
                         self.assertEqual(read(path)[2], version)
                         first_bytes |= self.compare(read(path))
             unwritten = {kind for kind in Kind if kind > Kind.LABELS} if version == 1 else {Kind.PIXELS, Kind.PICKED_PIXELS}
-            absent = {Kind.OLD_MIXED, Kind.MIXED, Kind.LABELS} | unwritten
+            absent = {Kind.OLD_MIXED, Kind.MIXED, Kind.MIXED_PRINT, Kind.LABELS} | unwritten
             self.assertEqual({byte & ~INVERTED for byte in first_bytes}, set(Kind) - absent)
             self.assertGreater(max(first_bytes), INVERTED)
 

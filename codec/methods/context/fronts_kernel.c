@@ -101,10 +101,12 @@ BQ_INLINE uint64_t code_busy(walk *at, coding_mode mode, bool has_picks, uint64_
     uint64_t turned = bq_rotate_left(front & busy, BQ_COMMON_AT);
     busy_pixel pixels[2] = {find_busy(at, has_picks, busy)};
     do {
-        /* The next pixel is found before this one's branch, so a misprediction does not throw that work away.
-         */
+        /* The next pixel is found before this one's branch, so that a misprediction keeps that work. */
 #pragma GCC unroll 2
-        for (size_t i = 0; i < 2 && busy != 0; i++) {
+        for (size_t i = 0; i < 2; i++) {
+            if (busy == 0) {
+                break;
+            }
             busy &= busy - 1;
             pixels[1 - i] = find_busy(at, has_picks, busy);
             bq_probability *const probability = pixels[i].probability;

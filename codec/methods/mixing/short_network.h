@@ -76,8 +76,8 @@ BQ_INLINE void bq_sum_rows(bq_short_network *network, const bq_evidence *evidenc
         for (uint32_t i = bq_first_features[model]; i < bq_first_features[model + 1]; i++) {
             if (bq_has_model(evidence, model)) {
                 BQ_ASSERT(evidence->features[i] >> bq_feature_bits[i] == 0);
-                const uint32_t row = evidence->features[i] * (uint32_t)BQ_FIRST_UNITS;
-                pass->rows[count++] = bq_add_row(network->first[first_row] + row, sums);
+                int16_t(*const rows)[BQ_FIRST_UNITS] = network->first + first_row;
+                pass->rows[count++] = bq_add_row(rows[evidence->features[i]], sums);
             }
             first_row += ((size_t)1 << bq_feature_bits[i]) + 1;
         }

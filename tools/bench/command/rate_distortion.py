@@ -42,7 +42,7 @@ def block(name: str, points: List[Point]) -> str:
 
 
 def main() -> None:
-    with measurement(__doc__, 1) as (bitquilt, pages, _):
+    with measurement(__doc__, 1) as (bitquilt, pages, _, _):
         script = ""
         for level in "23":
             decode = [bitquilt, "decode", "-qf", "out.coded", "-o", "out.pbm"]
