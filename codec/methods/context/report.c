@@ -39,8 +39,10 @@ void bq_report_bands(const bq_tile *tile, const uint64_t *bits_read)
         for (uint32_t i = 0; i < count; i++) {
             weight_left += weights[i] = find_flat_blocks(&tile->canvas, top + i * BQ_BLOCK, is_flat[i]);
         }
+        /* A decoder also reads the zeros that are left off the end of the stream. */
+        const uint64_t read = bq_min64(bits_read[last_band], 8 * (uint64_t)tile->size);
         for (uint32_t i = 0; i < count; i++, top += BQ_BLOCK) {
-            const uint64_t bits = (bits_read[last_band] - reported) * weights[i] / weight_left;
+            const uint64_t bits = (read - reported) * weights[i] / weight_left;
             bq_report_strip(tile, is_flat[i], top, 0, bits);
             reported += bits;
             weight_left -= weights[i];

@@ -94,7 +94,7 @@ void assert_decodes_to(const bq_buffer *file, recipe how, const bq_image *expect
 void assert_same_bytes(const bq_buffer *a, const bq_buffer *b)
 {
     assert_int_equal(a->size, b->size);
-    assert_true(memcmp(a->data, b->data, a->size) == 0);
+    assert_true(a->size == 0 || memcmp(a->data, b->data, a->size) == 0);
 }
 
 bool append_to(void *buffer, const uint8_t *data, size_t size)
