@@ -52,18 +52,13 @@ def run_djvu(path: Path, rounds: int) -> Result:
 
 
 def measure_djvu(paths: Sequence[Path], rounds: int) -> Result:
-    """Each time is less that of a white page of the same size. That takes out starting the program and reading and
-    writing the files. It also takes out unpacking and packing the pixels, so if anything it favours DjVu."""
-
-    @functools.lru_cache(maxsize=None)
-    def overhead(width: int, height: int) -> Result:
-        white = paths[0].with_name("white.overhead")
-        white.write_bytes(b"P4\n%d %d\n" % (width, height) + bytes((width + 7) // 8 * height))
-        return run_djvu(white, rounds)
-
+    """Each time is less that of a page of one pixel, which takes out starting the program. Reading and writing the files stay in."""
+    tiny = paths[0].with_name("tiny.overhead")
+    tiny.write_bytes(b"P4\n1 1\n\0")
+    idle = run_djvu(tiny, 5 * rounds)
     results: List[Result] = []
     for path in paths:
-        whole, idle = run_djvu(path, rounds), overhead(*read_page(path)[:2])
+        whole = run_djvu(path, rounds)
         results.append(Result(whole.size, whole.encode_seconds - idle.encode_seconds, whole.decode_seconds - idle.decode_seconds))
     return total_of(results)
 
